@@ -1,0 +1,19 @@
+# The front door: install the packages a goal needs, then hand over to the real rules, which
+# can only ask pkg-config for flags once those packages exist.
+
+JOBS ?= $(shell nproc)
+GOALS := $(or $(MAKECMDGOALS),all)
+
+GROUPS := $(if $(filter-out clean uninstall,$(GOALS)),build)
+GROUPS += $(if $(filter test% fuzz bench,$(GOALS)),test)
+GROUPS += $(if $(filter lint format fuzz,$(GOALS)),lint)
+GROUPS += $(filter deb fuzz,$(GOALS))
+
+.PHONY: $(GOALS) delegate
+$(GOALS): delegate
+	@:
+
+delegate:
+	@sh host/packaging/ensure-packages.sh $(GROUPS)
+	@$(MAKE) --no-print-directory -f host/packaging/build.mk \
+	    $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS)) $(GOALS)

@@ -1,0 +1,180 @@
+#include "host/base/json.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "host/base/file.h"
+#include "host/base/text.h"
+
+// cJSON keeps no positions, so a cursor walks the text in step with the parsed tree.
+typedef struct {
+    const char *text, *name, *at;
+    mc_error *error;
+} cursor;
+
+static bool locate(const cursor *place) {
+    size_t line = 1;
+    size_t column = 1;
+    for (const char *at = place->text; at < place->at && *at; at++) {
+        line += *at == '\n';
+        column = *at == '\n' ? 1 : column + ((*at & 0xC0) != 0x80);
+    }
+    return mc_error_within(place->error, "%s, line %zu, column %zu", place->name, line, column);
+}
+
+static const char *after_string(const char *quote) {
+    const char *at = quote + 1;
+    while (*at && *at != '"') {
+        at += at[0] == '\\' && at[1] ? 2 : 1;
+    }
+    return *at ? at + 1 : at;
+}
+
+static bool check_depth(cursor *place) {
+    int depth = 0;
+    for (place->at = place->text; *place->at;) {
+        char next = *place->at;
+        depth += (next == '{' || next == '[') - (next == '}' || next == ']');
+        if (depth > MC_JSON_MAX_DEPTH) {
+            return mc_reject(place->error, "nested deeper than the limit of %d", MC_JSON_MAX_DEPTH);
+        }
+        place->at = next == '"' ? after_string(place->at) : place->at + 1;
+    }
+    return true;
+}
+
+static void skip_punctuation(cursor *place) {
+    while (*place->at && ((unsigned char)*place->at <= ' ' || strchr(",:]}", *place->at))) {
+        place->at++;
+    }
+}
+
+static bool check_key(cursor *place, const cJSON *object, const cJSON *member) {
+    skip_punctuation(place);
+    int count = 0;
+    for (const cJSON *earlier = object->child; earlier != member; earlier = earlier->next) {
+        if (strcmp(earlier->string, member->string) == 0) {
+            return mc_reject(place->error, "duplicate key \"%s\"; keep one", member->string);
+        }
+        if (++count >= MC_JSON_MAX_KEYS) {
+            return mc_reject(place->error, "more keys than the limit of %d", MC_JSON_MAX_KEYS);
+        }
+    }
+    place->at = after_string(place->at);
+    return true;
+}
+
+static bool check_value(cursor *place, const cJSON *value) {
+    skip_punctuation(place);
+    if (cJSON_IsNumber(value) && !isfinite(value->valuedouble)) {
+        return mc_reject(place->error, "this number is not finite");
+    }
+    if (cJSON_IsString(value)) {
+        place->at = after_string(place->at);
+    } else if (cJSON_IsArray(value) || cJSON_IsObject(value)) {
+        place->at += *place->at != '\0';
+    } else {
+        place->at += strcspn(place->at, ",]}");
+    }
+    for (const cJSON *child = value->child; child; child = child->next) {
+        if ((cJSON_IsObject(value) && !check_key(place, value, child)) ||
+            !check_value(place, child)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static const char *syntax_hint(const char *at) {
+    at += *at == '-' || *at == '+';
+    if (strncasecmp(at, "nan", 3) == 0 || strncasecmp(at, "inf", 3) == 0) {
+        return "numbers must be finite";
+    }
+    if (!*at) {
+        return "the text ends too soon; look for a missing bracket or quote";
+    }
+    return "look just before here for a missing or extra comma, quote or bracket, a decimal comma "
+           "or a comment";
+}
+
+cJSON *mc_json_parse(const char *text, const char *name, mc_error *error) {
+    cursor place = {.text = text, .name = name, .error = error};
+    cJSON *json = NULL;
+    if (!check_depth(&place)) {
+        goto failed;
+    }
+    json = cJSON_ParseWithOpts(text, &place.at, true);
+    if (!json) {
+        mc_reject(error, "not valid JSON: %s", syntax_hint(place.at));
+        goto failed;
+    }
+    place.at = text;
+    if (!cJSON_IsObject(json)) {
+        mc_reject(error, "expected an object, {...}");
+        goto failed;
+    }
+    if (check_value(&place, json)) {
+        return json;
+    }
+failed:
+    locate(&place);
+    cJSON_Delete(json);
+    return NULL;
+}
+
+cJSON *mc_json_read(const char *path, mc_error *error) {
+    char *text = mc_text_read(path, MC_JSON_MAX_BYTES, error);
+    cJSON *json = text ? mc_json_parse(text, path, error) : NULL;
+    free(text);
+    return json;
+}
+
+bool mc_json_write(const char *path, const cJSON *json, mc_error *error) {
+    char *text = json ? cJSON_Print(json) : NULL;
+    if (!text) {
+        return mc_fail_memory(error);
+    }
+    size_t length = strlen(text);
+    text[length] = '\n';
+    bool ok = mc_file_write(path, text, length + 1, error);
+    cJSON_free(text);
+    return ok;
+}
+
+cJSON *mc_json_get(const cJSON *object, const char *key) {
+    return cJSON_IsObject(object) ? cJSON_GetObjectItemCaseSensitive(object, key) : NULL;
+}
+
+double mc_json_number(const cJSON *object, const char *key, double fallback) {
+    const cJSON *value = mc_json_get(object, key);
+    return value && cJSON_IsNumber(value) ? value->valuedouble : fallback;
+}
+
+const char *mc_json_text(const cJSON *object, const char *key, const char *fallback) {
+    const char *text = cJSON_GetStringValue(mc_json_get(object, key));
+    return text ? text : fallback;
+}
+
+bool mc_json_check_format(const cJSON *object, const char *format, int newest_version,
+                          mc_error *error) {
+    double version = mc_json_number(object, "format_version", 0);
+    if (strcmp(mc_json_text(object, "format", ""), format) != 0 || version < 1) {
+        return mc_reject(error, "expected \"format\": \"%s\" and a \"format_version\"", format);
+    }
+    if (version > newest_version) {
+        return mc_reject(error,
+                         "this is %s format version %g, written by mcrig %s; mcrig " MC_VERSION
+                         " reads up to version %d, so install a newer mcrig",
+                         format, version, mc_json_text(object, "mcrig_version", "(unknown)"),
+                         newest_version);
+    }
+    return true;
+}
+
+bool mc_json_add_format(cJSON *object, const char *format, int version) {
+    return cJSON_AddStringToObject(object, "format", format) &&
+           cJSON_AddNumberToObject(object, "format_version", version) &&
+           cJSON_AddStringToObject(object, "mcrig_version", MC_VERSION);
+}

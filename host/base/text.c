@@ -1,0 +1,139 @@
+#include "host/base/text.h"
+
+#include <ctype.h>
+#include <iconv.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "host/base/file.h"
+
+// Skips the byte-order mark. NULL means that nothing marks the encoding.
+static const char *marked_encoding(const char **bytes, size_t *size) {
+    static const struct {
+        const char *mark, *encoding;
+    } marks[] = {{"\xEF\xBB\xBF", "UTF-8"}, {"\xFF\xFE", "UTF-16LE"}, {"\xFE\xFF", "UTF-16BE"}};
+    for (size_t i = 0; i < MC_COUNT(marks); i++) {
+        size_t length = strlen(marks[i].mark);
+        if (*size >= length && memcmp(*bytes, marks[i].mark, length) == 0) {
+            *bytes += length;
+            *size -= length;
+            return marks[i].encoding;
+        }
+    }
+    if (*size >= 4 && !(*bytes)[0] != !(*bytes)[1] && !(*bytes)[2] != !(*bytes)[3]) {
+        return (*bytes)[0] ? "UTF-16LE" : "UTF-16BE";
+    }
+    return NULL;
+}
+
+// On failure `text` still holds `length` bytes: all that came before the fault.
+static bool convert(const char *encoding, const char *bytes, size_t size, char *text, size_t room,
+                    size_t *length) {
+    *length = 0;
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((long)converter == -1) {
+        return false;
+    }
+    char *input = (char *)bytes;
+    char *output = text;
+    bool whole = iconv(converter, &input, &size, &output, &room) != (size_t)-1;
+    iconv_close(converter);
+    *length = (size_t)(output - text);
+    return whole;
+}
+
+static void unify_line_endings(char *text) {
+    char *kept = text;
+    for (const char *at = text; *at; at++) {
+        *kept++ = *at == '\r' ? '\n' : *at;
+        // Windows programs that write "\r\n" in text mode produce "\r\r\n".
+        if (at[0] == '\r' && at[1] == '\r' && at[2] == '\n') {
+            at += 2;
+        } else if (at[0] == '\r' && at[1] == '\n') {
+            at++;
+        }
+    }
+    *kept = '\0';
+}
+
+char *mc_text_decode(const char *bytes, size_t size, const char *name, mc_error *error) {
+    const char *encoding = marked_encoding(&bytes, &size);
+    size_t room = size;
+    for (size_t i = 0; i < size; i++) {
+        room += bytes[i] & 0x80 ? 2 : encoding && encoding[4] == '1' && i % 2;
+    }
+    char *text = malloc(room + 1);
+    if (!text) {
+        mc_fail(error, "out of memory while reading %s", name);
+        return NULL;
+    }
+    size_t length = 0;
+    bool whole = convert(encoding ? encoding : "UTF-8", bytes, size, text, room, &length) ||
+                 (!encoding && convert("WINDOWS-1252", bytes, size, text, room, &length));
+    text[length] = '\0';
+    whole = whole && strlen(text) == length;
+    unify_line_endings(text);
+    if (whole) {
+        return text;
+    }
+    size_t line = 1;
+    for (const char *at = text; *at; at++) {
+        line += *at == '\n';
+    }
+    free(text);
+    mc_reject(error, "%s, line %zu: this is not %s text; save the file as plain text in UTF-8",
+              name, line, encoding ? encoding : "UTF-8, UTF-16 or Windows-1252");
+    return NULL;
+}
+
+char *mc_text_read(const char *path, size_t limit, mc_error *error) {
+    size_t size = 0;
+    char *bytes = mc_file_read(path, limit, &size, error);
+    char *text = bytes ? mc_text_decode(bytes, size, path, error) : NULL;
+    free(bytes);
+    return text;
+}
+
+void mc_text_append(char *buffer, size_t size, const char *format, ...) {
+    size_t used = strlen(buffer);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(buffer + used, size - used, format, arguments);
+    va_end(arguments);
+}
+
+enum { LONGEST_NAME = 64 };
+
+// Edits that turn `typed` into `known`. Leaving off the start or end of `known` is cheap, since
+// people drop units: "lifetime" means "lifetime_s", and "contrast" means "rms_contrast".
+static int edit_cost(const char *typed, const char *known) {
+    enum { EDIT = 4, OMISSION = 1 };
+    int length = (int)strnlen(known, LONGEST_NAME);
+    int costs[LONGEST_NAME + 1];
+    for (int j = 0; j <= length; j++) {
+        costs[j] = j * OMISSION;
+    }
+    for (int i = 0; i < LONGEST_NAME && typed[i]; i++) {
+        int diagonal = costs[0];
+        costs[0] += EDIT;
+        for (int j = 1; j <= length; j++) {
+            bool same = tolower((unsigned char)typed[i]) == tolower((unsigned char)known[j - 1]);
+            int replaced = diagonal + (same ? 0 : EDIT);
+            int removed = costs[j] + EDIT;
+            int inserted = costs[j - 1] + (typed[i + 1] ? EDIT : OMISSION);
+            diagonal = costs[j];
+            costs[j] = replaced < removed ? replaced : removed;
+            costs[j] = inserted < costs[j] ? inserted : costs[j];
+        }
+    }
+    return costs[length];
+}
+
+void mc_nearest_offer(mc_nearest *nearest, const char *known) {
+    int cost = edit_cost(nearest->unknown, known);
+    if (!nearest->best || cost < nearest->cost) {
+        nearest->best = known;
+        nearest->cost = cost;
+    }
+}

@@ -1,0 +1,11 @@
+// Notices and progress on standard error, and a polite stop on SIGINT and SIGTERM.
+#pragma once
+
+#include <signal.h>
+
+#include "host/base/reporter.h"
+
+extern const mc_reporter mc_console;
+
+// From now on SIGINT, SIGTERM and SIGHUP only set the flag, so that the command can tidy up.
+const volatile sig_atomic_t *mc_console_catch_stop(void);

@@ -1,0 +1,33 @@
+#!/bin/sh
+# Usage: ensure-packages.sh GROUP...
+# Installs what is missing from those groups of packages.txt. Without apt it only lists them.
+set -eu
+[ -z "${MCRIG_SKIP_PACKAGES:-}" ] || exit 0
+
+wanted=$(for group in "$@"; do sed -n "s/^$group //p" "$(dirname "$0")/packages.txt"; done | xargs)
+[ -n "$wanted" ] || exit 0
+
+if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian or Ubuntu. mcrig needs your system's equivalents of: $wanted" >&2
+    exit 0
+fi
+
+installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p')
+missing=
+for package in $wanted; do
+    echo "$installed" | grep -qxF "$package" || missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+as_root=
+if [ "$(id -u)" -ne 0 ]; then
+    if ! command -v sudo >/dev/null; then
+        echo "Packages are missing. As root, run: apt-get install$missing" >&2
+        exit 1
+    fi
+    as_root=sudo
+fi
+echo "Installing the missing packages with apt-get:$missing" >&2
+$as_root apt-get update -qq || echo "Could not refresh the package lists; trying the old ones." >&2
+# shellcheck disable=SC2086
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing

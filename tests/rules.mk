@@ -1,0 +1,38 @@
+# Each tests/FOLDER/test_NAME.c is a cmocka program; each test_NAME.py drives the built mcrig.
+#
+#   make test-unit ONLY=stimulus     the cmocka programs whose path holds that word
+#   make test-program ONLY=replay    the Python tests that pytest's -k selects
+
+UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(call files_under,tests,test_*.c))
+TEST_SUPPORT := $(call objects_of,$(wildcard tests/support/*.c))
+TEST_LIBS := $(call package_libs,cmocka) $(DISPLAY_LIBS) $(CORE_LIBS)
+# What the Python tests need beside `all`.
+TEST_TOOLS :=
+TEST_ENV := MCRIG_BUILD='$(abspath $(BUILD))' XDG_CACHE_HOME='$(abspath $(BUILD))/cache' \
+    LSAN_OPTIONS='suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0' \
+    PYTHONDONTWRITEBYTECODE=1
+
+include $(wildcard tests/*/rules.mk)
+
+$(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(TEST_SUPPORT) $(GPU_OBJECTS) $(LIBRARY)
+	@mkdir -p $(@D)
+	@$(LINK) $^ $(GPU_LIBS) $(TEST_LIBS) -o $@
+
+CHOSEN_TESTS := $(foreach test,$(UNIT_TESTS),$(if $(findstring $(or $(ONLY),/),$(test)),$(test)))
+
+.PHONY: test test-unit test-program FORCE
+FORCE:
+$(BUILD)/results/%.log: $(BUILD)/tests/% FORCE
+	@mkdir -p $(@D)
+	@env -u DISPLAY -u WAYLAND_DISPLAY $(TEST_ENV) $< >$@ 2>&1 || { cat $@; false; }
+	@echo "$*: $$(grep PASSED $@)"
+
+test-unit: $(CHOSEN_TESTS:$(BUILD)/tests/%=$(BUILD)/results/%.log)
+
+RUN_PYTEST = $(TEST_ENV) $(PYTHON) -m pytest -q -rs -p no:cacheprovider tests
+test-program: all $(TEST_TOOLS)
+	@$(RUN_PYTEST) $(if $(ONLY),-k '$(ONLY)')
+
+# The program tests open windows, so they wait until the cores are free.
+test: all $(TEST_TOOLS) test-unit
+	@$(RUN_PYTEST)
