@@ -7,6 +7,8 @@
 #include "host/base/error.h"
 
 enum { MC_TABLE_MAX_BYTES = 256 << 20, MC_TABLE_MAX_COLUMNS = 1024 };
+// The header must be among this many first lines.
+enum { MC_TABLE_MAX_HEADER_LINE = 1000 };
 
 typedef struct mc_table mc_table;
 
@@ -25,6 +27,9 @@ int mc_table_columns(const mc_table *table);
 const char *mc_table_column_name(const mc_table *table, int column);
 // Ignores case and spacing. -1 if there is no such column.
 int mc_table_find(const mc_table *table, const char *name);
+// Rejects a column whose name the header gives twice; -1 passes. Required columns, numbers and
+// flags are checked already, so call it for an optional column that is read as text.
+bool mc_table_check_unique(const mc_table *table, int column, mc_error *error);
 // The line of the file on which the row starts, from 1.
 size_t mc_table_line(const mc_table *table, size_t row);
 // The line of a last row that was dropped because it has too few cells and no line ending, as
