@@ -46,13 +46,14 @@ static bool convert(const char *encoding, const char *bytes, size_t size, char *
 static void unify_line_endings(char *text) {
     char *kept = text;
     for (const char *at = text; *at; at++) {
-        *kept++ = *at == '\r' ? '\n' : *at;
+        char character = *at == '\r' ? '\n' : *at;
         // Windows programs that write "\r\n" in text mode produce "\r\r\n".
         if (at[0] == '\r' && at[1] == '\r' && at[2] == '\n') {
             at += 2;
         } else if (at[0] == '\r' && at[1] == '\n') {
             at++;
         }
+        *kept++ = character;
     }
     *kept = '\0';
 }
