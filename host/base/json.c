@@ -6,6 +6,7 @@
 #include <strings.h>
 
 #include "host/base/file.h"
+#include "host/base/number.h"
 #include "host/base/text.h"
 
 // cJSON keeps no positions, so a cursor walks the text in step with the parsed tree.
@@ -131,8 +132,29 @@ cJSON *mc_json_read(const char *path, mc_error *error) {
     return json;
 }
 
+// cJSON prints 15 digits when they come within one bit of the value; replay needs that bit too.
+static bool spell_out_numbers(cJSON *value) {
+    if (cJSON_IsNumber(value) && isfinite(value->valuedouble)) {
+        mc_number_text number = mc_number_format(value->valuedouble);
+        value->valuestring = cJSON_malloc(sizeof number.text);
+        if (!value->valuestring) {
+            return false;
+        }
+        memcpy(value->valuestring, number.text, sizeof number.text);
+        value->type = cJSON_Raw | (value->type & cJSON_StringIsConst);
+    }
+    for (cJSON *child = value->child; child; child = child->next) {
+        if (!spell_out_numbers(child)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool mc_json_write(const char *path, const cJSON *json, mc_error *error) {
-    char *text = json ? cJSON_Print(json) : NULL;
+    cJSON *exact = cJSON_Duplicate(json, true);
+    char *text = exact && spell_out_numbers(exact) ? cJSON_Print(exact) : NULL;
+    cJSON_Delete(exact);
     if (!text) {
         return mc_fail_memory(error);
     }
