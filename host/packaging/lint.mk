@@ -17,7 +17,7 @@ lint-format:
 build/tidy/%.ok: % .clang-tidy | $(GENERATED_FILES)
 	@mkdir -p $(@D)
 	@echo "  TIDY $<" >&2
-	@clang-tidy --quiet $< -- -x c $(SOURCE_FLAGS) $(TIDY_FLAGS) >$@.log 2>&1 || { cat $@.log; false; }
+	@clang-tidy --quiet $< -- -x c $(SOURCE_FLAGS) $(INSTRUCTIONS) $(TIDY_FLAGS) >$@.log 2>&1 || { cat $@.log; false; }
 	@mv $@.log $@
 
 $(LINTERS)/ready: .ci/linters.txt

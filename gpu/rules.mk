@@ -1,0 +1,1 @@
+GPU_OBJECTS := $(call objects_of,gpu/cuda_absent.c)

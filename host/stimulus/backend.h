@@ -1,0 +1,49 @@
+// The AR(2) engine behind Motion Clouds: one table of functions for each back end.
+// Arguments are checked before dispatch. An engine is used by one thread at a time.
+#pragma once
+
+#include "gpu/bin_math.h"
+#include "host/base/error.h"
+#include "host/stimulus/spectrum.h"
+
+typedef enum { MC_BACKEND_AUTO, MC_BACKEND_CUDA, MC_BACKEND_CPU } mc_backend_choice;
+// In the order above, NULL-terminated.
+extern const char *const mc_backend_names[];
+
+typedef struct {
+    int width_px, height_px;
+    int threads; // as for mc_pool_create
+} mc_engine_setup;
+
+typedef struct {
+    float *pixels; // height_px rows of width_px, top first; any alignment
+} mc_frame_target;
+
+typedef struct mc_backend mc_backend;
+
+// The first member of each back end's own struct.
+typedef struct {
+    const mc_backend *backend;
+    char description[320]; // the hardware it runs on
+} mc_engine;
+
+struct mc_backend {
+    const char *name;
+    // Plans the transforms.
+    mc_engine *(*create)(const mc_engine_setup *setup, mc_error *error);
+    void (*destroy)(mc_engine *engine);
+    // Copies 1 to MC_MAX_COMPONENTS spectra and draws their frame 0. May allocate and wait.
+    bool (*load)(mc_engine *engine, const mc_spectrum *const *spectra, int count, uint32_t seed,
+                 mc_error *error);
+    // Sums the components, each at its shift, and advances them a frame. Does not allocate.
+    bool (*render)(mc_engine *engine, const mc_shift *shifts, const mc_frame_target *target,
+                   mc_error *error);
+};
+
+extern const mc_backend mc_cpu_backend;
+extern const mc_backend mc_cuda_backend;
+
+// Writes to `reason` why this back end was taken.
+mc_engine *mc_engine_open(mc_backend_choice choice, const mc_engine_setup *setup, char *reason,
+                          size_t reason_size, mc_error *error);
+void mc_engine_close(mc_engine *engine);

@@ -1,0 +1,201 @@
+#include "host/stimulus/cloud/build_spectrum.h"
+
+#include <stdlib.h>
+
+#include "host/stimulus/cloud/model.h"
+
+// Narrower bandwidths than these count as zero: the ring or line is then one bin wide.
+#define LEAST_SIGMA_Z 1e-4
+#define LEAST_SIGMA_THETA_RAD 1e-4
+// Slower decay than this is rigid drift; it would only breed denormal floats.
+#define LEAST_DECAY 1e-12
+
+// The tail is cut in whole bands of log variance. Bins that tie, as mirror images do, then stay or
+// go together however a machine rounds. Bins DEEPEST below the peak cannot show in a float.
+enum { BANDS_PER_NAT = 64, DEEPEST_NATS = 60, BANDS = BANDS_PER_NAT * DEEPEST_NATS };
+
+typedef struct {
+    mc_cloud_model model;
+    double step_x_cpd, step_y_cpd;
+    double cosine, sine, log_z0;
+    int columns, max_ky;
+    double *log_variance; // column by column, from -max_ky
+    double peak;
+    int kept_bands;
+    double kept_variance; // over the whole plane, relative to the peak
+} grid;
+
+static double *column_of(const grid *bins, int kx) {
+    return bins->log_variance + (size_t)kx * (2 * bins->max_ky + 1) + bins->max_ky;
+}
+
+static double log_variance_at(const grid *bins, int kx, int ky) {
+    const mc_cloud_model *model = &bins->model;
+    const double half = 0.5 + 1e-9;
+    double fx = kx * bins->step_x_cpd;
+    double fy = -ky * bins->step_y_cpd;
+    bool ring = model->sigma_z < LEAST_SIGMA_Z;
+    bool line = model->sigma_theta_rad < LEAST_SIGMA_THETA_RAD;
+    if (ring && line) {
+        // A grating: the nearest bin, which may be stored as its mirror image.
+        long x = lround(model->z0_cpd * bins->cosine / bins->step_x_cpd * (1 + 1e-9));
+        long y = lround(-model->z0_cpd * bins->sine / bins->step_y_cpd * (1 + 1e-9));
+        return (kx == x && ky == y) || (kx == -x && ky == -y) ? 0 : -INFINITY;
+    }
+    double squared = fx * fx + fy * fy;
+    double log_sf = 0.5 * log(squared);
+    double across = fy * bins->cosine - fx * bins->sine;
+    double result = -(1 + model->falloff) * log_sf;
+
+    if (!ring) {
+        result -= (log_sf - bins->log_z0) * (log_sf - bins->log_z0) / (2 * model->log_sf_variance);
+    } else if (fabs(squared - model->z0_cpd * sqrt(squared)) >
+               half * fmax(fx * bins->step_x_cpd, fabs(fy) * bins->step_y_cpd)) {
+        return -INFINITY;
+    }
+    if (!line) {
+        // cos 2t = 1 - 2 sin^2 t, which keeps its precision at narrow bandwidths.
+        return result -
+               across * across / (2 * squared * model->sigma_theta_rad * model->sigma_theta_rad);
+    }
+    double reach = fmax(fabs(bins->cosine) * bins->step_y_cpd, fabs(bins->sine) * bins->step_x_cpd);
+    // A wedge widens with frequency and a line does not, so its bins carry that factor instead.
+    return fabs(across) <= half * reach ? result + log_sf : -INFINITY;
+}
+
+static void fill_grid(grid *bins) {
+    bins->peak = -INFINITY;
+    for (int kx = 0; kx < bins->columns; kx++) {
+        double *column = column_of(bins, kx);
+        for (int ky = -bins->max_ky; ky <= bins->max_ky; ky++) {
+            column[ky] = kx == 0 && ky <= 0 ? -INFINITY : log_variance_at(bins, kx, ky);
+            bins->peak = column[ky] > bins->peak ? column[ky] : bins->peak;
+        }
+    }
+}
+
+static int band_of(const grid *bins, double log_variance) {
+    double depth = (bins->peak - log_variance) * BANDS_PER_NAT;
+    return depth < BANDS ? (int)depth : BANDS;
+}
+
+static void cut_tail(grid *bins, double tail) {
+    double bands[BANDS] = {0};
+    double total = 0;
+    size_t count = (size_t)bins->columns * (2 * bins->max_ky + 1);
+    for (size_t i = 0; i < count; i++) {
+        int band = band_of(bins, bins->log_variance[i]);
+        if (band < BANDS) {
+            // Each stored bin stands for its mirror image too.
+            double variance = 2 * exp(bins->log_variance[i] - bins->peak);
+            bands[band] += variance;
+            total += variance;
+        }
+    }
+    double cut = 0;
+    bins->kept_bands = BANDS;
+    while (bins->kept_bands > 1 && cut + bands[bins->kept_bands - 1] <= tail * total) {
+        cut += bands[--bins->kept_bands];
+    }
+    bins->kept_variance = total - cut;
+}
+
+static bool is_kept(const grid *bins, int kx, int ky) {
+    return abs(ky) <= bins->max_ky && band_of(bins, column_of(bins, kx)[ky]) < bins->kept_bands;
+}
+
+static void find_runs(const grid *bins, mc_spectrum *spectrum) {
+    for (int kx = 0; kx < bins->columns; kx++) {
+        int first = -bins->max_ky;
+        int last = bins->max_ky;
+        while (first <= last && !is_kept(bins, kx, first)) {
+            first++;
+        }
+        while (first <= last && !is_kept(bins, kx, last)) {
+            last--;
+        }
+        if (first <= last) {
+            first -= first & 1;
+            int count = (last - first) / MC_RUN_MULTIPLE * MC_RUN_MULTIPLE + MC_RUN_MULTIPLE;
+            spectrum->runs[kx] = (mc_run){first, count, (int)spectrum->bin_count};
+            spectrum->bin_count += (size_t)count;
+            spectrum->columns = kx + 1;
+        }
+    }
+}
+
+static void fill_runs(const grid *bins, double rms_contrast, double frame_period_s,
+                      mc_spectrum *spectrum) {
+    double scale = rms_contrast / sqrt(bins->kept_variance);
+    double steps_per_cpd = frame_period_s / mc_cloud_time_constant_s(&bins->model, 1);
+    for (int kx = 0; kx < spectrum->columns; kx++) {
+        mc_run run = spectrum->runs[kx];
+        for (int i = 0; i < run.count; i++) {
+            int ky = run.first_ky + i;
+            if (is_kept(bins, kx, ky)) {
+                double fx = kx * bins->step_x_cpd;
+                double fy = ky * bins->step_y_cpd;
+                double decay = -expm1(-steps_per_cpd * sqrt(fx * fx + fy * fy));
+                spectrum->amplitude[run.offset + i] =
+                    (float)(scale * exp((column_of(bins, kx)[ky] - bins->peak) / 2));
+                spectrum->decay[run.offset + i] = decay < LEAST_DECAY ? 0 : (float)decay;
+            }
+        }
+    }
+}
+
+mc_spectrum *mc_spectrum_build(const mc_pattern *pattern, const mc_geometry *geometry,
+                               mc_error *error) {
+    grid bins = {.model = mc_cloud_model_of(pattern),
+                 .step_x_cpd = geometry->pixels_per_degree / geometry->width_px,
+                 .step_y_cpd = geometry->pixels_per_degree / geometry->height_px,
+                 .columns = (geometry->width_px + 1) / 2,
+                 .max_ky = (geometry->height_px - 1) / 2};
+    bins.cosine = cos(bins.model.orientation_rad);
+    bins.sine = sin(bins.model.orientation_rad);
+    bins.log_z0 = log(bins.model.z0_cpd);
+    bins.log_variance = calloc((size_t)bins.columns * (2 * bins.max_ky + 1), sizeof(double));
+    mc_spectrum *spectrum = calloc(1, sizeof *spectrum);
+    if (!bins.log_variance || !spectrum) {
+        goto no_memory;
+    }
+    spectrum->runs = calloc((size_t)bins.columns, sizeof *spectrum->runs);
+    if (!spectrum->runs) {
+        goto no_memory;
+    }
+    fill_grid(&bins);
+    cut_tail(&bins, pattern->spectrum_tail);
+    find_runs(&bins, spectrum);
+    if (spectrum->bin_count == 0) {
+        mc_reject(error,
+                  "no frequency of a %dx%d frame lies near sf_cpd %g; widen the bandwidth or "
+                  "enlarge the frame",
+                  geometry->width_px, geometry->height_px, pattern->sf_cpd);
+        goto failed;
+    }
+    spectrum->amplitude = calloc(spectrum->bin_count, sizeof(float));
+    spectrum->decay = calloc(spectrum->bin_count, sizeof(float));
+    if (!spectrum->amplitude || !spectrum->decay) {
+        goto no_memory;
+    }
+    fill_runs(&bins, pattern->rms_contrast, geometry->frame_period_s, spectrum);
+    free(bins.log_variance);
+    return spectrum;
+
+no_memory:
+    mc_fail(error, "out of memory for the spectrum of a %dx%d frame", geometry->width_px,
+            geometry->height_px);
+failed:
+    free(bins.log_variance);
+    mc_spectrum_destroy(spectrum);
+    return NULL;
+}
+
+void mc_spectrum_destroy(mc_spectrum *spectrum) {
+    if (spectrum) {
+        free(spectrum->runs);
+        free(spectrum->amplitude);
+        free(spectrum->decay);
+        free(spectrum);
+    }
+}

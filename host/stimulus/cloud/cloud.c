@@ -1,0 +1,169 @@
+// The motion_cloud and mixture families: they hand spectra and drift to a back end's engine.
+#include <stdlib.h>
+
+#include "host/stimulus/cloud/build_spectrum.h"
+#include "host/stimulus/cloud/model.h"
+#include "host/stimulus/family.h"
+
+// A session returns to the same few levels, and speed is no part of a spectrum.
+enum { CACHED_SPECTRA = 8 };
+_Static_assert((int)CACHED_SPECTRA >= (int)MC_MAX_COMPONENTS,
+               "a mixture's spectra must fit at once");
+
+typedef struct {
+    mc_pattern pattern;
+    mc_spectrum *spectrum;
+    uint64_t last_use;
+} cache_entry;
+
+// In frame widths and heights, right and down.
+typedef struct {
+    double start_x, start_y, step_x, step_y;
+} drift;
+
+typedef struct {
+    mc_family_setup setup;
+    cache_entry cache[CACHED_SPECTRA];
+    uint64_t uses;
+    uint32_t seed;
+    int count;
+    mc_pattern patterns[MC_MAX_COMPONENTS];
+    drift drifts[MC_MAX_COMPONENTS];
+    double frames_drifted;
+} cloud;
+
+static bool same_spectrum(const mc_pattern *a, const mc_pattern *b) {
+    static const mc_field_group groups[] = {{mc_spectrum_fields, 0}, {0}};
+    for (const mc_field *field = mc_spectrum_fields; field->key; field++) {
+        double first = mc_fields_number(groups, a, field->key);
+        double second = mc_fields_number(groups, b, field->key);
+        if (first != second && !(isnan(first) && isnan(second))) {
+            return false;
+        }
+    }
+    return a->rms_contrast == b->rms_contrast;
+}
+
+static const mc_spectrum *spectrum_of(cloud *self, const mc_pattern *pattern, mc_error *error) {
+    cache_entry *oldest = self->cache;
+    for (cache_entry *entry = self->cache; entry < self->cache + CACHED_SPECTRA; entry++) {
+        if (entry->spectrum && same_spectrum(&entry->pattern, pattern)) {
+            entry->last_use = ++self->uses;
+            return entry->spectrum;
+        }
+        oldest = entry->last_use < oldest->last_use ? entry : oldest;
+    }
+    mc_spectrum_destroy(oldest->spectrum);
+    *oldest = (cache_entry){*pattern, mc_spectrum_build(pattern, &self->setup.geometry, error),
+                            ++self->uses};
+    return oldest->spectrum;
+}
+
+static bool load_patterns(cloud *self, mc_error *error) {
+    const mc_spectrum *spectra[MC_MAX_COMPONENTS];
+    for (int i = 0; i < self->count; i++) {
+        spectra[i] = spectrum_of(self, &self->patterns[i], error);
+        if (!spectra[i]) {
+            return false;
+        }
+    }
+    mc_engine *engine = self->setup.engine;
+    return engine->backend->load(engine, spectra, self->count, self->seed, error);
+}
+
+// Goes on from where each component has drifted to.
+static void set_patterns(cloud *self, const mc_stimulus *stimulus) {
+    const mc_geometry *geometry = &self->setup.geometry;
+    double pixel_seconds = geometry->pixels_per_degree * geometry->frame_period_s;
+    self->count = mc_stimulus_patterns(stimulus, self->patterns);
+    for (int i = 0; i < self->count; i++) {
+        mc_cloud_model model = mc_cloud_model_of(&self->patterns[i]);
+        drift *motion = &self->drifts[i];
+        motion->start_x += motion->step_x * self->frames_drifted;
+        motion->start_y += motion->step_y * self->frames_drifted;
+        motion->step_x = model.velocity_x_deg_s * pixel_seconds / geometry->width_px;
+        motion->step_y = -model.velocity_y_deg_s * pixel_seconds / geometry->height_px;
+    }
+    self->frames_drifted = 0;
+}
+
+static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_error *error) {
+    cloud *self = state;
+    memset(self->drifts, 0, sizeof self->drifts);
+    self->seed = seed;
+    set_patterns(self, stimulus);
+    return load_patterns(self, error);
+}
+
+static bool retune(void *state, const mc_stimulus *stimulus, mc_error *error) {
+    cloud *self = state;
+    mc_pattern next[MC_MAX_COMPONENTS];
+    bool unchanged = mc_stimulus_patterns(stimulus, next) == self->count;
+    for (int i = 0; unchanged && i < self->count; i++) {
+        unchanged = same_spectrum(&next[i], &self->patterns[i]);
+    }
+    set_patterns(self, stimulus);
+    return unchanged || load_patterns(self, error);
+}
+
+static uint32_t wrap_to_fixed_point(double turns) {
+    return (uint32_t)llround((turns - floor(turns)) * 0x1p32);
+}
+
+static bool next(void *state, const mc_frame_target *target, mc_error *error) {
+    cloud *self = state;
+    mc_shift shifts[MC_MAX_COMPONENTS];
+    for (int i = 0; i < self->count; i++) {
+        const drift *motion = &self->drifts[i];
+        shifts[i].x = wrap_to_fixed_point(motion->start_x + motion->step_x * self->frames_drifted);
+        shifts[i].y = wrap_to_fixed_point(motion->start_y + motion->step_y * self->frames_drifted);
+    }
+    self->frames_drifted++;
+    mc_engine *engine = self->setup.engine;
+    return engine->backend->render(engine, shifts, target, error);
+}
+
+static bool check(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error) {
+    mc_pattern patterns[MC_MAX_COMPONENTS];
+    int count = mc_stimulus_patterns(stimulus, patterns);
+    for (int i = 0; i < count; i++) {
+        if (!mc_cloud_check(&patterns[i], geometry, error)) {
+            return stimulus->component_count && mc_error_within(error, "component %d", i + 1);
+        }
+    }
+    return true;
+}
+
+static void *create(const mc_family_setup *setup, mc_error *error) {
+    cloud *self = calloc(1, sizeof *self);
+    if (!self) {
+        mc_fail_memory(error);
+        return NULL;
+    }
+    self->setup = *setup;
+    return self;
+}
+
+static void destroy(void *state) {
+    cloud *self = state;
+    for (int i = 0; i < CACHED_SPECTRA; i++) {
+        mc_spectrum_destroy(self->cache[i].spectrum);
+    }
+    free(self);
+}
+
+#define CLOUD_GROUPS                                                                               \
+    {mc_common_fields, 0}, {mc_motion_fields, offsetof(mc_stimulus, pattern)}, {                   \
+        mc_spectrum_fields, offsetof(mc_stimulus, pattern)                                         \
+    }
+#define CLOUD_FUNCTIONS                                                                            \
+    .uses_engine = true, .check = check, .create = create, .destroy = destroy, .start = start,     \
+    .retune = retune, .next = next
+
+static const mc_field mixture_fields[] = {{.key = "components", .kind = MC_FIELD_NESTED}, {0}};
+static const mc_field_group cloud_groups[] = {CLOUD_GROUPS, {0}};
+static const mc_field_group mixture_groups[] = {CLOUD_GROUPS, {mixture_fields, 0}, {0}};
+
+const mc_family mc_cloud_family = {.type = "motion_cloud", .fields = cloud_groups, CLOUD_FUNCTIONS};
+const mc_family mc_mixture_family = {
+    .type = "mixture", .fields = mixture_groups, .has_components = true, CLOUD_FUNCTIONS};

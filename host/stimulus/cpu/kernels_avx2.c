@@ -1,0 +1,11 @@
+#include "host/stimulus/cpu/kernels.h"
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+#define KERNELS mc_avx2_kernels
+#define KERNELS_NAME "avx2"
+#define LANES 4
+#define MULTIPLY_LOW(a, b) ((words)_mm256_mul_epu32((__m256i)(a), (__m256i)(b)))
+#include "host/stimulus/cpu/kernels_vector.h"
+#endif

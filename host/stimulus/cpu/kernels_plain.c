@@ -1,0 +1,56 @@
+// One bin at a time, as a GPU thread does it. The other sets are tested against this one.
+#include "host/stimulus/cpu/kernels.h"
+
+static void store(mc_bin_block *block, int lane, mc_bin bin) {
+    block->x_re[lane] = bin.x.re;
+    block->x_im[lane] = bin.x.im;
+    block->y_re[lane] = bin.y.re;
+    block->y_im[lane] = bin.y.im;
+}
+
+static void start(const mc_column *column) {
+    mc_noise_source first = {column->noise.seed, column->noise.component, 0};
+    mc_noise_source second = {column->noise.seed, column->noise.component, 1};
+    for (int i = 0; i < column->block_count * MC_BLOCK_BINS; i++) {
+        mc_bin_block *block = &column->blocks[i / MC_BLOCK_BINS];
+        int lane = i % MC_BLOCK_BINS;
+        int ky = column->first_ky + i;
+        store(block, lane,
+              mc_bin_start(block->decay[lane], mc_bin_bits(first, column->kx, ky),
+                           mc_bin_bits(second, column->kx, ky)));
+    }
+}
+
+static void step(const mc_column *column, mc_shift shift, mc_complex *terms) {
+    for (int i = 0; i < column->block_count * MC_BLOCK_BINS; i++) {
+        mc_bin_block *block = &column->blocks[i / MC_BLOCK_BINS];
+        int lane = i % MC_BLOCK_BINS;
+        int ky = column->first_ky + i;
+        float decay = block->decay[lane];
+        mc_bin bin = {{block->x_re[lane], block->x_im[lane]},
+                      {block->y_re[lane], block->y_im[lane]}};
+        mc_complex term = mc_bin_output(bin.x, block->amplitude[lane], shift, column->kx, ky);
+        terms[i].re += term.re;
+        terms[i].im += term.im;
+        store(block, lane,
+              mc_bin_advance(bin, decay, mc_bin_gain(decay),
+                             mc_bin_bits(column->noise, column->kx, ky)));
+    }
+}
+
+static void pair_rows(const mc_band *band) {
+    for (int kx = 0; kx < band->column_count; kx++) {
+        for (int pair = 0; pair < MC_BAND_PAIRS; pair++) {
+            mc_pair_bin(band, kx, pair);
+        }
+    }
+}
+
+static void split_rows(const mc_complex *line, int width, float *first, float *second) {
+    for (int x = 0; x < width; x++) {
+        first[x] = line[x].re;
+        second[x] = line[x].im;
+    }
+}
+
+const mc_cpu_kernels mc_plain_kernels = {"plain", start, step, pair_rows, split_rows};

@@ -1,0 +1,40 @@
+// One kind of stimulus, named by "stimulus.type". To add one, fill in this table and list it in
+// stimulus.c. Only stimulus.c and synth.c call these functions, with arguments already checked.
+#pragma once
+
+#include "host/stimulus/backend.h"
+#include "host/stimulus/stimulus.h"
+
+typedef struct {
+    mc_geometry geometry;
+    int threads;       // as for mc_pool_create
+    mc_engine *engine; // NULL unless the family uses one; outlives the family's state
+} mc_family_setup;
+
+struct mc_family {
+    const char *type;
+    // Offsets are within mc_stimulus. Include mc_common_fields and mc_motion_fields.
+    const mc_field_group *fields;
+    bool has_components;
+    // Frames come from a back end's AR(2) engine. Other families run on the CPU alone.
+    bool uses_engine;
+
+    // Rejects missing keys and values that the frame cannot carry. Quick.
+    bool (*check)(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error);
+    void *(*create)(const mc_family_setup *setup, mc_error *error);
+    void (*destroy)(void *state);
+    // The movie is a pure function of the stimulus, the geometry and the seed.
+    bool (*start)(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_error *error);
+    // Optional: takes new parameters with as little visible jump as it can.
+    bool (*retune)(void *state, const mc_stimulus *stimulus, mc_error *error);
+    bool (*next)(void *state, const mc_frame_target *target, mc_error *error);
+};
+
+// Key tables that families share. The first is for mc_stimulus; the others are for mc_pattern.
+extern const mc_field mc_common_fields[];
+extern const mc_field mc_motion_fields[];
+extern const mc_field mc_spectrum_fields[];
+extern const mc_field mc_component_fields[];
+
+extern const mc_family mc_cloud_family;
+extern const mc_family mc_mixture_family;

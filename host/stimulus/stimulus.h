@@ -1,0 +1,63 @@
+// What a stimulus is: the parsed "stimulus" section of a config. Plain data, free to copy.
+// x points right and y up; angles are counter-clockwise from +x; row 0 of a frame is the top.
+#pragma once
+
+#include "host/base/fields.h"
+
+enum { MC_MIN_SIDE_PX = 4, MC_MAX_SIDE_PX = 8192, MC_MAX_COMPONENTS = 4 };
+
+// The grid in space and time that frames are made on.
+typedef struct {
+    int width_px, height_px;
+    double pixels_per_degree;
+    double frame_period_s;
+} mc_geometry;
+
+// A drifting texture. Members are config keys (docs/config.md), and NAN when unset.
+typedef struct {
+    double speed_deg_s, direction_deg, rms_contrast;
+    double speed_ratio; // of a mixture's component: multiplies its speed
+    double sf_cpd, sf_sd_cpd, sf_bandwidth_octaves;
+    double orientation_deg, orientation_sd_deg; // an infinite spread is isotropic
+    double lifetime_s, speed_sd_deg_s;          // an infinite lifetime is rigid drift
+    double spectrum_falloff, spectrum_tail;
+} mc_pattern;
+
+typedef enum { MC_APERTURE_CIRCLE, MC_APERTURE_RECTANGLE, MC_APERTURE_NONE } mc_aperture;
+
+typedef struct mc_family mc_family;
+
+typedef struct {
+    const mc_family *family;
+    mc_number_list size_px; // empty to fill the screen
+    mc_aperture aperture;
+    double aperture_radius_deg, aperture_edge_deg; // NAN to follow the frame's size
+    mc_pattern pattern;
+    // Of a mixture: what each component changes in `pattern`.
+    int component_count;
+    mc_pattern components[MC_MAX_COMPONENTS];
+} mc_stimulus;
+
+// `section` ("stimulus") goes before keys in messages.
+bool mc_stimulus_parse(const cJSON *json, const char *section, mc_stimulus *stimulus,
+                       mc_error *error);
+// Changes the keys that `json` names. The type and size cannot change.
+bool mc_stimulus_override(const cJSON *json, const char *section, mc_stimulus *stimulus,
+                          mc_error *error);
+// With every default filled in. NULL if out of memory.
+cJSON *mc_stimulus_to_json(const mc_stimulus *stimulus);
+
+// Numeric keys by name; "component2_sf_cpd" is a key of a mixture's second component.
+// NAN if the key is unset or unknown.
+double mc_stimulus_get(const mc_stimulus *stimulus, const char *key);
+bool mc_stimulus_set(mc_stimulus *stimulus, const char *key, double value, mc_error *error);
+
+// The stimulus's own frame, on a screen with that geometry.
+mc_geometry mc_stimulus_geometry(const mc_stimulus *stimulus, const mc_geometry *screen);
+// Rejects what is incomplete, or cannot be made on that frame.
+bool mc_stimulus_check(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error);
+
+// The patterns that add up to the stimulus, with nothing left to inherit. Returns their number.
+int mc_stimulus_patterns(const mc_stimulus *stimulus, mc_pattern patterns[MC_MAX_COMPONENTS]);
+// Of the whole frame.
+double mc_stimulus_rms_contrast(const mc_stimulus *stimulus);

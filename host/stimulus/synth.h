@@ -1,0 +1,34 @@
+// Makes the frames of any stimulus, one after another without end, in constant memory.
+// Frames hold contrast, L / L_mean - 1, before aperture, clipping and gamma.
+// A synth is used by one thread at a time; separate synths are independent.
+#pragma once
+
+#include "host/stimulus/backend.h"
+#include "host/stimulus/stimulus.h"
+
+typedef struct mc_synth mc_synth;
+
+// Zeroed options choose the back end and the number of threads automatically.
+typedef struct {
+    mc_backend_choice backend;
+    int threads;
+} mc_synth_options;
+
+// Serves any stimulus of the same type as `example`. `geometry` is that of the stimulus's frame.
+// May take a second the first time a size is used on a machine.
+mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometry,
+                          const mc_synth_options *options, mc_error *error);
+void mc_synth_destroy(mc_synth *synth);
+
+// Begins a movie at frame 0. Takes up to tens of milliseconds, and may allocate.
+bool mc_synth_start(mc_synth *synth, const mc_stimulus *stimulus, uint32_t seed, mc_error *error);
+// Changes a running movie's parameters, for previews. After a failure, start again.
+bool mc_synth_retune(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error);
+// Writes height_px rows of width_px, top first.
+bool mc_synth_next(mc_synth *synth, float *pixels, mc_error *error);
+
+const mc_geometry *mc_synth_geometry(const mc_synth *synth);
+// "cuda" or "cpu".
+const char *mc_synth_backend(const mc_synth *synth);
+// The hardware, and why this back end was taken.
+const char *mc_synth_backend_reason(const mc_synth *synth);
