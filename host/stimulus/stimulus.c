@@ -202,3 +202,22 @@ double mc_stimulus_rms_contrast(const mc_stimulus *stimulus) {
     }
     return total;
 }
+
+mc_aperture_px mc_stimulus_aperture(const mc_stimulus *stimulus, const mc_geometry *geometry) {
+    mc_aperture_px aperture = {geometry->width_px / 2.0, geometry->height_px / 2.0, 0, 0};
+    if (stimulus->aperture == MC_APERTURE_NONE) {
+        return aperture;
+    }
+    double radius = stimulus->aperture_radius_deg * geometry->pixels_per_degree;
+    // fmin ignores a radius that is unset.
+    aperture.half_width = fmin(aperture.half_width, radius);
+    aperture.half_height = fmin(aperture.half_height, radius);
+    double shorter = fmin(aperture.half_width, aperture.half_height);
+    if (stimulus->aperture == MC_APERTURE_CIRCLE) {
+        aperture.half_width = aperture.half_height = aperture.corner_radius =
+            isnan(radius) ? shorter : radius;
+    }
+    double edge = stimulus->aperture_edge_deg * geometry->pixels_per_degree;
+    aperture.edge = isnan(edge) ? shorter / 5 : edge;
+    return aperture;
+}

@@ -61,3 +61,11 @@ bool mc_stimulus_check(const mc_stimulus *stimulus, const mc_geometry *geometry,
 int mc_stimulus_patterns(const mc_stimulus *stimulus, mc_pattern patterns[MC_MAX_COMPONENTS]);
 // Of the whole frame.
 double mc_stimulus_rms_contrast(const mc_stimulus *stimulus);
+
+// The aperture in pixels: a rectangle with round corners about the frame's centre. Contrast rises
+// from 0 at its outline to full at `edge` inside it, along a raised cosine.
+typedef struct {
+    double half_width, half_height, corner_radius, edge;
+} mc_aperture_px;
+
+mc_aperture_px mc_stimulus_aperture(const mc_stimulus *stimulus, const mc_geometry *geometry);

@@ -1,0 +1,31 @@
+// Puts the back buffer on the screen and says when that happened. Believes no driver: the refresh
+// is measured, and the driver's timestamps are used only while they agree with our own clock.
+#pragma once
+
+#include "host/display/renderer.h"
+
+typedef struct {
+    mc_window *window;
+    bool driver_timestamps; // by OML sync control
+    double timer_period_s;  // 0 unless pacing itself
+    double next_tick_s, last_flip_s;
+} mc_flipper;
+
+typedef struct {
+    int flips;
+    double period_s; // mean, leaving out missed refreshes
+    double sd_s;     // of all the intervals
+    bool locked;     // flips wait for a fixed refresh
+} mc_refresh;
+
+// What a real session demands.
+#define MC_MAX_FLIP_SD_S 0.2e-3
+#define MC_MAX_RATE_ERROR 0.01
+
+mc_flipper mc_flipper_of(mc_window *window);
+// Shows the background for one to four seconds.
+mc_refresh mc_flipper_measure(mc_flipper *flipper, const mc_renderer *renderer);
+// From now on flips wait for a timer, not the display. A late one waits for the next tick.
+void mc_flipper_pace_itself(mc_flipper *flipper, double period_s);
+// Returns the time of the flip, as mc_now_s counts.
+double mc_flip(mc_flipper *flipper);

@@ -1,0 +1,256 @@
+#include "host/display/renderer.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "host/display/gl_objects.h"
+
+static const char stimulus_source[] =
+#include "shaders/stimulus.frag.inc"
+    ;
+static const char label_source[] =
+#include "shaders/label.frag.inc"
+    ;
+
+enum { UNIT_FRAME, UNIT_INVERSE_TABLE, UNIT_GAIN_MAP };
+enum { SAMPLE_SIDE = 128, LABEL_MARGIN_PX = 8 };
+
+// Window pixels from the bottom left.
+typedef struct {
+    int x, y, width, height;
+} box;
+
+struct mc_renderer {
+    mc_rig rig;
+    int width_px, height_px;
+    int largest_code;
+    mc_mean_grey mean;
+    GLuint draw_program, count_program, label_program;
+    GLuint vertex_array, inverse_table, gain_map, sample_texture, sample_framebuffer;
+};
+
+#define SET(program, type, name, ...)                                                              \
+    glUniform##type(glGetUniformLocation(program, name), __VA_ARGS__)
+
+static GLuint stimulus_program(const mc_renderer *self, const mc_calibration *calibration,
+                               bool counting, mc_error *error) {
+    char switches[256];
+    snprintf(switches, sizeof switches,
+             "#version 330 core\n#define GAMMA_TABLE %d\n#define GAIN_MAP %d\n#define DITHER "
+             "%d\n#define COUNT_CLIPPED %d\n",
+             calibration->inverse_table != NULL, calibration->gain != NULL, self->rig.dither,
+             counting);
+    GLuint program = mc_gl_program(switches, stimulus_source, error);
+    if (program) {
+        glUseProgram(program);
+        SET(program, 1i, "inverse_table", UNIT_INVERSE_TABLE);
+        SET(program, 1i, "gain_map", UNIT_GAIN_MAP);
+        SET(program, 2f, "screen_size", (float)self->width_px, (float)self->height_px);
+        SET(program, 2f, "fixation_centre", self->width_px / 2.0F, self->height_px / 2.0F);
+        SET(program, 1f, "mean_luminance", (float)self->mean.luminance);
+        SET(program, 1f, "black_luminance", (float)calibration->black_luminance);
+        SET(program, 1f, "inverse_gamma", (float)(1 / self->rig.gamma));
+        SET(program, 1f, "largest_code", (float)self->largest_code);
+    }
+    return program;
+}
+
+static bool set_up(mc_renderer *self, const mc_calibration *calibration, mc_error *error) {
+    if (!calibration->inverse_table && isnan(self->rig.gamma)) {
+        return mc_reject(error, "the rig has neither a gamma nor the calibration that it names");
+    }
+    self->mean = mc_calibration_mean(calibration, &self->rig, self->largest_code);
+    glDisable(GL_DITHER);
+    glBlendFuncSeparate(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA, GL_ZERO, GL_ONE);
+    glGenVertexArrays(1, &self->vertex_array);
+    glBindVertexArray(self->vertex_array);
+    if (calibration->inverse_table) {
+        glActiveTexture(GL_TEXTURE0 + UNIT_INVERSE_TABLE);
+        self->inverse_table =
+            mc_gl_float_texture(calibration->table_size, 1, calibration->inverse_table);
+    }
+    if (calibration->gain) {
+        glActiveTexture(GL_TEXTURE0 + UNIT_GAIN_MAP);
+        self->gain_map = mc_gl_float_texture(calibration->gain_columns, calibration->gain_rows,
+                                             calibration->gain);
+    }
+    glActiveTexture(GL_TEXTURE0 + UNIT_FRAME);
+    self->sample_texture = mc_gl_rgba_texture(SAMPLE_SIDE, SAMPLE_SIDE, 0, NULL);
+    glGenFramebuffers(1, &self->sample_framebuffer);
+    glBindFramebuffer(GL_FRAMEBUFFER, self->sample_framebuffer);
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D,
+                           self->sample_texture, 0);
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+
+    self->draw_program = stimulus_program(self, calibration, false, error);
+    self->count_program = self->draw_program ? stimulus_program(self, calibration, true, error) : 0;
+    self->label_program = self->count_program ? mc_gl_program("", label_source, error) : 0;
+    return self->label_program && mc_gl_check("preparing to draw", error);
+}
+
+// Drivers finish compiling a shader when it first draws, which must not happen in a trial.
+static void warm_up(const mc_renderer *self) {
+    GLuint texture = mc_gl_float_texture(MC_MIN_SIDE_PX, MC_MIN_SIDE_PX, NULL);
+    GLuint query = 0;
+    glGenQueries(1, &query);
+    mc_stimulus small = {.size_px = {2, {MC_MIN_SIDE_PX, MC_MIN_SIDE_PX}},
+                         .aperture = MC_APERTURE_NONE};
+    mc_scene scene = {.stimulus = &small, .texture = texture, .fixation = true};
+    mc_renderer_count_clipped(self, &scene, query);
+    mc_renderer_draw(self, &scene);
+    mc_renderer_draw(self, &(mc_scene){.fixation = true});
+    glFinish();
+    glDeleteQueries(1, &query);
+    glDeleteTextures(1, &texture);
+}
+
+mc_renderer *mc_renderer_create(const mc_window_info *window, const mc_rig *rig,
+                                const mc_calibration *calibration, mc_error *error) {
+    mc_renderer *self = malloc(sizeof *self);
+    if (!self) {
+        mc_fail_memory(error);
+        return NULL;
+    }
+    *self = (mc_renderer){.rig = *rig,
+                          .width_px = window->width_px,
+                          .height_px = window->height_px,
+                          .largest_code = (1 << window->bits) - 1};
+    if (!set_up(self, calibration, error)) {
+        mc_renderer_destroy(self);
+        return NULL;
+    }
+    warm_up(self);
+    return self;
+}
+
+void mc_renderer_destroy(mc_renderer *renderer) {
+    if (!renderer) {
+        return;
+    }
+    GLuint textures[] = {renderer->inverse_table, renderer->gain_map, renderer->sample_texture};
+    glDeleteTextures(MC_COUNT(textures), textures);
+    glDeleteFramebuffers(1, &renderer->sample_framebuffer);
+    glDeleteVertexArrays(1, &renderer->vertex_array);
+    glDeleteProgram(renderer->draw_program);
+    glDeleteProgram(renderer->count_program);
+    glDeleteProgram(renderer->label_program);
+    free(renderer);
+}
+
+static box centred(const mc_renderer *self, int width, int height) {
+    return (box){(self->width_px - width) / 2, (self->height_px - height) / 2, width, height};
+}
+
+static void run_program_in(box area) {
+    glViewport(area.x, area.y, area.width, area.height);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+}
+
+static void fill(box area, double grey) {
+    glEnable(GL_SCISSOR_TEST);
+    glScissor(area.x, area.y, area.width, area.height);
+    glClearColor((float)grey, (float)grey, (float)grey, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    glDisable(GL_SCISSOR_TEST);
+}
+
+// Returns where the stimulus lies.
+static box use_program(const mc_renderer *self, GLuint program, const mc_scene *scene) {
+    glUseProgram(program);
+    SET(program, 1ui, "noise_seed", scene->seed + 0x9E3779B9U * (uint32_t)scene->frame);
+    glBindTexture(GL_TEXTURE_2D, scene->stimulus ? scene->texture : 0);
+    if (!scene->stimulus) {
+        SET(program, 2i, "frame_size", 0, 0);
+        return centred(self, 0, 0);
+    }
+    mc_geometry screen = mc_rig_geometry(&self->rig);
+    mc_geometry frame = mc_stimulus_geometry(scene->stimulus, &screen);
+    mc_aperture_px aperture = mc_stimulus_aperture(scene->stimulus, &frame);
+    box area = centred(self, frame.width_px, frame.height_px);
+    SET(program, 2i, "frame_origin", area.x, area.y);
+    SET(program, 2i, "frame_size", area.width, area.height);
+    SET(program, 2f, "aperture_half_size", (float)aperture.half_width, (float)aperture.half_height);
+    SET(program, 1f, "aperture_corner", (float)aperture.corner_radius);
+    SET(program, 1f, "aperture_edge", (float)fmax(aperture.edge, 1e-3));
+    return area;
+}
+
+static void draw_label(const mc_renderer *self, const mc_label *label, bool in_corner,
+                       double grey) {
+    if (!label || !label->texture) {
+        return;
+    }
+    box area = centred(self, label->width_px, label->height_px);
+    if (in_corner) {
+        area.x = LABEL_MARGIN_PX;
+        area.y = self->height_px - label->height_px - LABEL_MARGIN_PX;
+    }
+    glUseProgram(self->label_program);
+    SET(self->label_program, 2i, "origin", area.x, area.y);
+    SET(self->label_program, 1f, "grey", (float)grey);
+    glBindTexture(GL_TEXTURE_2D, label->texture);
+    glEnable(GL_BLEND);
+    run_program_in(area);
+    glDisable(GL_BLEND);
+}
+
+static void draw_photodiode(const mc_renderer *self, bool lit) {
+    mc_corner corner = self->rig.photodiode;
+    int size = self->rig.photodiode_size_px;
+    bool right = corner == MC_CORNER_TOP_RIGHT || corner == MC_CORNER_BOTTOM_RIGHT;
+    bool top = corner == MC_CORNER_TOP_LEFT || corner == MC_CORNER_TOP_RIGHT;
+    if (corner != MC_CORNER_NONE) {
+        fill((box){right ? self->width_px - size : 0, top ? self->height_px - size : 0, size, size},
+             lit);
+    }
+}
+
+void mc_renderer_draw(const mc_renderer *renderer, const mc_scene *scene) {
+    const box screen = {0, 0, renderer->width_px, renderer->height_px};
+    double spot_px =
+        scene->fixation ? renderer->rig.fixation_radius_deg * renderer->rig.pixels_per_degree : 0;
+    box area = use_program(renderer, renderer->draw_program, scene);
+    SET(renderer->draw_program, 1f, "fixation_radius", (float)spot_px);
+    if (renderer->gain_map) {
+        run_program_in(screen);
+    } else {
+        // An even background is one exact code, so the shader need only cover what differs.
+        int spot_side = 2 * (int)ceil(spot_px) + 4;
+        fill(screen, (double)renderer->mean.code / renderer->largest_code);
+        run_program_in(
+            centred(renderer, (int)fmax(area.width, spot_side), (int)fmax(area.height, spot_side)));
+    }
+    draw_label(renderer, scene->label, scene->label_in_corner, 0);
+    draw_photodiode(renderer, scene->photodiode_lit);
+}
+
+int mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *scene, unsigned query) {
+    box area = use_program(renderer, renderer->count_program, scene);
+    int spacing =
+        (int)fmin(ceil(fmax(area.width, area.height) / SAMPLE_SIDE), fmin(area.width, area.height));
+    box samples = {0, 0, (int)fmin(floor((double)area.width / spacing), SAMPLE_SIDE),
+                   (int)fmin(floor((double)area.height / spacing), SAMPLE_SIDE)};
+    SET(renderer->count_program, 1i, "sample_spacing", spacing);
+    glBindFramebuffer(GL_FRAMEBUFFER, renderer->sample_framebuffer);
+    glBeginQuery(GL_SAMPLES_PASSED, query);
+    run_program_in(samples);
+    glEndQuery(GL_SAMPLES_PASSED);
+    glBindFramebuffer(GL_FRAMEBUFFER, 0);
+    return samples.width * samples.height;
+}
+
+void mc_renderer_draw_patch(const mc_renderer *renderer, const mc_patch *patch,
+                            const mc_label *label) {
+    const int line_px = 2;
+    box area = {(int)lround(patch->x * renderer->width_px - patch->size_px / 2.0),
+                (int)lround((1 - patch->y) * renderer->height_px - patch->size_px / 2.0),
+                patch->size_px, patch->size_px};
+    fill((box){0, 0, renderer->width_px, renderer->height_px}, patch->background);
+    if (!isnan(patch->marker)) {
+        fill((box){area.x - line_px, area.y - line_px, area.width + 2 * line_px,
+                   area.height + 2 * line_px},
+             patch->marker);
+    }
+    fill(area, patch->drive);
+    draw_label(renderer, label, true, patch->background < 0.4 ? 0.7 : 0);
+}

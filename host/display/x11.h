@@ -1,0 +1,18 @@
+// What SDL does not do on X11, through RandR.
+#pragma once
+
+#include <stdbool.h>
+
+typedef enum { MC_RAMP_UNKNOWN, MC_RAMP_IDENTITY, MC_RAMP_ALTERED } mc_gamma_ramp;
+
+// The system's gamma ramp on the monitor that shows this point of the desktop.
+mc_gamma_ramp mc_x11_gamma_ramp(int x, int y);
+
+// X keeps a changed video mode when its client dies. The guard is a small process that puts the
+// present modes back if this one ends without dismissing it, even by SIGKILL. Zeroed is no guard.
+typedef struct {
+    int process, socket;
+} mc_mode_guard;
+
+mc_mode_guard mc_mode_guard_start(void);
+void mc_mode_guard_dismiss(mc_mode_guard *guard);

@@ -1,0 +1,103 @@
+// Contrast -> aperture -> fixation spot -> luminance -> uniformity -> gamma -> frame-buffer code.
+// The renderer puts the version line and these switches, each 0 or 1, before this text:
+// GAMMA_TABLE, GAIN_MAP, DITHER, and COUNT_CLIPPED, which keeps only clipped samples.
+// Positions are window pixels from the bottom left.
+
+uniform sampler2D frame; // contrast; row 0 is the top
+uniform ivec2 frame_origin;
+uniform ivec2 frame_size; // 0 when there is no stimulus
+
+// A rectangle with round corners; both a circle and a plain rectangle are cases of it.
+uniform vec2 aperture_half_size;
+uniform float aperture_corner;
+uniform float aperture_edge;
+
+uniform vec2 screen_size;
+uniform vec2 fixation_centre;
+uniform float fixation_radius; // 0 for none
+
+// Luminances as shares of the display's range, max - min.
+uniform float mean_luminance;
+uniform float black_luminance;
+uniform float inverse_gamma;
+uniform sampler2D inverse_table;
+uniform sampler2D gain_map;
+uniform float largest_code;
+uniform uint noise_seed;
+uniform int sample_spacing;
+
+out vec4 colour;
+
+const float PI = 3.14159265;
+
+uint scramble(uint value) {
+    value = (value ^ (value >> 16)) * 0x85EBCA6Bu;
+    value = (value ^ (value >> 13)) * 0xC2B2AE35u;
+    return value ^ (value >> 16);
+}
+
+uint noise_at(ivec2 pixel) {
+    return scramble(uint(pixel.x + (pixel.y << 16)) + scramble(noise_seed));
+}
+
+float contrast_at(ivec2 pixel) {
+    ivec2 at = pixel - frame_origin;
+    if (any(lessThan(at, ivec2(0))) || any(greaterThanEqual(at, frame_size))) {
+        return 0.0;
+    }
+    vec2 beyond = abs(vec2(at) + 0.5 - 0.5 * vec2(frame_size)) - aperture_half_size + aperture_corner;
+    float depth = aperture_corner - length(max(beyond, 0.0)) - min(max(beyond.x, beyond.y), 0.0);
+    float weight = 0.5 - 0.5 * cos(PI * clamp(depth / aperture_edge, 0.0, 1.0));
+    return weight * texelFetch(frame, ivec2(at.x, frame_size.y - 1 - at.y), 0).r;
+}
+
+// Bilinear by hand: hardware filtering may keep only 8 bits of the position.
+float interpolate(sampler2D table, vec2 share) {
+    ivec2 last = textureSize(table, 0) - 1;
+    vec2 place = share * vec2(last);
+    ivec2 low = ivec2(place);
+    ivec2 high = min(low + 1, last);
+    vec2 part = place - vec2(low);
+    float near = mix(texelFetch(table, low, 0).r, texelFetch(table, ivec2(high.x, low.y), 0).r, part.x);
+    float far = mix(texelFetch(table, ivec2(low.x, high.y), 0).r, texelFetch(table, high, 0).r, part.x);
+    return mix(near, far, part.y);
+}
+
+// 0 is the display's black and 1 its white.
+float level_of(float contrast, ivec2 pixel) {
+    float luminance = mean_luminance * (1.0 + contrast);
+#if GAIN_MAP
+    vec2 share = clamp((vec2(pixel) + 0.5) / screen_size, 0.0, 1.0);
+    luminance *= interpolate(gain_map, vec2(share.x, 1.0 - share.y));
+#endif
+    return luminance - black_luminance;
+}
+
+void main() {
+    ivec2 pixel = ivec2(gl_FragCoord.xy);
+#if COUNT_CLIPPED
+    // One pixel at random from each cell, so that a grating cannot hide between the samples.
+    uvec2 jitter = uvec2(noise_at(pixel)) >> uvec2(0u, 16u);
+    pixel = frame_origin + pixel * sample_spacing + ivec2(jitter % uint(sample_spacing));
+    float level = level_of(contrast_at(pixel), pixel);
+    if (level >= 0.0 && level <= 1.0) {
+        discard;
+    }
+    colour = vec4(1.0);
+#else
+    float spot = clamp(fixation_radius + 0.5 - distance(gl_FragCoord.xy, fixation_centre), 0.0, 1.0);
+    float contrast = mix(contrast_at(pixel), -1.0, fixation_radius > 0.0 ? spot : 0.0);
+    float level = clamp(level_of(contrast, pixel), 0.0, 1.0);
+#if GAMMA_TABLE
+    float drive = interpolate(inverse_table, vec2(level, 0.0));
+#else
+    float drive = pow(level, inverse_gamma);
+#endif
+#if DITHER
+    float rounding = (float(noise_at(pixel) & 255u) + 0.5) / 256.0;
+#else
+    float rounding = 0.5;
+#endif
+    colour = vec4(vec3(floor(drive * largest_code + rounding) / largest_code), 1.0);
+#endif
+}
