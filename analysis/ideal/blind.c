@@ -1,0 +1,132 @@
+#include "analysis/ideal/blind.h"
+
+#include <stdlib.h>
+
+// The other bins hold mostly rounding, clipping and leakage, which move in ways of their own.
+#define HEEDED_POWER 0.99
+// A smaller loss of correlation in a frame is within the rounding of single precision.
+#define LEAST_DECORRELATION 1e-9
+enum { BANDS_PER_NAT = 16, BANDS = 30 * BANDS_PER_NAT, REWEIGHTINGS = 3, BISECTIONS = 30 };
+
+typedef struct {
+    const mc_geometry *geometry;
+    mc_bin_sums *bins;
+    size_t count;
+} heeded_bins;
+
+static double least_heeded_power(const mc_moments *moments) {
+    double peak = 0;
+    double total = 0;
+    for (size_t i = 0; i < mc_moments_bins(moments); i++) {
+        double power = mc_moments_at(moments, i).power;
+        peak = fmax(peak, power);
+        total += power;
+    }
+    double bands[BANDS] = {0};
+    for (size_t i = 0; i < mc_moments_bins(moments); i++) {
+        double power = mc_moments_at(moments, i).power;
+        bands[(int)fmin(log(peak / power) * BANDS_PER_NAT, BANDS - 1)] += power;
+    }
+    int kept = 0;
+    for (double sum = 0; kept < BANDS && sum < HEEDED_POWER * total; kept++) {
+        sum += bands[kept];
+    }
+    return peak * exp(-(double)kept / BANDS_PER_NAT);
+}
+
+static bool choose_bins(const mc_moments *moments, heeded_bins *heeded, mc_error *error) {
+    double least = least_heeded_power(moments);
+    size_t room = 1;
+    for (size_t i = 0; i < mc_moments_bins(moments); i++) {
+        room += mc_moments_at(moments, i).power >= least;
+    }
+    *heeded = (heeded_bins){mc_moments_geometry(moments), calloc(room, sizeof *heeded->bins), 0};
+    for (size_t i = 0; heeded->bins && i < mc_moments_bins(moments); i++) {
+        heeded->bins[heeded->count] = mc_moments_at(moments, i);
+        heeded->count += heeded->bins[heeded->count].power >= least;
+    }
+    return heeded->bins || mc_fail_memory(error);
+}
+
+// Of the frames that enter the lag-1 products.
+static double paired_power(const mc_bin_sums *sums) {
+    return sums->power - sums->outer_power / 2;
+}
+
+// The frame period over the bin's time constant.
+static double decay_rate(const heeded_bins *heeded, size_t bin, double speed_sd_deg_s) {
+    return 2 * M_PI * speed_sd_deg_s * heeded->geometry->frame_period_s *
+           mc_bin_sf_cpd(heeded->geometry, heeded->bins[bin].kx, heeded->bins[bin].ky);
+}
+
+// Finds the spread that gives the covariance seen at lag 1, where a bin's correlation is the
+// hyperbolic secant of its decay rate. At short lags that rests on the variance of speeds alone,
+// whatever their law.
+static void measure_spread(const heeded_bins *heeded, double covariance, mc_motion *motion) {
+    double power = 0;
+    for (size_t i = 0; i < heeded->count; i++) {
+        power += paired_power(&heeded->bins[i]);
+    }
+    motion->correlation = covariance / power;
+    if (motion->correlation > 1 - LEAST_DECORRELATION || motion->correlation <= 0) {
+        motion->speed_sd_deg_s = motion->correlation > 0 ? 0 : INFINITY;
+        return;
+    }
+    double pixel_speed =
+        1 / (heeded->geometry->pixels_per_degree * heeded->geometry->frame_period_s);
+    double low = 1e-7 * pixel_speed;
+    double high = 1e5 * pixel_speed;
+    for (int step = 0; step < BISECTIONS; step++) {
+        motion->speed_sd_deg_s = sqrt(low * high);
+        double expected = 0;
+        for (size_t i = 0; i < heeded->count; i++) {
+            expected += paired_power(&heeded->bins[i]) /
+                        cosh(decay_rate(heeded, i, motion->speed_sd_deg_s));
+        }
+        *(expected > covariance ? &low : &high) = motion->speed_sd_deg_s;
+    }
+}
+
+// Each round takes a bin's innovation variance from its residual at the last estimate.
+static mc_peak maximise_likelihood(const heeded_bins *heeded, const mc_motion *motion,
+                                   const mc_step *line, mc_score *score) {
+    mc_peak peak = motion->peak;
+    for (int round = 0; round < REWEIGHTINGS; round++) {
+        for (size_t i = 0; i < heeded->count; i++) {
+            const mc_bin_sums *sums = &heeded->bins[i];
+            double pole = exp(-decay_rate(heeded, i, motion->speed_sd_deg_s));
+            double residual = mc_bin_residual(
+                sums, pole, mc_bin_turn(heeded->geometry, sums->kx, sums->ky, peak.step));
+            score->terms[i] = mc_likelihood_term(sums, pole, fmax(residual, 1e-12 * sums->power));
+        }
+        peak = mc_score_climb(score, peak.step, line);
+    }
+    return peak;
+}
+
+bool mc_blind_motion(mc_moments *moments, const mc_step *line, mc_motion *motion, mc_error *error) {
+    heeded_bins heeded;
+    mc_score score = {0};
+    bool ok =
+        choose_bins(moments, &heeded, error) && mc_score_init(&score, moments, heeded.count, error);
+    if (ok) {
+        for (; score.count < heeded.count; score.count++) {
+            score.terms[score.count] = mc_alignment_term(&heeded.bins[score.count]);
+        }
+        motion->peak = mc_score_search(&score, moments);
+        measure_spread(&heeded, motion->peak.score, motion);
+        if (line) {
+            motion->peak = mc_score_climb(&score, motion->peak.step, line);
+        }
+    }
+    // Where pixel noise outweighs the decay, plain alignment is the more precise of the two.
+    if (ok && motion->speed_sd_deg_s > 0 && isfinite(motion->speed_sd_deg_s)) {
+        mc_peak likeliest = maximise_likelihood(&heeded, motion, line, &score);
+        if (likeliest.speed_se_px < motion->peak.speed_se_px) {
+            motion->peak = likeliest;
+        }
+    }
+    mc_score_free(&score);
+    free(heeded.bins);
+    return ok;
+}

@@ -1,0 +1,14 @@
+// The ideal observer for a movie of unknown make. It measures the spread of speeds and each bin's
+// variance, in place of assuming them, and heeds only the bins that hold nearly all the power.
+#pragma once
+
+#include "analysis/ideal/score.h"
+
+typedef struct {
+    mc_peak peak;
+    double speed_sd_deg_s; // 0 for rigid drift; infinite if frames are unrelated
+    double correlation;    // between one frame and the next, once aligned
+} mc_motion;
+
+// Needs two frames, and some contrast. `line` is as for mc_score_climb.
+bool mc_blind_motion(mc_moments *moments, const mc_step *line, mc_motion *motion, mc_error *error);
