@@ -1,6 +1,8 @@
 // Draws scenes into the back buffer, through the calibration. Nothing here allocates after create.
 #pragma once
 
+#include <stdint.h>
+
 #include "host/display/calibration.h"
 #include "host/display/label.h"
 #include "host/display/window.h"
