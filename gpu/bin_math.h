@@ -15,6 +15,8 @@
 #ifdef __CUDACC__
 #define MC_BIN_FUNCTION static __host__ __device__ __forceinline__
 #define R123_CUDA_DEVICE __host__ __device__
+// Keeps the host compiler's intrinsics, which nvcc often cannot parse, out of Random123.
+#define R123_USE_SSE 0
 #else
 #define MC_BIN_FUNCTION static inline __attribute__((always_inline))
 #endif

@@ -4,6 +4,7 @@
 
 #include "gpu/bin_math.h"
 #include "host/base/error.h"
+#include "host/stimulus/fingerprint.h"
 #include "host/stimulus/spectrum.h"
 
 typedef enum { MC_BACKEND_AUTO, MC_BACKEND_CUDA, MC_BACKEND_CPU } mc_backend_choice;
@@ -13,10 +14,16 @@ extern const char *const mc_backend_names[];
 typedef struct {
     int width_px, height_px;
     int threads; // as for mc_pool_create
+    bool for_gl; // prefer the device that owns the calling thread's GL context
 } mc_engine_setup;
+
+// A GL pixel buffer that a back end writes frames into, with no trip through the host.
+typedef struct mc_shared_buffer mc_shared_buffer;
 
 typedef struct {
     float *pixels; // height_px rows of width_px, top first; any alignment
+    // In place of `pixels`. The frame is only queued, ahead of any GL call that follows.
+    mc_shared_buffer *buffer;
 } mc_frame_target;
 
 typedef struct mc_backend mc_backend;
@@ -26,6 +33,18 @@ typedef struct {
     const mc_backend *backend;
     char description[320]; // the hardware it runs on
 } mc_engine;
+
+// Call these, and render into a buffer, on the thread whose GL context is current.
+typedef struct {
+    // `name` is a GL buffer of one frame's size. The result serves every engine that has the
+    // same size and description. Failure says why this rig cannot share; the engine still works.
+    mc_shared_buffer *(*share)(mc_engine *engine, unsigned name, mc_probe_layout layout,
+                               mc_error *error);
+    // Before the GL buffer is deleted.
+    void (*release)(mc_shared_buffer *buffer);
+    // Of the buffer's latest frame. Waits only if that is still being made.
+    bool (*read_probes)(mc_shared_buffer *buffer, float probes[MC_PROBES], mc_error *error);
+} mc_gl_sharing;
 
 struct mc_backend {
     const char *name;
@@ -38,12 +57,15 @@ struct mc_backend {
     // Sums the components, each at its shift, and advances them a frame. Does not allocate.
     bool (*render)(mc_engine *engine, const mc_shift *shifts, const mc_frame_target *target,
                    mc_error *error);
+    const mc_gl_sharing *sharing; // NULL if frames can only go to host memory
+    // Optional: appends lines about drivers, libraries and devices, for a bug report.
+    void (*describe_system)(char *text, size_t size);
 };
 
 extern const mc_backend mc_cpu_backend;
 extern const mc_backend mc_cuda_backend;
 
-// Writes to `reason` why this back end was taken.
+// Writes to `reason` why this back end was taken. A GPU is first compared with the CPU.
 mc_engine *mc_engine_open(mc_backend_choice choice, const mc_engine_setup *setup, char *reason,
                           size_t reason_size, mc_error *error);
 void mc_engine_close(mc_engine *engine);

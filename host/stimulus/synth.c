@@ -30,7 +30,7 @@ static bool check_geometry(const mc_geometry *geometry, mc_error *error) {
     return true;
 }
 
-static bool open_engine(mc_synth *synth, mc_backend_choice choice, mc_error *error) {
+static bool open_engine(mc_synth *synth, mc_backend_choice choice, bool for_gl, mc_error *error) {
     mc_family_setup *setup = &synth->setup;
     if (!synth->family->uses_engine) {
         snprintf(synth->reason, sizeof synth->reason, "%s is made on the CPU alone",
@@ -40,7 +40,8 @@ static bool open_engine(mc_synth *synth, mc_backend_choice choice, mc_error *err
     }
     mc_engine_setup engine_setup = {.width_px = setup->geometry.width_px,
                                     .height_px = setup->geometry.height_px,
-                                    .threads = setup->threads};
+                                    .threads = setup->threads,
+                                    .for_gl = for_gl};
     char why[640];
     setup->engine = mc_engine_open(choice, &engine_setup, why, sizeof why, error);
     if (setup->engine) {
@@ -49,8 +50,8 @@ static bool open_engine(mc_synth *synth, mc_backend_choice choice, mc_error *err
     return setup->engine;
 }
 
-mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometry,
-                          const mc_synth_options *options, mc_error *error) {
+static mc_synth *create(const mc_stimulus *example, const mc_geometry *geometry,
+                        const mc_synth_options *options, bool for_gl, mc_error *error) {
     if (!check_geometry(geometry, error) || !mc_stimulus_check(example, geometry, error)) {
         return NULL;
     }
@@ -61,7 +62,7 @@ mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometr
     }
     synth->family = example->family;
     synth->setup = (mc_family_setup){.geometry = *geometry, .threads = options->threads};
-    if (open_engine(synth, options->backend, error)) {
+    if (open_engine(synth, options->backend, for_gl, error)) {
         synth->state = synth->family->create(&synth->setup, error);
     }
     if (!synth->state) {
@@ -69,6 +70,16 @@ mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometr
         return NULL;
     }
     return synth;
+}
+
+mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometry,
+                          const mc_synth_options *options, mc_error *error) {
+    return create(example, geometry, options, false, error);
+}
+
+mc_synth *mc_synth_create_for_gl(const mc_stimulus *example, const mc_geometry *geometry,
+                                 const mc_synth_options *options, mc_error *error) {
+    return create(example, geometry, options, true, error);
 }
 
 void mc_synth_destroy(mc_synth *synth) {
@@ -106,11 +117,19 @@ bool mc_synth_retune(mc_synth *synth, const mc_stimulus *stimulus, mc_error *err
     return synth->running;
 }
 
-bool mc_synth_next(mc_synth *synth, float *pixels, mc_error *error) {
+bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error *error) {
     if (!synth->running) {
         return mc_fail(error, "no stimulus has been started");
     }
-    return synth->family->next(synth->state, &(mc_frame_target){.pixels = pixels}, error);
+    return synth->family->next(synth->state, target, error);
+}
+
+bool mc_synth_next(mc_synth *synth, float *pixels, mc_error *error) {
+    return mc_synth_next_into(synth, &(mc_frame_target){.pixels = pixels}, error);
+}
+
+mc_engine *mc_synth_engine(const mc_synth *synth) {
+    return synth->setup.engine;
 }
 
 const mc_geometry *mc_synth_geometry(const mc_synth *synth) {

@@ -18,6 +18,9 @@ typedef struct {
 // May take a second the first time a size is used on a machine.
 mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometry,
                           const mc_synth_options *options, mc_error *error);
+// The same, but prefers the GPU that owns the calling thread's GL context.
+mc_synth *mc_synth_create_for_gl(const mc_stimulus *example, const mc_geometry *geometry,
+                                 const mc_synth_options *options, mc_error *error);
 void mc_synth_destroy(mc_synth *synth);
 
 // Begins a movie at frame 0. Takes up to tens of milliseconds, and may allocate.
@@ -26,8 +29,12 @@ bool mc_synth_start(mc_synth *synth, const mc_stimulus *stimulus, uint32_t seed,
 bool mc_synth_retune(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error);
 // Writes height_px rows of width_px, top first.
 bool mc_synth_next(mc_synth *synth, float *pixels, mc_error *error);
+// A target may name a buffer only if the engine's back end has `sharing`.
+bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error *error);
 
 const mc_geometry *mc_synth_geometry(const mc_synth *synth);
+// NULL if the stimulus's type uses none.
+mc_engine *mc_synth_engine(const mc_synth *synth);
 // "cuda" or "cpu".
 const char *mc_synth_backend(const mc_synth *synth);
 // The hardware, and why this back end was taken.

@@ -1,0 +1,130 @@
+// Sharing with real GL buffers. While CUDA has one mapped, GL holds it mapped as well, so that
+// any GL call on it is an error and moves no pixels.
+#include <GL/glew.h>
+#include <SDL.h>
+#include <cuda_gl_interop.h>
+
+#include "tests/gpu/double/internal.h"
+
+struct cudaGraphicsResource {
+    holding base;
+    GLuint name;
+    size_t bytes;
+    void *gl_bytes; // while mapped
+    float *pointer; // while mapped
+};
+
+static void demand_gl_context(const char *call) {
+    demand(SDL_GL_GetCurrentContext(), "%s is called on a thread with no GL context", call);
+}
+
+// Through a binding point that the display code has no use for.
+static void bind_buffer(GLuint name) {
+    demand(glIsBuffer(name), "GL buffer %u does not exist", name);
+    glBindBuffer(GL_COPY_WRITE_BUFFER, name);
+}
+
+cudaError_t cudaGLGetDevices(unsigned *pCudaDeviceCount, int *pCudaDevices,
+                             unsigned cudaDeviceCount, enum cudaGLDeviceList deviceList) {
+    CALL(status);
+    demand_gl_context(__func__);
+    demand(cudaDeviceCount > 0 && deviceList == cudaGLDeviceListAll, "this list is not modelled");
+    if (status || settings.gl_device < 0) {
+        return status ? status : cudaErrorOperatingSystem;
+    }
+    *pCudaDeviceCount = 1;
+    pCudaDevices[0] = settings.gl_device;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGraphicsGLRegisterBuffer(struct cudaGraphicsResource **resource, GLuint buffer,
+                                         unsigned flags) {
+    CALL(status);
+    demand_gl_context(__func__);
+    demand(flags == cudaGraphicsRegisterFlagsNone, "these flags are not modelled");
+    if (status || current_device != settings.gl_device) {
+        return status ? status : cudaErrorOperatingSystem;
+    }
+    GLint64 bytes = 0;
+    bind_buffer(buffer);
+    glGetBufferParameteri64v(GL_COPY_WRITE_BUFFER, GL_BUFFER_SIZE, &bytes);
+    demand(bytes > 0, "GL buffer %u has no storage", buffer);
+    *resource = resource_create(REGISTRATION, sizeof **resource);
+    (*resource)->name = buffer;
+    (*resource)->bytes = (size_t)bytes;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGraphicsMapResources(int count, cudaGraphicsResource_t *resources,
+                                     cudaStream_t stream) {
+    CALL(status);
+    demand_gl_context(__func__);
+    demand(count == 1, "mapping several is not modelled");
+    cudaGraphicsResource_t self = resource_use(*resources, REGISTRATION);
+    resource_use(stream, STREAM);
+    demand(!self->pointer, "GL buffer %u is mapped already", self->name);
+    if (status) {
+        return status;
+    }
+    bind_buffer(self->name);
+    self->gl_bytes = glMapBuffer(GL_COPY_WRITE_BUFFER, GL_WRITE_ONLY);
+    demand(self->gl_bytes, "GL cannot map buffer %u", self->name);
+    self->pointer = device_allocate(self->bytes);
+    return cudaSuccess;
+}
+
+cudaError_t cudaGraphicsResourceGetMappedPointer(void **devPtr, size_t *size,
+                                                 cudaGraphicsResource_t resource) {
+    CALL(status);
+    resource_use(resource, REGISTRATION);
+    demand(resource->pointer, "GL buffer %u is not mapped", resource->name);
+    if (!status) {
+        *devPtr = resource->pointer;
+        *size = resource->bytes;
+    }
+    return status;
+}
+
+static void hand_to_gl(cudaGraphicsResource_t self) {
+    float *pixels = self->gl_bytes;
+    open_device_memory();
+    for (size_t i = 0; i < self->bytes / sizeof(float); i++) {
+        pixels[i] = self->pointer[i] * (1 + 1e-6F * (float)settings.unmap_error_ppm);
+    }
+    close_device_memory();
+    device_free(self->pointer);
+    self->pointer = NULL;
+    bind_buffer(self->name);
+    glUnmapBuffer(GL_COPY_WRITE_BUFFER);
+}
+
+// Orders the stream that is passed and no other: work left elsewhere finds its memory gone.
+cudaError_t cudaGraphicsUnmapResources(int count, cudaGraphicsResource_t *resources,
+                                       cudaStream_t stream) {
+    CALL(status);
+    demand_gl_context(__func__);
+    demand(count == 1, "unmapping several is not modelled");
+    cudaGraphicsResource_t self = resource_use(*resources, REGISTRATION);
+    demand(self->pointer, "GL buffer %u is not mapped", self->name);
+    if (!status) {
+        if (stream) {
+            run_stream(stream);
+        }
+        hand_to_gl(self);
+    }
+    return status;
+}
+
+cudaError_t cudaGraphicsUnregisterResource(cudaGraphicsResource_t resource) {
+    CALL(status);
+    demand_gl_context(__func__);
+    resource_use(resource, REGISTRATION);
+    bind_buffer(resource->name);
+    if (resource->pointer) {
+        demand(double_failed_call(), "GL buffer %u is unregistered while mapped", resource->name);
+        finish_all_streams();
+        hand_to_gl(resource);
+    }
+    resource_destroy(resource);
+    return status;
+}
