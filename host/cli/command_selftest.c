@@ -38,13 +38,13 @@ static mc_config *read_config(const mc_arguments *arguments, mc_error *error) {
     return config;
 }
 
-static bool print_verdict(const mc_selftest_summary *summary, mc_error *error) {
+static bool print_verdict(const mc_selftest_summary *summary, bool all_backends, mc_error *error) {
     const int *counts = summary->counts;
     int failed = counts[MC_CHECK_FAILED];
     printf("\nVerdict: %s (ok %d, warnings %d, skipped %d, failed %d).",
            failed ? "FAILED" : "PASSED", counts[MC_CHECK_PASSED], counts[MC_CHECK_WARNING],
            counts[MC_CHECK_SKIPPED], failed);
-    if (!failed) {
+    if (!failed && all_backends) {
         printf(" Sessions will use the %s back end.", summary->backend);
     }
     printf("\n");
@@ -65,7 +65,7 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
         setup.rig = &config->rig;
         setup.stimulus = &config->stimulus;
         mc_selftest_summary summary = mc_selftest_run(&setup);
-        ok = print_verdict(&summary, error);
+        ok = print_verdict(&summary, setup.options.backend == MC_BACKEND_AUTO, error);
     }
     free(config);
     return ok;

@@ -177,42 +177,37 @@ static void destroy(mc_feed *feed) {
 
 static const mc_feed_functions direct_functions = {destroy, queue, poll_ready, next, finish};
 
-static bool make_slots(direct_feed *self, const mc_geometry *size, mc_error *error) {
+static bool make_slot(const direct_feed *self, slot *made, mc_synth *synth, mc_error *error) {
+    const mc_geometry *size = mc_synth_geometry(synth);
     size_t bytes = sizeof(float) * size->width_px * size->height_px;
     float *nothing = malloc(bytes);
-    bool ok = nothing || mc_fail_memory(error);
-    for (slot *each = self->slots; ok && each < self->slots + SLOTS; each++) {
-        // Pixels make the driver allocate now. These are NaN, which no check takes for a frame.
-        each->texture =
-            mc_gl_float_texture(size->width_px, size->height_px, memset(nothing, 0xFF, bytes));
-        glGenBuffers(1, &each->buffer);
-        glBindBuffer(GL_PIXEL_UNPACK_BUFFER, each->buffer);
-        glBufferData(GL_PIXEL_UNPACK_BUFFER, (GLsizeiptr)bytes, nothing, GL_DYNAMIC_COPY);
-        glBindBuffer(GL_PIXEL_UNPACK_BUFFER, 0);
-        if (mc_gl_check("making the stimulus's buffers", error)) {
-            each->shared = self->sharing->share(mc_synth_engine(self->synths[0]), each->buffer,
-                                                mc_probe_layout_of(size), error);
-        }
-        ok = each->shared;
+    if (!nothing) {
+        return mc_fail_memory(error);
     }
+    // Pixels make the driver allocate now. These are NaN, which no check takes for a frame.
+    memset(nothing, 0xFF, bytes);
+    made->texture = mc_gl_float_texture(size->width_px, size->height_px, nothing);
+    glGenBuffers(1, &made->buffer);
+    glBindBuffer(GL_PIXEL_UNPACK_BUFFER, made->buffer);
+    glBufferData(GL_PIXEL_UNPACK_BUFFER, (GLsizeiptr)bytes, nothing, GL_DYNAMIC_COPY);
+    glBindBuffer(GL_PIXEL_UNPACK_BUFFER, 0);
     free(nothing);
-    return ok;
+    if (mc_gl_check("making the stimulus's buffers", error)) {
+        made->shared = self->sharing->share(mc_synth_engine(synth), made->buffer,
+                                            mc_probe_layout_of(size), error);
+    }
+    return made->shared;
 }
 
-static bool make_other_synths(direct_feed *self, const mc_feed_setup *setup, mc_error *error) {
-    mc_synth_options options = setup->options;
-    options.backend = MC_BACKEND_CUDA;
-    for (int i = 1; i < MC_MAX_CLIPS; i++) {
-        self->synths[i] = mc_synth_create_for_gl(setup->example, &setup->geometry, &options, error);
-        if (!self->synths[i]) {
-            return false;
-        }
-        if (strcmp(mc_synth_engine(self->synths[i])->description,
-                   mc_synth_engine(self->synths[0])->description) != 0) {
-            return mc_fail(error, "the window's GPU could not be opened a second time");
-        }
+// Both synths write to both slots. Each shares one, which proves that it is on the window's GPU.
+static bool make_parts(direct_feed *self, const mc_feed_setup *setup, mc_error *error) {
+    _Static_assert(SLOTS == 2 && MC_MAX_CLIPS == 2, "a slot for each synth");
+    if (!make_slot(self, &self->slots[0], self->synths[0], error)) {
+        return false;
     }
-    return true;
+    mc_synth_options options = {MC_BACKEND_CUDA, setup->options.threads};
+    self->synths[1] = mc_synth_create_for_gl(setup->example, &setup->geometry, &options, error);
+    return self->synths[1] && make_slot(self, &self->slots[1], self->synths[1], error);
 }
 
 // Also takes every first-use cost, in memory and time, out of the first trial.
@@ -242,8 +237,7 @@ mc_feed *mc_direct_feed_create(mc_synth *synth, const mc_feed_setup *setup, mc_e
              "%s; frames go straight to OpenGL on the GPU", mc_synth_backend_reason(synth));
     self->sharing = mc_synth_engine(synth)->backend->sharing;
     self->synths[0] = synth;
-    if (!make_slots(self, &setup->geometry, error) || !make_other_synths(self, setup, error) ||
-        !rehearse(self, setup, error)) {
+    if (!make_parts(self, setup, error) || !rehearse(self, setup, error)) {
         destroy(&self->base);
         return NULL;
     }

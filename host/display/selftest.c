@@ -96,15 +96,16 @@ static void check_backend(selftest *test, mc_backend_choice choice) {
     const char *backend = mc_backend_names[choice];
     mc_selftest_subject subject = {.stimulus = test->setup->stimulus,
                                    .geometry = test->geometry,
-                                   .options = {choice, test->setup->options.threads}};
+                                   .options = {choice, test->setup->options.threads},
+                                   .create =
+                                       test->window ? mc_synth_create_for_gl : mc_synth_create};
     mc_error error;
     if (choice == MC_BACKEND_CUDA && test->setup->options.backend == MC_BACKEND_AUTO &&
         cuda_is_absent(test, &error)) {
         record(test, backend, "start", MC_CHECK_SKIPPED, error.message);
         return;
     }
-    subject.synth = (test->window ? mc_synth_create_for_gl : mc_synth_create)(
-        subject.stimulus, &subject.geometry, &subject.options, &error);
+    subject.synth = subject.create(subject.stimulus, &subject.geometry, &subject.options, &error);
     if (!subject.synth) {
         record(test, backend, "start", MC_CHECK_FAILED, error.message);
         return;

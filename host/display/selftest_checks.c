@@ -27,9 +27,8 @@ bool mc_selftest_stimulus(const char *json, mc_stimulus *stimulus, mc_error *err
     return ok;
 }
 
-static float *frames_from(mc_synth_options options, const mc_geometry *geometry,
-                          const mc_clip *clips, int count, mc_error *error) {
-    mc_synth *synth = mc_synth_create(&clips->stimulus, geometry, &options, error);
+// Takes `synth` over; NULL stands for a failure to create it.
+static float *frames_from(mc_synth *synth, const mc_clip *clips, int count, mc_error *error) {
     float *frames = synth ? mc_clip_frames(synth, clips, count, error) : NULL;
     mc_synth_destroy(synth);
     return frames;
@@ -37,15 +36,19 @@ static float *frames_from(mc_synth_options options, const mc_geometry *geometry,
 
 static float *reference_frames(const mc_geometry *geometry, const mc_clip *clips, int count,
                                mc_error *error) {
-    return frames_from((mc_synth_options){MC_BACKEND_CPU, 1}, geometry, clips, count, error);
+    mc_synth_options options = {MC_BACKEND_CPU, 1};
+    return frames_from(mc_synth_create(&clips->stimulus, geometry, &options, error), clips, count,
+                       error);
 }
 
-static bool compare(mc_backend_choice backend, const mc_stimulus *stimulus,
+static bool compare(const mc_selftest_subject *subject, const mc_stimulus *stimulus,
                     const mc_geometry *geometry, double *worst, mc_error *error) {
     mc_clip clip = {*stimulus, SEED, COMPARED_FRAMES};
     size_t pixels = (size_t)geometry->width_px * geometry->height_px;
     // Several threads, so that the CPU is not merely compared with itself.
-    float *actual = frames_from((mc_synth_options){backend, 3}, geometry, &clip, 1, error);
+    mc_synth_options options = {subject->options.backend, 3};
+    float *actual =
+        frames_from(subject->create(stimulus, geometry, &options, error), &clip, 1, error);
     float *expected = actual ? reference_frames(geometry, &clip, 1, error) : NULL;
     bool ok = expected;
     for (size_t at = 0; ok && at < COMPARED_FRAMES * pixels; at += pixels) {
@@ -57,12 +60,11 @@ static bool compare(mc_backend_choice backend, const mc_stimulus *stimulus,
 }
 
 mc_check_outcome mc_selftest_frames(const mc_selftest_subject *subject, mc_error *detail) {
-    mc_backend_choice backend = subject->options.backend;
     mc_stimulus mixture;
     double worst = 0;
-    if (!compare(backend, subject->stimulus, &subject->geometry, &worst, detail) ||
+    if (!compare(subject, subject->stimulus, &subject->geometry, &worst, detail) ||
         !mc_selftest_stimulus(awkward_mixture, &mixture, detail) ||
-        !compare(backend, &mixture, &awkward_geometry, &worst, detail)) {
+        !compare(subject, &mixture, &awkward_geometry, &worst, detail)) {
         return MC_CHECK_FAILED;
     }
     mc_error_set(detail, MC_OK,

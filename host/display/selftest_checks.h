@@ -7,7 +7,9 @@ typedef struct {
     const mc_stimulus *stimulus;
     mc_geometry geometry;
     mc_synth_options options; // names one back end
-    mc_synth *synth;          // made from the above
+    // With a window, the one that takes the GPU that a session would.
+    __typeof__(mc_synth_create) *create;
+    mc_synth *synth; // made from the above
 } mc_selftest_subject;
 
 typedef mc_check_outcome mc_selftest_check(const mc_selftest_subject *subject, mc_error *detail);

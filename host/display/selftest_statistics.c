@@ -81,7 +81,7 @@ static bool judge(const float *movie, const mc_pattern *pattern, mc_error *detai
 mc_check_outcome mc_selftest_statistics(const mc_selftest_subject *subject, mc_error *detail) {
     mc_clip clip = {.seed = 1, .frames = FRAMES};
     mc_synth *synth = mc_selftest_stimulus(ring_cloud, &clip.stimulus, detail)
-                          ? mc_synth_create(&clip.stimulus, &geometry, &subject->options, detail)
+                          ? subject->create(&clip.stimulus, &geometry, &subject->options, detail)
                           : NULL;
     float *movie = synth ? mc_clip_frames(synth, &clip, 1, detail) : NULL;
     bool ok = movie && judge(movie, &clip.stimulus.pattern, detail);

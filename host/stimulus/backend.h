@@ -36,8 +36,8 @@ typedef struct {
 
 // Call these, and render into a buffer, on the thread whose GL context is current.
 typedef struct {
-    // `name` is a GL buffer of one frame's size. The result serves every engine that has the
-    // same size and description. Failure says why this rig cannot share; the engine still works.
+    // `name` is a GL buffer of one frame's size. The result serves every engine of that size on
+    // the same device. Failure says why this rig cannot share.
     mc_shared_buffer *(*share)(mc_engine *engine, unsigned name, mc_probe_layout layout,
                                mc_error *error);
     // Before the GL buffer is deleted.
