@@ -1,0 +1,46 @@
+// Photometer readings, as both calibrations take them.
+#pragma once
+
+#include "analysis/arena.h"
+#include "host/base/json.h"
+#include "host/base/reporter.h"
+#include "host/base/table.h"
+
+enum { MC_MAX_READINGS = 100000, MC_MAX_READINGS_BYTES = 16 << 20 };
+// In any unit. Bounded so that squares and their sums stay finite.
+#define MC_MIN_LUMINANCE 1e-9
+#define MC_MAX_LUMINANCE 1e12
+
+typedef struct {
+    double x, y; // a place on the screen, or a drive level in x alone
+    double luminance;
+    int repeats; // how many readings this is the mean of
+    size_t line;
+} mc_reading;
+
+// The items belong to the arena that they were read into.
+typedef struct {
+    const char *path;
+    const char *line_word; // what `line` counts: "line", or "reading" in a file without rows
+    mc_reading *items;
+    int count;
+} mc_readings;
+
+// `columns` names the luminance, x and, unless NULL, y. Rows without a luminance are skipped with
+// a notice.
+bool mc_readings_from_table(const mc_table *table, const char *path, const char *const *columns,
+                            mc_arena *arena, const mc_reporter *reporter, mc_readings *readings,
+                            mc_error *error);
+// Sorts `readings` by x and then y, and gives the mean at each distinct place.
+bool mc_readings_merge(mc_readings *readings, mc_arena *arena, mc_readings *merged,
+                       mc_error *error);
+// Adds "readings" to the object. `y_key` may be NULL. False means out of memory.
+bool mc_readings_add_json(cJSON *object, const mc_readings *readings, const char *x_key,
+                          const char *y_key);
+// Adds a list of numbers. False means out of memory.
+bool mc_calibration_add_list(cJSON *object, const char *key, const double *values, int count);
+
+// As mc_reject, with the file and line of the reading before the message.
+#define mc_reject_reading(readings, reading, error, format, ...)                                   \
+    mc_reject(error, "%s, %s %zu: " format, (readings)->path, (readings)->line_word,               \
+              (reading)->line, __VA_ARGS__)

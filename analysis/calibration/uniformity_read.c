@@ -1,0 +1,167 @@
+// Reading luminances at places on the screen, and refusing layouts that cannot give a map.
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/calibration/uniformity.h"
+#include "host/base/random.h"
+#include "host/base/text.h"
+
+enum { MAX_TESTED = 200, MAX_ASPECT = 16 };
+// The standard deviation of the places across their best line, in fractions of the screen.
+#define MIN_BREADTH 0.01
+
+static const char *const fraction_columns[] = {"luminance", "x", "y", NULL};
+static const char *const pixel_columns[] = {"luminance", "x_px", "y_px", NULL};
+
+static mc_table *read_table(const char *path, bool *in_pixels, mc_error *error) {
+    char *text = mc_text_read(path, MC_MAX_READINGS_BYTES, error);
+    if (!text) {
+        return NULL;
+    }
+    mc_table *table = mc_table_parse(text, path, fraction_columns, error);
+    *in_pixels = !table;
+    if (!table) {
+        mc_error unlikely;
+        table =
+            mc_table_parse(text, path, pixel_columns, strcasestr(text, "x_px") ? error : &unlikely);
+    }
+    free(text);
+    return table;
+}
+
+// `size_px` comes in as the option's value, or 0.
+static bool read_side(const mc_table *table, const char *path, const char *name, int *size_px,
+                      mc_error *error) {
+    int column = mc_table_find(table, name);
+    for (size_t row = 0; row < mc_table_rows(table); row++) {
+        double value = NAN;
+        if (!mc_table_number(table, row, column, &value, error)) {
+            return false;
+        }
+        if (isnan(value)) {
+            continue;
+        }
+        if (value < 1 || value > MC_UNIFORMITY_MAX_SIDE_PX || value != floor(value)) {
+            return mc_reject(error,
+                             "%s, line %zu: %s is %g; it must be a whole number from 1 to %d", path,
+                             mc_table_line(table, row), name, value, MC_UNIFORMITY_MAX_SIDE_PX);
+        }
+        if (*size_px && value != *size_px) {
+            return mc_reject(error,
+                             "%s, line %zu: %s is %g, but an option or an earlier row gave %d",
+                             path, mc_table_line(table, row), name, value, *size_px);
+        }
+        *size_px = (int)value;
+    }
+    return true;
+}
+
+static bool check_size(const mc_uniformity_fit *fit, bool in_pixels, const mc_reporter *reporter,
+                       mc_error *error) {
+    const char *path = fit->readings.path;
+    int width = fit->width_px, height = fit->height_px;
+    if (!width != !height || (in_pixels && !width)) {
+        return mc_reject(error,
+                         "%s: the screen's size is needed in full; give --width-px and "
+                         "--height-px, or the columns width_px and height_px",
+                         path);
+    }
+    if (width > MAX_ASPECT * height || height > MAX_ASPECT * width) {
+        return mc_reject(error, "%s: a screen of %d by %d pixels is too narrow to map", path, width,
+                         height);
+    }
+    if (!width) {
+        mc_notify(reporter,
+                  "%s: the screen is taken as square; --width-px and --height-px give its shape",
+                  path);
+    }
+    return true;
+}
+
+static bool place_readings(mc_uniformity_fit *fit, bool in_pixels, mc_error *error) {
+    const mc_readings *readings = &fit->readings;
+    double width = in_pixels ? fit->width_px : 1, height = in_pixels ? fit->height_px : 1;
+    for (mc_reading *reading = readings->items; reading < readings->items + readings->count;
+         reading++) {
+        if (reading->x < 0 || reading->x > width || reading->y < 0 || reading->y > height) {
+            return mc_reject_reading(
+                readings, reading, error, "(%g, %g) is off the screen; %s", reading->x, reading->y,
+                in_pixels ? "x_px and y_px count from its top left corner"
+                          : "x and y are fractions from 0 to 1 of its width and height. For "
+                            "pixels, name the columns x_px and y_px");
+        }
+        if (reading->luminance < MC_MIN_LUMINANCE || reading->luminance > MC_MAX_LUMINANCE) {
+            return mc_reject_reading(readings, reading, error,
+                                     "a luminance of %g is not possible on a lit screen",
+                                     reading->luminance);
+        }
+        reading->x /= width;
+        reading->y /= height;
+    }
+    return true;
+}
+
+// The square root of the smaller eigenvalue of the places' covariance.
+static double breadth(const mc_readings *places) {
+    double mean_x = 0, mean_y = 0, xx = 0, xy = 0, yy = 0;
+    for (int i = 0; i < places->count; i++) {
+        mean_x += places->items[i].x / places->count;
+        mean_y += places->items[i].y / places->count;
+    }
+    for (int i = 0; i < places->count; i++) {
+        double x = places->items[i].x - mean_x, y = places->items[i].y - mean_y;
+        xx += x * x;
+        xy += x * y;
+        yy += y * y;
+    }
+    return sqrt(fmax(xx + yy - hypot(xx - yy, 2 * xy), 0) / (2 * places->count));
+}
+
+static bool make_scatter(mc_uniformity_fit *fit, mc_error *error) {
+    mc_readings places;
+    if (!mc_readings_merge(&fit->readings, &fit->arena, &places, error)) {
+        return false;
+    }
+    if (places.count < MC_UNIFORMITY_MIN_PLACES || places.count > MC_UNIFORMITY_MAX_PLACES) {
+        return mc_reject(
+            error, "%s has %d different places; a map takes %d to %d, and about 40 is usual",
+            places.path, places.count, MC_UNIFORMITY_MIN_PLACES, MC_UNIFORMITY_MAX_PLACES);
+    }
+    if (breadth(&places) < MIN_BREADTH) {
+        return mc_reject(
+            error,
+            "%s: the places lie on one line (they are collinear), which says nothing of the rest "
+            "of the screen; add readings on both sides of it",
+            places.path);
+    }
+    // Shuffled, so that the first few are a fair sample of many.
+    mc_random random = mc_random_stream(0, MC_PURPOSE('u', 'n', 'i', 'f'), 0);
+    for (int i = places.count - 1; i > 0; i--) {
+        mc_reading *other = &places.items[mc_random_below(&random, i + 1)], held = *other;
+        *other = places.items[i];
+        places.items[i] = held;
+    }
+    fit->scatter =
+        (mc_scatter){.points = places.items,
+                     .count = places.count,
+                     .tested = places.count < MAX_TESTED ? places.count : MAX_TESTED,
+                     .aspect = fit->width_px ? (double)fit->height_px / fit->width_px : 1};
+    return true;
+}
+
+bool mc_uniformity_fit_read(mc_uniformity_fit *fit, const char *path,
+                            const mc_uniformity_options *options, const mc_reporter *reporter,
+                            mc_error *error) {
+    bool in_pixels = false;
+    mc_table *table = read_table(path, &in_pixels, error);
+    fit->width_px = options->width_px;
+    fit->height_px = options->height_px;
+    bool ok = table &&
+              mc_readings_from_table(table, path, in_pixels ? pixel_columns : fraction_columns,
+                                     &fit->arena, reporter, &fit->readings, error) &&
+              read_side(table, path, "width_px", &fit->width_px, error) &&
+              read_side(table, path, "height_px", &fit->height_px, error);
+    mc_table_destroy(table);
+    return ok && check_size(fit, in_pixels, reporter, error) &&
+           place_readings(fit, in_pixels, error) && make_scatter(fit, error);
+}
