@@ -88,7 +88,22 @@ static bool check_value(cursor *place, const cJSON *value) {
     return true;
 }
 
-static const char *syntax_hint(const char *at) {
+// cJSON stops on the closing bracket of a list, and just past that of an object.
+static bool follows_extra_comma(const char *text, const char *at) {
+    at -= at > text && at[-1] == '}';
+    if (*at != '}' && *at != ']') {
+        return false;
+    }
+    while (at > text && (unsigned char)at[-1] <= ' ') {
+        at--;
+    }
+    return at > text && at[-1] == ',';
+}
+
+static const char *syntax_hint(const char *text, const char *at) {
+    if (follows_extra_comma(text, at)) {
+        return "remove the comma before the closing bracket";
+    }
     at += *at == '-' || *at == '+';
     if (strncasecmp(at, "nan", 3) == 0 || strncasecmp(at, "inf", 3) == 0) {
         return "numbers must be finite";
@@ -108,7 +123,7 @@ cJSON *mc_json_parse(const char *text, const char *name, mc_error *error) {
     }
     json = cJSON_ParseWithOpts(text, &place.at, true);
     if (!json) {
-        mc_reject(error, "not valid JSON: %s", syntax_hint(place.at));
+        mc_reject(error, "not valid JSON: %s", syntax_hint(text, place.at));
         goto failed;
     }
     place.at = text;

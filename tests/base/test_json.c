@@ -23,6 +23,8 @@ static void faults_give_line_and_column(void **state) {
     assert_refused("{} x", "column 4: not valid JSON");
     assert_refused("{\"a\": 1", "ends too soon");
     assert_refused("", "ends too soon");
+    assert_refused("{\"a\": 1,\n}", "remove the comma");
+    assert_refused("{\"a\": [1, ]}", "remove the comma");
     assert_refused("[1]", "expected an object");
 }
 
