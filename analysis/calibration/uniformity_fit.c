@@ -14,6 +14,7 @@ enum { LONG_SIDE_CELLS = 64, FEW_PLACES = 16 };
 // Shares of the luminance that call for a notice.
 #define NOTABLE_ERROR 0.1
 #define NOTABLE_RESIDUAL 0.02
+#define NOTABLE_GAIN 0.5
 
 static void summarise(mc_uniformity_score *score, int count) {
     double squares = 0;
@@ -178,6 +179,12 @@ static void review(mc_uniformity_fit *fit, const mc_reporter *reporter) {
             reporter,
             "%s, line %zu: the luminance here is %.4g, but the other places predict %.4g; check it",
             path, point->line, point->luminance, point->luminance * (1 + score->errors[worst]));
+    }
+    if (fit->min_luminance < NOTABLE_GAIN * fit->max_luminance) {
+        mc_notify(reporter,
+                  "%s: the map runs from %.4g to %.4g, more than screens usually vary; check the "
+                  "readings",
+                  path, fit->min_luminance, fit->max_luminance);
     }
     if (fit->residual_rms > NOTABLE_RESIDUAL) {
         mc_notify(

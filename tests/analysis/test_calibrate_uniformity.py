@@ -243,6 +243,12 @@ def test_a_mistyped_reading_is_pointed_out(tmp_path):
     assert "line 9: the luminance here" in fit(tmp_path, table_of(places, read), *SIZE)["notices"]
 
 
+def test_an_implausible_map_from_few_places_is_pointed_out(tmp_path):
+    places = lattice([0, 0.5, 1], [0, 0.5, 1])
+    notices = fit(tmp_path, table_of(places, 100 - 70 * places[:, 0]), *SIZE)["notices"]
+    assert "9 places are few" in notices and "more than screens usually vary" in notices
+
+
 GOOD = table_of(*measure(count=8))
 LINE = np.linspace(0.1, 0.9, 9)
 
