@@ -1,5 +1,6 @@
 #include "host/display/selftest.h"
 
+#include <stdlib.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -44,8 +45,8 @@ static void open_window(selftest *test) {
     test->window = mc_window_open(&rig, MC_WINDOW_FRAMED, true, &test->no_window);
     if (!test->window) {
         test->setup->describe("OpenGL: none\n\n");
-        bool expected = mc_display_exists();
-        record(test, "display", "window", expected ? MC_CHECK_FAILED : MC_CHECK_SKIPPED,
+        bool has_display = getenv("DISPLAY") || getenv("WAYLAND_DISPLAY");
+        record(test, "display", "window", has_display ? MC_CHECK_FAILED : MC_CHECK_SKIPPED,
                test->no_window.message);
         return;
     }
