@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "analysis/plot/internal.h"
+#include "host/base/text.h"
 
 // Values are kept within this, so that differences of them stay finite.
 static const double largest = 1e300;
@@ -50,6 +51,16 @@ static void add_even_ticks(mc_scale *scale, double most) {
     }
 }
 
+static void add_power_tick(mc_scale *scale, int power) {
+    static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+    char digits[16], label[64] = "10";
+    snprintf(digits, sizeof digits, "%d", power);
+    for (const char *digit = digits; *digit; digit++) {
+        mc_text_append(label, sizeof label, "%s", *digit == '-' ? "⁻" : raised[*digit - '0']);
+    }
+    add_tick(scale, pow(10, power), label);
+}
+
 static void add_log_ticks(mc_scale *scale, double most) {
     double decades = log10(scale->max) - log10(scale->min);
     if (decades < 0.8) {
@@ -58,10 +69,13 @@ static void add_log_ticks(mc_scale *scale, double most) {
     }
     int stride = (int)ceil(decades / most);
     bool halves = decades * 3 <= most || decades < 2;
+    bool long_numbers = !halves && (scale->min <= 1e-5 || scale->max >= 1e6);
     for (int power = (int)floor(log10(scale->min)); power <= log10(scale->max) + 1e-9; power++) {
         for (int digit = 1; digit <= (decades <= 6 ? 9 : 1); digit++) {
             double value = digit * pow(10, power);
-            if (digit == 1 ? power % stride == 0 : halves && (digit == 2 || digit == 5)) {
+            if (digit == 1 && power % stride == 0 && long_numbers) {
+                add_power_tick(scale, power);
+            } else if (digit == 1 ? power % stride == 0 : halves && (digit == 2 || digit == 5)) {
                 add_number_tick(scale, value);
             } else if (decades < 30) {
                 add_tick(scale, value, NULL);

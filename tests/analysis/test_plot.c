@@ -33,6 +33,7 @@ static void ticks_are_round_numbers(void **state) {
     assert_labels((mc_axis){.min = -0.31, .max = 0.3}, "−0.3 −0.2 −0.1 0 0.1 0.2 0.3 ");
     assert_labels((mc_axis){.log = true, .min = 0.4, .max = 20}, "0.5 1 2 5 10 20 ");
     assert_labels((mc_axis){.log = true, .min = 0.001, .max = 10}, "0.001 0.01 0.1 1 10 ");
+    assert_labels((mc_axis){.log = true, .min = 1e-12, .max = 1e-9}, "10⁻¹² 10⁻¹¹ 10⁻¹⁰ 10⁻⁹ ");
 }
 
 static void lines_are_cut_at_the_axes_and_at_gaps(void **state) {

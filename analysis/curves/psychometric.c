@@ -1,0 +1,104 @@
+#include "analysis/curves/psychometric.h"
+
+#include <gsl/gsl_cdf.h>
+#include <math.h>
+
+const char *const mc_shape_names[] = {"normal", "logistic", "weibull", "gumbel", NULL};
+
+// Each tail is computed apart, since 1 - F loses the small one.
+typedef struct {
+    double below, above, density;
+} sigmoid;
+
+static inline sigmoid sigmoid_at(mc_shape shape, double z) {
+    if (shape == MC_NORMAL) {
+        double size = fabs(z) < 30 ? fabs(z) : 30, tail = 0.5 * erfc(size * M_SQRT1_2);
+        double density = exp(-0.5 * size * size) * (0.5 * M_2_SQRTPI * M_SQRT1_2);
+        return z < 0 ? (sigmoid){tail, 1 - tail, density} : (sigmoid){1 - tail, tail, density};
+    }
+    if (shape == MC_LOGISTIC) {
+        double odds = exp(fmax(-400, fmin(400, z))), above = 1 / (1 + odds);
+        return (sigmoid){odds * above, above, odds * above * above};
+    }
+    double hazard = exp(fmax(-400, fmin(6, z))), above = exp(-hazard);
+    return (sigmoid){-expm1(-hazard), above, hazard * above};
+}
+
+double mc_curve_floor(const mc_curve_form *form, double lapse) {
+    return form->has_guess ? form->guess : lapse / 2;
+}
+
+double mc_curve_ceiling(const mc_curve_form *form, double lapse) {
+    return 1 - (form->has_guess ? lapse : lapse / 2);
+}
+
+double mc_curve_probability(const mc_curve_form *form, const mc_curve *curve, double x) {
+    double least = mc_curve_floor(form, curve->lapse), most = mc_curve_ceiling(form, curve->lapse);
+    double z = curve->intercept + curve->slope * (x - curve->centre);
+    return fmin(1, least + (most - least) * sigmoid_at(form->shape, z).below);
+}
+
+double mc_curve_point(const mc_curve_form *form, const mc_curve *curve, double share) {
+    double z = form->shape == MC_NORMAL     ? gsl_cdf_ugaussian_Pinv(share)
+               : form->shape == MC_LOGISTIC ? log(share / (1 - share))
+                                            : log(-log1p(-share));
+    return curve->centre + (z - curve->intercept) / curve->slope;
+}
+
+mc_curve_score mc_curve_evaluate(const mc_curve_form *form, const mc_curve *curve,
+                                 const mc_cell *cells, size_t count) {
+    double least = mc_curve_floor(form, curve->lapse);
+    double misses = 1 - mc_curve_ceiling(form, curve->lapse), span = 1 - least - misses;
+    int parameters = form->free_lapse ? 3 : 2;
+    mc_curve_score score = {0};
+    for (const mc_cell *cell = cells; cell < cells + count; cell++) {
+        double x = cell->x - curve->centre, noes = cell->n - cell->k;
+        sigmoid f = sigmoid_at(form->shape, curve->intercept + curve->slope * x);
+        double yes = least + span * f.below, no = misses + span * f.above;
+        score.log_likelihood +=
+            (cell->k > 0 ? cell->k * log(yes) : 0) + (noes > 0 ? noes * log(no) : 0);
+        double change[] = {span * f.density, span * f.density * x,
+                           (form->has_guess ? 0 : 0.5) - f.below};
+        double precision = 1 / (yes * no), residual = cell->k * no - noes * yes;
+        for (int i = 0; i < parameters; i++) {
+            // Where a lapse is all but impossible, its expected information is so large that the
+            // lapse could never leave 0.
+            double weight = change[i] * (i < 2 || precision < 1e3 ? precision : 1e3);
+            score.gradient[i] += change[i] * precision * residual;
+            for (int j = i; j < parameters; j++) {
+                score.information[i][j] += cell->n * weight * change[j];
+            }
+        }
+    }
+    for (int i = 0; i < 3; i++) {
+        for (int j = 0; j < i; j++) {
+            score.information[i][j] = score.information[j][i];
+        }
+    }
+    return score;
+}
+
+double mc_bernoulli_log_likelihood(double n, double k, double probability) {
+    return (k > 0 ? k * log(probability) : 0) + (n > k ? (n - k) * log1p(-probability) : 0);
+}
+
+mc_cell mc_next_bin(const mc_cell *cells, size_t count, double trials, size_t *next) {
+    double wanted = trials < 8.0 * count ? trials / 8 : 0;
+    mc_cell bin = {0};
+    do {
+        const mc_cell *cell = &cells[(*next)++];
+        bin.x += cell->x * cell->n;
+        bin.n += cell->n;
+        bin.k += cell->k;
+    } while (*next < count && bin.n < wanted);
+    bin.x /= bin.n;
+    return bin;
+}
+
+double mc_log_speed(double speed_deg_s) {
+    return log1p(speed_deg_s / 0.3);
+}
+
+double mc_speed_deg_s(double log_speed) {
+    return 0.3 * expm1(log_speed);
+}

@@ -1,0 +1,141 @@
+#include "analysis/fit/fit.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "host/base/number.h"
+
+mc_fit_settings mc_fit_defaults(void) {
+    return (mc_fit_settings){
+        .reference_slope = NAN, .reference_level = NAN, .bootstrap = 1000, .seed = 1};
+}
+
+static bool check_settings(const mc_fit_settings *settings, mc_error *error) {
+    const mc_curve_form *form = &settings->form;
+    if (!settings->reading.x_column &&
+        (form->shape != MC_NORMAL || form->has_guess || form->falling)) {
+        return mc_reject(error, "--shape, --guess and --falling need --x and --response: the "
+                                "observer models predict a rising normal curve");
+    }
+    double lapse = form->free_lapse ? MC_MOST_FREE_LAPSE : form->lapse;
+    return mc_curve_floor(form, lapse) < mc_curve_ceiling(form, lapse) ||
+           mc_reject(error, "the guess and lapse rates leave the curve no room to rise");
+}
+
+static bool check_reference_level(const mc_fit *fit, mc_error *error) {
+    double level = fit->settings.reference_level;
+    bool shown = isnan(level);
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        const mc_group *group = &fit->study.groups[i];
+        for (size_t j = 0; j < group->curve_count; j++) {
+            shown |= group->curves[j].reference_level == level ||
+                     group->curves[j].comparison_level == level;
+        }
+    }
+    return shown || mc_reject(error, "--reference-level is %s, but no trial has that level",
+                              mc_number_format(level).text);
+}
+
+static bool fit_observers(mc_fit *fit, mc_group_fit *result, const mc_resampling *resampling,
+                          mc_error *error) {
+    const mc_group *group = result->group;
+    const mc_fit_settings *settings = &fit->settings;
+    mc_observer_input input = {settings->form,
+                               group->curves,
+                               result->curves,
+                               group->curve_count,
+                               settings->reference_slope,
+                               settings->reference_level,
+                               *resampling};
+    if (!mc_fit_observers(&input, &fit->study.arena, &result->observers, error)) {
+        return false;
+    }
+    if (!result->observers.fitted) {
+        mc_study_note(&fit->study,
+                      mc_arena_format(&fit->study.arena,
+                                      "%s has more than %d reference speeds or %d levels, so only "
+                                      "its curves are fitted.",
+                                      group->title, MC_MAX_SPEEDS, MC_MAX_LEVELS));
+    }
+    return true;
+}
+
+static bool fit_groups(mc_fit *fit, const mc_resampling *resampling, mc_error *error) {
+    mc_study *study = &fit->study;
+    bool speeds = !study->reading.x_column;
+    fit->groups = mc_arena_array(&study->arena, study->group_count, sizeof *fit->groups);
+    for (size_t i = 0, done = 0; fit->groups && i < study->group_count; i++) {
+        const mc_group *group = &study->groups[i];
+        mc_group_fit *result = &fit->groups[i];
+        result->group = group;
+        result->curves = mc_arena_array(&study->arena, group->curve_count, sizeof *result->curves);
+        if (!result->curves) {
+            break;
+        }
+        if (speeds) {
+            mc_notify(resampling->reporter, "Fitting %zu of %zu: %s", i + 1, study->group_count,
+                      group->title);
+        }
+        for (size_t j = 0; j < group->curve_count; j++) {
+            if (!mc_fit_curve(&fit->settings.form, &group->curves[j], resampling,
+                              &result->curves[j], error)) {
+                return false;
+            }
+            mc_progress(resampling->reporter, "Fitting curves", ++done, study->curve_count);
+        }
+        if (speeds && !fit_observers(fit, result, resampling, error)) {
+            return false;
+        }
+    }
+    return !study->arena.failed || mc_fail_memory(error);
+}
+
+mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settings *settings,
+                   const mc_reporter *reporter, mc_error *error) {
+    mc_fit *fit = calloc(1, sizeof *fit);
+    if (!fit) {
+        mc_fail_memory(error);
+        return NULL;
+    }
+    fit->settings = *settings;
+    fit->settings.reading.log_x = settings->form.shape == MC_WEIBULL;
+    mc_resampling resampling = {settings->bootstrap, settings->seed, NULL, reporter};
+    if (check_settings(settings, error) &&
+        mc_study_read(&fit->study, paths, path_count, &fit->settings.reading, reporter, error) &&
+        check_reference_level(fit, error)) {
+        resampling.pool = mc_pool_create(settings->threads, error);
+    }
+    if (!resampling.pool || !fit_groups(fit, &resampling, error)) {
+        mc_fit_destroy(fit);
+        fit = NULL;
+    }
+    mc_pool_destroy(resampling.pool);
+    return fit;
+}
+
+void mc_fit_destroy(mc_fit *fit) {
+    if (fit) {
+        mc_study_free(&fit->study);
+        free(fit);
+    }
+}
+
+size_t mc_flagged_curves(const mc_group_fit *fit) {
+    size_t count = 0;
+    for (size_t i = 0; i < fit->group->curve_count; i++) {
+        count += fit->curves[i].troubles != 0;
+    }
+    return count;
+}
+
+mc_model_kind mc_best_model(const mc_observers *observers) {
+    static const mc_model_kind simplest_first[] = {MC_NO_BIAS, MC_SHARED_PRIOR, MC_PER_LEVEL,
+                                                   MC_FREE_CURVES};
+    mc_model_kind best = MC_NO_BIAS;
+    for (size_t i = 0; i < MC_COUNT(simplest_first); i++) {
+        if (observers->models[simplest_first[i]].aic < observers->models[best].aic - 1e-4) {
+            best = simplest_first[i];
+        }
+    }
+    return best;
+}

@@ -1,0 +1,37 @@
+// The whole analysis: read trials, then fit every group's curves and observers.
+#pragma once
+
+#include "analysis/observers/observers.h"
+#include "analysis/trials/study.h"
+
+typedef struct {
+    mc_reading reading;
+    mc_curve_form form;
+    mc_model_kind model;                     // the one that observer.csv describes
+    double reference_slope, reference_level; // as in mc_observer_input
+    int bootstrap;
+    uint32_t seed;
+    int threads; // as in mc_pool_create
+} mc_fit_settings;
+
+typedef struct {
+    const mc_group *group;
+    mc_curve_fit *curves;   // one for each of the group's
+    mc_observers observers; // for speed discrimination only
+} mc_group_fit;
+
+typedef struct {
+    mc_fit_settings settings;
+    mc_study study;
+    mc_group_fit *groups; // one for each of the study's
+} mc_fit;
+
+mc_fit_settings mc_fit_defaults(void);
+// The texts of `settings` must outlive the result.
+mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settings *settings,
+                   const mc_reporter *reporter, mc_error *error);
+void mc_fit_destroy(mc_fit *fit);
+
+size_t mc_flagged_curves(const mc_group_fit *fit);
+// By AIC; the simpler model wins a tie.
+mc_model_kind mc_best_model(const mc_observers *observers);

@@ -1,0 +1,152 @@
+// Fits each model and scores it, by AIC and by cross-validation on the same folds.
+#include <math.h>
+#include <stdlib.h>
+
+#include "analysis/curves/search.h"
+#include "analysis/observers/internal.h"
+#include "analysis/statistics/trouble.h"
+
+// Keeps one held-out answer against a step-like curve from costing an infinite amount.
+#define LEAST_PREDICTION 1e-3
+
+typedef struct {
+    const mc_observer_input *input;
+    const mc_cell *cells;
+    size_t cell_count;
+    mc_cell *held_out, *training; // MC_FOLDS rows each
+} folds;
+
+static bool make_folds(folds *split, mc_error *error) {
+    size_t count = split->cell_count;
+    split->held_out = mc_deal_folds(split->cells, count, split->input->resampling.seed, error);
+    split->training = calloc(MC_FOLDS * count + 1, sizeof *split->training);
+    if (!split->held_out || !split->training) {
+        return mc_fail_memory(error);
+    }
+    for (size_t i = 0; i < MC_FOLDS * count; i++) {
+        mc_cell all = split->cells[i % count], out = split->held_out[i];
+        split->training[i] = (mc_cell){all.x, all.n - out.n, all.k - out.k};
+    }
+    return true;
+}
+
+static size_t fold_offset(const folds *split, int fold, const mc_curve_data *data) {
+    return fold * split->cell_count + (data->cells - split->cells);
+}
+
+static double score_held_out(const folds *split, int fold, const mc_curve_data *data,
+                             mc_curve curve) {
+    const mc_cell *cells = split->held_out + fold_offset(split, fold, data);
+    double sum = 0;
+    for (size_t i = 0; i < data->cell_count; i++) {
+        double p = mc_curve_probability(&split->input->form, &curve, cells[i].x);
+        sum += mc_bernoulli_log_likelihood(cells[i].n, cells[i].k,
+                                           fmax(LEAST_PREDICTION, fmin(1 - LEAST_PREDICTION, p)));
+    }
+    return sum;
+}
+
+static void score_free_curves(const folds *split, mc_model_fit *fit) {
+    const mc_observer_input *input = split->input;
+    for (size_t i = 0; i < input->curve_count; i++) {
+        const mc_curve_data *data = &input->curves[i];
+        fit->log_likelihood += input->curve_fits[i].log_likelihood;
+        fit->parameters += (int)fmin(data->cell_count, input->form.free_lapse ? 3 : 2);
+        fit->troubles |= input->curve_fits[i].troubles;
+        for (int fold = 0; fold < MC_FOLDS; fold++) {
+            mc_curve curve;
+            mc_curve_search(&input->form, split->training + fold_offset(split, fold, data),
+                            data->cell_count, &curve);
+            fit->held_out_log_likelihood += score_held_out(split, fold, data, curve);
+        }
+    }
+}
+
+// Fits a model of some or all of the curves, and adds its scores to `fit`.
+static void score_model(const folds *split, mc_model *model, mc_model_fit *fit) {
+    mc_model_search(model);
+    fit->log_likelihood += model->maximum.log_likelihood;
+    fit->parameters += mc_model_freedom(model);
+    fit->troubles |= model->maximum.converged ? 0 : MC_NOT_CONVERGED;
+    for (size_t i = 0; i < model->curve_count; i++) {
+        fit->curves[model->curves - split->input->curves + i] =
+            mc_model_curve(model, model->parameters, i);
+    }
+    for (int fold = 0; fold < MC_FOLDS; fold++) {
+        double parameters[MC_MAX_PARAMETERS];
+        mc_model_refit(model, split->training + fold_offset(split, fold, model->curves),
+                       parameters);
+        for (size_t i = 0; i < model->curve_count; i++) {
+            fit->held_out_log_likelihood += score_held_out(split, fold, &model->curves[i],
+                                                           mc_model_curve(model, parameters, i));
+        }
+    }
+}
+
+static bool fit_each_speed(const folds *split, mc_model_fit *fits, mc_error *error) {
+    const mc_observer_input *input = split->input;
+    for (size_t first = 0, count = 0; first < input->curve_count; first += count) {
+        count = mc_curves_at_speed(input->curves + first, input->curve_count - first);
+        const mc_curve_fit *curve_fits = input->curve_fits + first;
+        mc_model model;
+        mc_model_init(&model, MC_NO_BIAS, &input->form, input->curves + first, count);
+        score_model(split, &model, &fits[MC_NO_BIAS]);
+        for (int level = 0; level < model.level_count; level++) {
+            mc_observer_row row = {0};
+            mc_observer_row_start(&model, curve_fits, 0, level, &row);
+            fits[MC_NO_BIAS].troubles |= row.sigma_troubles;
+        }
+        mc_model_init(&model, MC_PER_LEVEL, &input->form, input->curves + first, count);
+        score_model(split, &model, &fits[MC_PER_LEVEL]);
+        if (!mc_describe_per_level(&model, curve_fits, input, &fits[MC_PER_LEVEL], error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void compare_models(mc_model_fit *fits) {
+    double best_aic = INFINITY, best_held_out = -INFINITY;
+    for (mc_model_fit *fit = fits; fit < fits + MC_MODELS; fit++) {
+        fit->aic = 2 * (fit->parameters - fit->log_likelihood);
+        best_aic = fmin(best_aic, fit->aic);
+        best_held_out = fmax(best_held_out, fit->held_out_log_likelihood);
+        for (size_t i = 0; i < fit->row_count; i++) {
+            fit->troubles |= fit->rows[i].sigma_troubles | fit->rows[i].slope_troubles;
+        }
+    }
+    for (mc_model_fit *fit = fits; fit < fits + MC_MODELS; fit++) {
+        fit->aic_above_best = fit->aic - best_aic;
+        fit->held_out_below_best = best_held_out - fit->held_out_log_likelihood;
+    }
+}
+
+bool mc_fit_observers(const mc_observer_input *input, mc_arena *arena, mc_observers *observers,
+                      mc_error *error) {
+    *observers = (mc_observers){0};
+    mc_model shared;
+    if (!mc_model_init(&shared, MC_SHARED_PRIOR, &input->form, input->curves, input->curve_count)) {
+        return true;
+    }
+    mc_model_fit *fits = observers->models;
+    for (int i = 0; i < MC_FREE_CURVES; i++) {
+        fits[i].curves = mc_arena_array(arena, input->curve_count, sizeof(mc_curve));
+        fits[i].rows =
+            mc_arena_array(arena, shared.speed_count * shared.level_count, sizeof *fits[i].rows);
+    }
+    folds split = {input, input->curves[0].cells, shared.cell_count, NULL, NULL};
+    bool ok = (!arena->failed || mc_fail_memory(error)) && make_folds(&split, error) &&
+              fit_each_speed(&split, fits, error);
+    if (ok) {
+        score_free_curves(&split, &fits[MC_FREE_CURVES]);
+        score_model(&split, &shared, &fits[MC_SHARED_PRIOR]);
+        ok = mc_describe_shared_prior(&shared, input, arena, observers, error);
+    }
+    if (ok) {
+        compare_models(fits);
+    }
+    free(split.held_out);
+    free(split.training);
+    observers->fitted = ok;
+    return ok;
+}

@@ -1,0 +1,54 @@
+// What the rows of both observer models have in common.
+#include <math.h>
+
+#include "analysis/observers/internal.h"
+#include "analysis/statistics/trouble.h"
+
+double mc_resampled_sigma(const mc_model *model, const double *parameters, int speed, int level) {
+    double sigma = mc_model_sigma(model, parameters, speed, level);
+    return !mc_model_at_bound(model, parameters, speed, level) ? sigma : sigma < 1 ? 0 : INFINITY;
+}
+
+bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits, int speed,
+                           int level, mc_observer_row *row) {
+    // A joint fit can use curves that are too weak alone, but a level needs one sound curve.
+    bool shown = false, sound = false;
+    unsigned inherited = 0;
+    for (size_t i = 0; i < model->curve_count; i++) {
+        const mc_curve_data *curve = &model->curves[i];
+        if (curve->reference_speed == model->speeds[speed] &&
+            (mc_model_level(model, curve->reference_level) == level ||
+             mc_model_level(model, curve->comparison_level) == level)) {
+            unsigned troubles = curve_fits[i].troubles & ~MC_MILD_TROUBLES;
+            shown = true;
+            sound |= troubles == 0;
+            inherited |= troubles;
+        }
+    }
+    if (!shown) {
+        return false;
+    }
+    unsigned troubles = sound ? inherited & MC_NEGATIVE_SLOPE : inherited;
+    if (mc_model_at_bound(model, model->parameters, speed, level)) {
+        troubles |= MC_AT_BOUND;
+    } else if (!(mc_model_width_error(model, speed, level) < 1)) {
+        troubles |= MC_RIDGE;
+    }
+    double lapse = model->parameters[mc_speed_parameter(speed, MC_MODEL_LAPSE)];
+    if (model->form.free_lapse && (lapse <= 0 || lapse >= MC_MOST_FREE_LAPSE)) {
+        troubles |= MC_LAPSE_AT_BOUND;
+    }
+    troubles |= model->maximum.converged ? 0 : MC_NOT_CONVERGED;
+    *row = (mc_observer_row){
+        .reference_speed = model->speeds[speed],
+        .level = model->levels[level],
+        .sigma = {mc_model_sigma(model, model->parameters, speed, level), NAN, NAN},
+        .slope = {NAN, NAN, NAN},
+        .lapse = {lapse, NAN, NAN},
+        .sigma_troubles = troubles,
+        .assumed_level = NAN,
+        .closed_form_variance = NAN,
+        .closed_form_slope = NAN,
+    };
+    return true;
+}

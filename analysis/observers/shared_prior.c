@@ -1,0 +1,157 @@
+// The shared-prior observer, and the prior that its slopes trace out.
+#include <math.h>
+#include <stdlib.h>
+
+#include "analysis/observers/internal.h"
+#include "analysis/statistics/trouble.h"
+
+static double slope_of(const double *parameters, int speed) {
+    return parameters[mc_speed_parameter(speed, MC_PULL)] /
+           exp(parameters[mc_speed_parameter(speed, MC_LOG_GAIN)]);
+}
+
+// For each speed: its slope, its lapse, then each level's sigma.
+enum { SLOPE, LAPSE, SIGMAS };
+
+static int value_index(const mc_model *model, int speed, int which) {
+    return speed * (SIGMAS + model->level_count) + which;
+}
+
+static void refit(const void *context, const mc_cell *cells, double *values) {
+    const mc_model *model = context;
+    double parameters[MC_MAX_PARAMETERS];
+    mc_model_refit(model, cells, parameters);
+    for (int speed = 0; speed < model->speed_count; speed++) {
+        double *own = values + value_index(model, speed, 0);
+        own[SLOPE] = slope_of(parameters, speed);
+        own[LAPSE] = parameters[mc_speed_parameter(speed, MC_MODEL_LAPSE)];
+        for (int level = 0; level < model->level_count; level++) {
+            own[SIGMAS + level] = mc_resampled_sigma(model, parameters, speed, level);
+        }
+    }
+}
+
+static bool compares_levels(const mc_model *model, int speed) {
+    for (size_t i = 0; i < model->curve_count; i++) {
+        const mc_curve_data *curve = &model->curves[i];
+        if (curve->reference_speed == model->speeds[speed] &&
+            fabs(curve->reference_level - curve->comparison_level) > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+// A bias is slope times a difference of variances. If equal widths fit as well as unequal ones,
+// that difference may be as small, and the slopes as steep, as one likes.
+static bool slopes_are_unbounded(const mc_model *model) {
+    mc_model limit;
+    mc_model_init(&limit, MC_ENDLESS_SLOPES, &model->form, model->curves, model->curve_count);
+    mc_model_search(&limit);
+    return model->maximum.log_likelihood - limit.maximum.log_likelihood < MC_SIGNIFICANT_GAIN;
+}
+
+// Resamples stay near their start on that ridge, so their spread would claim too much.
+static void open_interval(mc_estimate *estimate) {
+    estimate->low = -INFINITY;
+    estimate->high = INFINITY;
+}
+
+// Integrates slopes that are linear in log speed between the speeds that have one. Each of the
+// `samples` resamples is carried along in `sums`, with the estimate itself last.
+static bool trace_prior(const mc_model *model, const double *values, int samples, mc_arena *arena,
+                        mc_observers *observers) {
+    double *sums = mc_arena_array(arena, samples + 1, sizeof *sums);
+    double *scratch = mc_arena_array(arena, samples + 1, sizeof *scratch);
+    mc_prior_point *prior =
+        mc_arena_array(arena, model->speed_count * MC_PRIOR_STEPS, sizeof *prior);
+    if (!sums || !scratch || !prior) {
+        return false;
+    }
+    size_t count = 0;
+    for (int from = -1, to = 0; to < model->speed_count; to++) {
+        if (!compares_levels(model, to)) {
+            continue;
+        }
+        for (int step = count ? 1 : 0; from >= 0 && step <= MC_PRIOR_STEPS; step++) {
+            double start = mc_log_speed(model->speeds[from]);
+            double stride = (mc_log_speed(model->speeds[to]) - start) / MC_PRIOR_STEPS;
+            double share = (step - 0.5) / MC_PRIOR_STEPS;
+            for (int i = 0; step > 0 && i <= samples; i++) {
+                double a = i < samples ? values[value_index(model, from, SLOPE) * samples + i]
+                                       : slope_of(model->parameters, from);
+                double b = i < samples ? values[value_index(model, to, SLOPE) * samples + i]
+                                       : slope_of(model->parameters, to);
+                scratch[i] = sums[i] += stride * (a + share * (b - a));
+            }
+            prior[count++] =
+                (mc_prior_point){step % MC_PRIOR_STEPS ? mc_speed_deg_s(start + step * stride)
+                                                       : model->speeds[step ? to : from],
+                                 mc_bootstrap_interval(sums[samples], scratch, samples)};
+        }
+        from = to;
+    }
+    observers->prior = prior;
+    observers->prior_count = count;
+    return true;
+}
+
+// A slope rests on all the widths at its speed.
+static unsigned judge_slope(const mc_observer_row *rows, size_t count) {
+    unsigned any = 0, all = ~0U;
+    for (size_t i = 0; i < count; i++) {
+        any |= rows[i].sigma_troubles;
+        all &= rows[i].sigma_troubles;
+    }
+    return all | (any & MC_NEGATIVE_SLOPE) | (any & ~all & MC_AT_BOUND ? MC_LINKED_TO_BOUND : 0);
+}
+
+bool mc_describe_shared_prior(const mc_model *model, const mc_observer_input *input,
+                              mc_arena *arena, mc_observers *observers, mc_error *error) {
+    int samples = input->resampling.samples;
+    mc_bootstrap bootstrap = {.value_count = value_index(model, model->speed_count, 0),
+                              .refit = refit,
+                              .context = model,
+                              .stage = "Resampling the shared-prior observer"};
+    double *values = mc_model_bootstrap(model, bootstrap, &input->resampling, error);
+    // The prior comes first, since taking an interval reorders the samples.
+    if (!values || !trace_prior(model, values, samples, arena, observers)) {
+        free(values);
+        return mc_fail_memory(error);
+    }
+    unsigned ridge = slopes_are_unbounded(model) ? MC_RIDGE : 0;
+    for (size_t i = 1; ridge && samples > 0 && i < observers->prior_count; i++) {
+        open_interval(&observers->prior[i].log_density);
+    }
+    mc_model_fit *fit = &observers->models[MC_SHARED_PRIOR];
+    for (int speed = 0; speed < model->speed_count; speed++) {
+        double *own = values + value_index(model, speed, 0) * samples;
+        bool has_slope = compares_levels(model, speed);
+        mc_estimate slope = mc_bootstrap_interval(
+            has_slope ? slope_of(model->parameters, speed) : NAN, own + SLOPE * samples, samples);
+        if (ridge && samples > 0) {
+            open_interval(&slope);
+        }
+        mc_observer_row *rows = fit->rows + fit->row_count;
+        size_t count = 0;
+        for (int level = 0; level < model->level_count; level++) {
+            mc_observer_row *row = &rows[count];
+            if (mc_observer_row_start(model, input->curve_fits, speed, level, row)) {
+                row->sigma = mc_bootstrap_interval(row->sigma.value,
+                                                   own + (SIGMAS + level) * samples, samples);
+                row->lapse =
+                    mc_bootstrap_interval(row->lapse.value, own + LAPSE * samples, samples);
+                row->slope = slope;
+                count++;
+            }
+        }
+        unsigned troubles = has_slope ? ridge | judge_slope(rows, count) : MC_SLOPE_UNDETERMINED;
+        for (size_t i = 0; i < count; i++) {
+            rows[i].slope_troubles = troubles;
+        }
+        observers->prior_troubles |= has_slope ? troubles : 0;
+        fit->row_count += count;
+    }
+    free(values);
+    return true;
+}

@@ -1,0 +1,74 @@
+// The section that compares the models.
+#include <math.h>
+
+#include "analysis/report/internal.h"
+
+// Within this much AIC of the best, a model is customarily not ruled out.
+#define CLOSE_AIC 2.0
+
+static void show_verdict(mc_page *page, const mc_observers *observers) {
+    mc_model_kind best = mc_best_model(observers), predictor = best;
+    const char *close = "";
+    for (mc_model_kind kind = 0; kind < MC_MODELS; kind++) {
+        const mc_model_fit *model = &observers->models[kind];
+        if (kind != best && model->aic_above_best < CLOSE_AIC) {
+            close = mc_say_also(page, close, " or ", mc_model_names[kind]);
+        }
+        if (model->held_out_below_best < observers->models[predictor].held_out_below_best - 0.05) {
+            predictor = kind;
+        }
+    }
+    mc_html(page, "<p>The lowest AIC is that of <b>$</b>$. $ $</p>\n", mc_model_names[best],
+            *close ? mc_say(page, ", but the data do not set it apart from %s", close) : "",
+            predictor == best ? "It also predicts held-out trials best."
+                              : mc_say(page, "Held-out trials are predicted best by %s.",
+                                       mc_model_names[predictor]),
+            mc_is_determined(observers->models[best].troubles)
+                ? ""
+                : "A model can predict well while its parameters are poorly determined.");
+}
+
+static void show_figure(mc_page *page, const mc_group_fit *fit) {
+    static const double places[MC_MODELS] = {0, 1, 2, 3};
+    mc_axis x = {"Model",
+                 .min = -0.6,
+                 .max = MC_MODELS - 0.4,
+                 .tick_count = MC_MODELS,
+                 .ticks = places,
+                 .tick_labels = mc_model_names};
+    mc_figure *figure = mc_figure_create((mc_figure_layout){fit->group->title, 2, 380, 160, false});
+    for (int held_out = 0; held_out < 2; held_out++) {
+        double heights[MC_MODELS];
+        mc_axis y = {held_out ? "Log-likelihood below best" : "AIC above best", .max = CLOSE_AIC};
+        for (int kind = 0; kind < MC_MODELS; kind++) {
+            const mc_model_fit *model = &fit->observers.models[kind];
+            heights[kind] = held_out ? model->held_out_below_best : model->aic_above_best;
+            y.max = fmax(y.max, 1.05 * heights[kind]);
+        }
+        mc_panel *panel = mc_figure_add_panel(figure, held_out ? "Cross-validation" : "AIC", x, y);
+        mc_panel_add(panel, (mc_series){MC_BARS, MC_MODELS, places, heights, .size = 0.6,
+                                        .colour = MC_BLUE});
+    }
+    mc_html_figure(page, figure, fit->group, "models",
+                   "Each model's distance from the best; lower is better. The no-bias observer has "
+                   "a width for each level and speed but no prior.");
+}
+
+void mc_show_comparison(mc_page *page, const mc_group_fit *fit) {
+    mc_html(page, "<h3>Model comparison</h3>\n");
+    show_verdict(page, &fit->observers);
+    mc_html_table(page, "Model|Parameters|Log-likelihood|AIC|ΔAIC|Held-out log-likelihood|Status",
+                  1);
+    for (int kind = 0; kind < MC_MODELS; kind++) {
+        const mc_model_fit *model = &fit->observers.models[kind];
+        mc_html(page, "<tr><td>$</td><td>$</td><td>−$</td><td>$</td><td>$</td><td>−$</td>",
+                mc_model_names[kind], mc_say_exact(page, model->parameters),
+                mc_say(page, "%.2f", fabs(model->log_likelihood)), mc_say(page, "%.1f", model->aic),
+                mc_say(page, "%.1f", model->aic_above_best),
+                mc_say(page, "%.2f", fabs(model->held_out_log_likelihood)));
+        mc_html_status_cell(page, model->troubles);
+        mc_html(page, "</tr>\n");
+    }
+    mc_html_table_end(page);
+    show_figure(page, fit);
+}

@@ -1,0 +1,73 @@
+// The table of curves, and the sentences about those that are flagged.
+#include <math.h>
+
+#include "analysis/report/internal.h"
+
+static const char *say_curve(mc_page *page, const mc_group *group, const mc_curve_data *curve) {
+    if (isnan(curve->reference_speed)) {
+        return group->title;
+    }
+    const char *speed = mc_say(page, "%s °/s", mc_say_exact(page, curve->reference_speed));
+    return group->design->level ? mc_say(page, "%s, %s against %s", speed,
+                                         mc_say_exact(page, curve->reference_level),
+                                         mc_say_exact(page, curve->comparison_level))
+                                : speed;
+}
+
+void mc_show_curve_troubles(mc_page *page, const mc_group_fit *fits, size_t count) {
+    for (unsigned trouble = 1; trouble < MC_TROUBLE_END; trouble <<= 1) {
+        const char *places = "";
+        size_t found = 0;
+        for (const mc_group_fit *fit = fits; fit < fits + count; fit++) {
+            for (size_t i = 0; i < fit->group->curve_count; i++) {
+                if (fit->curves[i].troubles & trouble) {
+                    places = mc_say_also(page, places, "; ",
+                                         say_curve(page, fit->group, &fit->group->curves[i]));
+                    found++;
+                }
+            }
+        }
+        if (found > 0) {
+            mc_html_trouble(page, trouble,
+                            mc_say(page, "%s: %s.", mc_say_count(page, found, "curve"), places));
+        }
+    }
+}
+
+static void show_row(mc_page *page, const mc_group *group, const mc_curve_data *data,
+                     const mc_curve_fit *fit) {
+    if (isnan(data->reference_speed)) {
+        mc_html(page, "<tr><td>$</td>", group->title);
+    } else {
+        mc_html(page, "<tr><td>$</td>", mc_say_exact(page, data->reference_speed));
+    }
+    if (group->design->level) {
+        mc_html(page, "<td>$</td><td>$</td>", mc_say_exact(page, data->reference_level),
+                mc_say_exact(page, data->comparison_level));
+    }
+    mc_html(page, "<td>$</td>", mc_say_exact(page, data->trials));
+    static const mc_curve_estimate shown[] = {MC_MU, MC_SIGMA, MC_MIDPOINT, MC_JND, MC_LAPSE};
+    for (size_t i = 0; i < MC_COUNT(shown) - !page->fit->settings.form.free_lapse; i++) {
+        mc_html_estimate_cell(page, fit->estimates[shown[i]]);
+    }
+    mc_html(page, "<td>$</td>",
+            isnan(fit->deviance_p) ? "–" : mc_say(page, "%.3f", fit->deviance_p));
+    mc_html_status_cell(page, fit->troubles);
+    mc_html(page, "</tr>\n");
+}
+
+void mc_show_curve_table(mc_page *page, const mc_group_fit *fits, size_t count) {
+    bool speeds = !page->fit->study.reading.x_column;
+    const char *headings = mc_say(
+        page, "%s|%s|Trials|%s|%s|Fit p|Status", speeds ? "Speed (°/s)" : "Data",
+        fits->group->design->level ? "Reference level|Comparison level" : "",
+        speeds ? "μ (log speed)|λ (log speed)|PSE (°/s)|Threshold (°/s)" : "μ|σ|Midpoint|JND",
+        page->fit->settings.form.free_lapse ? "Lapse" : "");
+    mc_html_table(page, headings, !speeds);
+    for (const mc_group_fit *fit = fits; fit < fits + count; fit++) {
+        for (size_t i = 0; i < fit->group->curve_count; i++) {
+            show_row(page, fit->group, &fit->group->curves[i], &fit->curves[i]);
+        }
+    }
+    mc_html_table_end(page);
+}

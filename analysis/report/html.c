@@ -1,0 +1,156 @@
+// The pieces from which the page is built.
+#include <ctype.h>
+#include <math.h>
+#include <stdarg.h>
+#include <string.h>
+
+#include "analysis/report/internal.h"
+#include "host/base/file.h"
+#include "host/base/number.h"
+
+void mc_html(mc_page *page, const char *markup, ...) {
+    va_list texts;
+    va_start(texts, markup);
+    for (; *markup; markup++) {
+        if (*markup == '$') {
+            mc_xml_write_text(page->stream, va_arg(texts, const char *));
+        } else {
+            fputc(*markup, page->stream);
+        }
+    }
+    va_end(texts);
+}
+
+const char *mc_say_number(mc_page *page, double value) {
+    const char *sign = value < 0 ? "−" : "";
+    double size = fabs(value);
+    if (!isfinite(value) || size < 1e-12) {
+        return isnan(value) ? "–" : size < 1 ? "0" : mc_say(page, "%s∞", sign);
+    }
+    return size >= 99.95 && size < 1e9 ? mc_say(page, "%s%.0f", sign, size)
+                                       : mc_say(page, "%s%#.3g", sign, size);
+}
+
+const char *mc_say_exact(mc_page *page, double value) {
+    return isnan(value)
+               ? "–"
+               : mc_say(page, "%s%s", value < 0 ? "−" : "", mc_number_format(fabs(value)).text);
+}
+
+const char *mc_say_count(mc_page *page, double count, const char *noun) {
+    return mc_say(page, "%.0f %s%s", count, noun, count == 1 ? "" : "s");
+}
+
+const char *mc_say_also(mc_page *page, const char *list, const char *separator, const char *item) {
+    // Lists of places can run to thousands; the tables have them all.
+    if (strlen(list) > 1000) {
+        return strstr(list, "…") ? list : mc_say(page, "%s%s…", list, separator);
+    }
+    return mc_say(page, "%s%s%s", list, *list ? separator : "", item);
+}
+
+mc_quantity mc_quantity_of(const char *key) {
+    static const struct {
+        const char *key;
+        mc_quantity quantity;
+    } known[] = {
+        {"sf_cpd", {"spatial frequency", "c/°"}},
+        {"sf_sd_cpd", {"spatial frequency SD", "c/°"}},
+        {"sf_bandwidth_octaves", {"spatial frequency bandwidth", "octaves"}},
+        {"orientation_deg", {"orientation", "°"}},
+        {"orientation_sd_deg", {"orientation SD", "°"}},
+        {"direction_deg", {"direction", "°"}},
+        {"lifetime_s", {"lifetime", "s"}},
+        {"speed_sd_deg_s", {"speed SD", "°/s"}},
+        {"rms_contrast", {"RMS contrast", ""}},
+        {"aperture_radius_deg", {"aperture radius", "°"}},
+        {"aperture_edge_deg", {"aperture edge", "°"}},
+        {"size_px", {"width and height", "px"}},
+    };
+    for (size_t i = 0; i < MC_COUNT(known); i++) {
+        if (strcmp(key, known[i].key) == 0) {
+            return known[i].quantity;
+        }
+    }
+    return (mc_quantity){key, ""};
+}
+
+const char *mc_say_axis(mc_page *page, const char *key) {
+    mc_quantity quantity = mc_quantity_of(key);
+    char first = quantity.name[0];
+    if (first >= 'a' && first <= 'z' && (quantity.name != key || !strchr(key, '_'))) {
+        quantity.name = mc_say(page, "%c%s", toupper(first), quantity.name + 1);
+    }
+    return *quantity.unit ? mc_say(page, "%s (%s)", quantity.name, quantity.unit) : quantity.name;
+}
+
+const char *mc_say_value(mc_page *page, const char *key, const char *value) {
+    mc_quantity quantity = mc_quantity_of(key);
+    bool spaced = *quantity.unit && strcmp(quantity.unit, "°") != 0;
+    return mc_say(page, "%s %s%s%s", quantity.name, value, spaced ? " " : "", quantity.unit);
+}
+
+void mc_html_table(mc_page *page, const char *headings, int text_columns) {
+    mc_html(page, "<div class=\"scroll\"><table class=\"text$\"><thead><tr>",
+            mc_say(page, "%d", text_columns));
+    while (*headings) {
+        int length = (int)strcspn(headings, "|");
+        if (length > 0) {
+            mc_html(page, "<th>$</th>", mc_say(page, "%.*s", length, headings));
+        }
+        headings += length + (headings[length] == '|');
+    }
+    mc_html(page, "</tr></thead><tbody>\n");
+}
+
+void mc_html_table_end(mc_page *page) {
+    mc_html(page, "</tbody></table></div>\n");
+}
+
+void mc_html_estimate_cell(mc_page *page, mc_estimate estimate) {
+    mc_html(page, "<td>$", mc_say_number(page, estimate.value));
+    if (estimate.low < estimate.high) {
+        mc_html(page, " <small>[$, $]</small>", mc_say_number(page, estimate.low),
+                mc_say_number(page, estimate.high));
+    }
+    mc_html(page, "</td>");
+}
+
+void mc_html_status_cell(mc_page *page, unsigned troubles) {
+    mc_html(page, "<td><span class=\"$\">$</span></td>", troubles ? "flag" : "ok",
+            mc_trouble_name(troubles));
+}
+
+void mc_html_trouble(mc_page *page, unsigned trouble, const char *where) {
+    mc_html(page, "<p class=\"trouble\"><span class=\"flag\">$</span> $ <small>$</small></p>\n",
+            mc_trouble_name(trouble), mc_trouble_sentence(trouble), where);
+}
+
+// Letters, digits and single dashes only, whatever the user's names hold.
+static const char *figure_path(mc_page *page, const mc_group *group, const char *name) {
+    char slug[64] = "";
+    size_t length = 0;
+    for (const char *next = group ? group->title : ""; *next && length + 2 < sizeof slug; next++) {
+        if ((unsigned char)*next < 128 && isalnum((unsigned char)*next)) {
+            slug[length++] = *next;
+        } else if (length > 0 && slug[length - 1] != '-') {
+            slug[length++] = '-';
+        }
+    }
+    return mc_say(page, "plots/%02d-%s%s%s.svg", page->figures, slug,
+                  length > 0 && slug[length - 1] != '-' ? "-" : "", name);
+}
+
+void mc_html_figure(mc_page *page, mc_figure *figure, const mc_group *group, const char *name,
+                    const char *caption) {
+    page->figures++;
+    const char *path = figure_path(page, group, name);
+    mc_html(page, "<figure>");
+    page->failed =
+        page->failed ||
+        !mc_figure_save(figure, mc_say(page, "%s/%s", page->folder, path), page->error) ||
+        !mc_figure_write(figure, page->stream, page->error);
+    mc_html(page, "<figcaption><b>Figure $.</b> $ <a href=\"$\">SVG</a></figcaption></figure>\n",
+            mc_say(page, "%d", page->figures), caption, path);
+    mc_figure_destroy(figure);
+}

@@ -1,0 +1,144 @@
+// The sections on the two observer models.
+#include <math.h>
+
+#include "analysis/report/internal.h"
+
+bool mc_is_determined(unsigned troubles) {
+    return !(troubles & ~MC_MILD_TROUBLES);
+}
+
+static void show_assumption(mc_page *page, const mc_group_fit *fit) {
+    const mc_model_fit *model = &fit->observers.models[MC_PER_LEVEL];
+    const char *slopes = "";
+    for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count; row++) {
+        if (row->level == row->assumed_level) {
+            const char *level =
+                mc_say_value(page, fit->group->design->level, mc_say_exact(page, row->level));
+            slopes = mc_say_also(page, slopes, "; ",
+                                 mc_say(page, "a = %s for %s at %s °/s",
+                                        mc_say_number(page, row->slope.value), level,
+                                        mc_say_exact(page, row->reference_speed)));
+        }
+    }
+    if (!*slopes) {
+        return;
+    }
+    mc_html(page,
+            "<p class=\"note\"><b>One slope at each speed is assumed, and all the others depend on "
+            "it,</b> because the data fix only differences of aσ² between levels. $: $. The "
+            "intervals do not include doubt about this assumption; the widths do not depend on "
+            "it.</p>\n",
+            isnan(page->fit->settings.reference_slope)
+                ? "No --reference-slope was given, so it is the one that minimises the sum of "
+                  "squared slopes. That is a convention, and their signs do not show whether slow "
+                  "speeds are preferred. Assumed"
+                : "As given by --reference-slope",
+            slopes);
+}
+
+static void show_troubles(mc_page *page, const mc_model_fit *model) {
+    for (unsigned trouble = 1; trouble < MC_TROUBLE_END; trouble <<= 1) {
+        const char *places = "";
+        size_t found = 0;
+        double speed = NAN;
+        for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count;
+             row++) {
+            if (!((row->sigma_troubles | row->slope_troubles) & trouble)) {
+                continue;
+            }
+            found++;
+            const char *level = isnan(row->level) ? "" : mc_say_exact(page, row->level);
+            places = row->reference_speed == speed
+                         ? mc_say_also(page, places, ", ", level)
+                         : mc_say_also(page, places, "; ",
+                                       mc_say(page, "%s °/s%s%s",
+                                              mc_say_exact(page, row->reference_speed),
+                                              *level ? " at " : "", level));
+            speed = row->reference_speed;
+        }
+        if (found > 0) {
+            mc_html_trouble(page, trouble,
+                            found == model->row_count ? "At every speed and level."
+                                                      : mc_say(page, "%s.", places));
+        }
+    }
+}
+
+static void show_if_determined(mc_page *page, mc_estimate estimate, unsigned troubles) {
+    if (mc_is_determined(troubles)) {
+        mc_html_estimate_cell(page, estimate);
+    } else {
+        mc_html(page, "<td><small>not determined</small></td>");
+    }
+}
+
+static void show_table(mc_page *page, const mc_model_fit *model, bool closed_form) {
+    bool lapse = page->fit->settings.form.free_lapse;
+    mc_html(page, "<details$><summary>Table of widths and slopes</summary>",
+            model->row_count <= 10 ? " open" : "");
+    mc_html_table(page,
+                  mc_say(page, "Speed (°/s)|Level|Width σ|Prior slope a|%s|%s|Status",
+                         lapse ? "Lapse" : "", closed_form ? "Closed-form σ|Closed-form a" : ""),
+                  0);
+    for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count; row++) {
+        mc_html(page, "<tr><td>$</td><td>$$</td>", mc_say_exact(page, row->reference_speed),
+                row->level == row->assumed_level ? "(a assumed) " : "",
+                mc_say_exact(page, row->level));
+        show_if_determined(page, row->sigma, row->sigma_troubles);
+        show_if_determined(page, row->slope, row->slope_troubles);
+        if (lapse) {
+            mc_html_estimate_cell(page, row->lapse);
+        }
+        if (closed_form) {
+            mc_html(page, "<td>$</td><td>$</td>",
+                    row->closed_form_variance < 0
+                        ? "σ² < 0"
+                        : mc_say_number(page, sqrt(row->closed_form_variance)),
+                    mc_say_number(page, row->closed_form_slope));
+        }
+        mc_html_status_cell(page, row->sigma_troubles | row->slope_troubles);
+        mc_html(page, "</tr>\n");
+    }
+    mc_html_table_end(page);
+    mc_html(page, "</details>\n");
+}
+
+static void show_per_level(mc_page *page, const mc_group_fit *fit) {
+    mc_html(page, "<h3>Per-level observer</h3>\n<p>A likelihood width σ and a prior slope a for "
+                  "each level and reference speed, fitted to all trials at once. Beside them "
+                  "stand the closed-form estimates of Vacher et al. (2015), which use each curve "
+                  "alone and can give a negative σ².</p>\n");
+    show_assumption(page, fit);
+}
+
+static void show_shared_prior(mc_page *page, const mc_group_fit *fit) {
+    const mc_observers *observers = &fit->observers;
+    mc_html(page,
+            "<h3>Shared-prior observer</h3>\n<p>One prior slope for each reference speed, "
+            "whatever the level, and widths σ = g(speed) h(level), after Stocker and "
+            "Simoncelli (2006). No slope is assumed. $</p>\n",
+            observers->prior_count ? "" : "The prior's shape needs slopes at two or more speeds.");
+    if (!mc_is_determined(observers->prior_troubles)) {
+        mc_html(page,
+                "<p class=\"note\"><b>This observer is poorly determined, so the flagged "
+                "slopes and the prior are not shown.</b> $</p>\n",
+                observers->prior_troubles & MC_RIDGE
+                    ? "A bias is a slope times a difference of squared widths, and these data do "
+                      "not fix the widths well enough to tell steep slopes with similar widths "
+                      "from shallow slopes with different ones."
+                    : "The reasons follow.");
+    }
+}
+
+void mc_show_observers(mc_page *page, const mc_group_fit *fit) {
+    mc_model_kind chosen = page->fit->settings.model;
+    const mc_model_kind order[] = {chosen, chosen == MC_PER_LEVEL ? MC_SHARED_PRIOR : MC_PER_LEVEL};
+    // With no levels, the two models are one and the same.
+    for (int i = 0; i < (fit->group->design->level ? 2 : 1); i++) {
+        const mc_model_fit *model = &fit->observers.models[order[i]];
+        (order[i] == MC_PER_LEVEL ? show_per_level : show_shared_prior)(page, fit);
+        show_troubles(page, model);
+        mc_show_observer_figures(page, fit, order[i]);
+        show_table(page, model, order[i] == MC_PER_LEVEL);
+    }
+}

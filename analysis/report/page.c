@@ -1,0 +1,159 @@
+// The report from top to bottom.
+#include "analysis/report/internal.h"
+
+static const char head[] =
+    "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
+    "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
+    "<title>$</title>\n<style>\n"
+    "body{font:16px/1.5 system-ui,'Liberation Sans',sans-serif;color:#1c1c1c;background:#fff;"
+    "max-width:62rem;margin:2rem auto 4rem;padding:0 1rem;overflow-wrap:break-word}\n"
+    "h1{font-size:1.8rem;margin-bottom:.2rem}\n"
+    "h2{font-size:1.35rem;margin-top:3rem;padding-bottom:.2rem;border-bottom:2px solid #0072b2}\n"
+    "h3{font-size:1.1rem;margin:2rem 0 .4rem}\n"
+    "a,summary{color:#005a8d}summary{cursor:pointer}small,figcaption{color:#555}\n"
+    "figure{margin:1.4rem 0;break-inside:avoid}figcaption{font-size:.88rem}\n"
+    "svg{display:block;max-width:100%;height:auto;margin:0 auto .3rem}\n"
+    ".scroll{overflow-x:auto}\n"
+    "table{border-collapse:collapse;width:100%;margin:.6rem 0;font-size:.85rem;"
+    "font-variant-numeric:tabular-nums}\n"
+    "th,td{padding:.25rem .45rem;text-align:right}td{white-space:nowrap}\n"
+    "th{border-bottom:1px solid #333;vertical-align:bottom}tr:nth-child(even){background:#f5f7f9}\n"
+    ".text1 tr>:first-child,.text2 tr>:nth-child(-n+2){text-align:left;white-space:normal}\n"
+    ".flag,.ok{font:.78rem ui-monospace,monospace;padding:.05rem .35rem;border-radius:.25rem}\n"
+    ".flag{background:#fde3cf;color:#7a3300}.ok{color:#00664a}\n"
+    ".note{background:#eef6fb;border-left:4px solid #0072b2;padding:.5rem .8rem}\n"
+    ".trouble{border-left:4px solid #e69f00;padding-left:.8rem;margin:.5rem 0;font-size:.92rem}\n"
+    ".trouble small{display:block}\n"
+    "</style></head><body>\n<h1>$</h1>\n";
+
+static void show_introduction(mc_page *page) {
+    const mc_study *study = &page->fit->study;
+    double trials = 0, left_out = 0;
+    size_t simulated = 0;
+    for (size_t i = 0; i < study->group_count; i++) {
+        trials += study->groups[i].trials;
+        simulated += study->groups[i].simulated;
+    }
+    for (mc_reason reason = 0; reason < MC_REASONS; reason++) {
+        left_out += mc_study_left_out(study, reason);
+    }
+    const char *title = mc_say(
+        page, "%s%s", study->reading.x_column ? "Psychometric curves" : "Speed discrimination",
+        simulated == study->group_count ? " (simulated)" : "");
+    mc_html(page, head, title, title);
+    mc_html(
+        page,
+        "<p>$ in $, from $; <a href=\"#rows\">$ left out</a>. Brackets hold 95% intervals. See "
+        "also the <a href=\"#timing\">timing</a> and the <a href=\"#methods\">methods</a>.</p>\n",
+        mc_say_count(page, trials, "trial"), mc_say_count(page, study->curve_count, "curve"),
+        mc_say_count(page, study->source_count, "file"), mc_say_count(page, left_out, "row"));
+    if (simulated > 0) {
+        mc_html(page, "<p class=\"note\"><b>Results marked “simulated” come from a simulated "
+                      "observer, not from a person.</b></p>\n");
+    }
+    for (const mc_note *note = study->notes; note; note = note->next) {
+        mc_html(page, "<p class=\"trouble\">$</p>\n", note->text);
+    }
+}
+
+static void show_model_cell(mc_page *page, const mc_model_fit *model) {
+    size_t flagged = 0;
+    for (size_t i = 0; i < model->row_count; i++) {
+        flagged += (model->rows[i].sigma_troubles | model->rows[i].slope_troubles) != 0;
+    }
+    if (flagged == 0 || flagged == model->row_count) {
+        mc_html_status_cell(page, model->troubles);
+    } else {
+        mc_html(page, "<td><span class=\"flag\">$</span></td>",
+                mc_say(page, "%zu of %zu flagged", flagged, model->row_count));
+    }
+}
+
+static void show_overview(mc_page *page) {
+    mc_html_table(page,
+                  "Observer|Trials|Curves|Flagged curves|Per-level observer|Shared-prior "
+                  "observer|Lowest AIC",
+                  1);
+    for (size_t i = 0; i < page->fit->study.group_count; i++) {
+        const mc_group_fit *fit = &page->fit->groups[i];
+        mc_html(page, "<tr><td><a href=\"#group$\">$</a></td><td>$</td><td>$</td><td>$</td>",
+                mc_say_exact(page, i + 1), fit->group->title,
+                mc_say_exact(page, fit->group->trials), mc_say_exact(page, fit->group->curve_count),
+                mc_say_exact(page, mc_flagged_curves(fit)));
+        if (fit->observers.fitted) {
+            show_model_cell(page, &fit->observers.models[MC_PER_LEVEL]);
+            show_model_cell(page, &fit->observers.models[MC_SHARED_PRIOR]);
+            mc_html(page, "<td>$</td></tr>\n", mc_model_names[mc_best_model(&fit->observers)]);
+        } else {
+            mc_html(page, "<td colspan=\"3\">not fitted</td></tr>\n");
+        }
+    }
+    mc_html_table_end(page);
+}
+
+static void show_group(mc_page *page, size_t index) {
+    const mc_group_fit *fit = &page->fit->groups[index];
+    mc_html(page, "<h2 id=\"group$\">$</h2>\n<h3>Curves</h3>\n", mc_say_exact(page, index + 1),
+            fit->group->title);
+    mc_show_curve_troubles(page, fit, 1);
+    mc_show_speed_curves(page, fit);
+    mc_html(page, "<details$><summary>Table of $</summary>",
+            fit->group->curve_count <= 10 ? " open" : "",
+            mc_say_count(page, fit->group->curve_count, "curve"));
+    mc_show_curve_table(page, fit, 1);
+    mc_html(page, "</details>\n");
+    mc_show_bias_and_threshold(page, fit);
+    if (fit->observers.fitted) {
+        mc_show_observers(page, fit);
+        mc_show_comparison(page, fit);
+    }
+    mc_html(page, "<h3>Methods</h3>\n");
+    mc_show_session_methods(page, fit->group);
+}
+
+static void show_rows(mc_page *page) {
+    const mc_study *study = &page->fit->study;
+    mc_html(page, "<h2 id=\"rows\">Rows used and left out</h2>\n");
+    mc_html_table(page, "File|Left out|Used", 2);
+    for (const mc_source *source = study->sources; source < study->sources + study->source_count;
+         source++) {
+        const char *reasons = "";
+        for (mc_reason reason = 0; reason < MC_REASONS; reason++) {
+            if (source->left_out[reason] > 0) {
+                reasons =
+                    mc_say_also(page, reasons, "; ",
+                                mc_say(page, "%s: %zu", mc_reason_text(reason, &study->reading),
+                                       source->left_out[reason]));
+            }
+        }
+        mc_html(page, "<tr><td>$</td><td>$</td><td>$</td></tr>\n", source->path,
+                *reasons ? reasons : "none", mc_say_exact(page, source->used));
+    }
+    mc_html_table_end(page);
+}
+
+bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error *error) {
+    mc_page page = {.fit = fit, .folder = folder, .stream = stream, .error = error};
+    size_t groups = fit->study.group_count;
+    show_introduction(&page);
+    if (fit->study.reading.x_column) {
+        mc_html(&page, "<h2>Curves</h2>\n");
+        mc_show_curve_troubles(&page, fit->groups, groups);
+        mc_show_other_curves(&page);
+        mc_show_curve_table(&page, fit->groups, groups);
+    } else {
+        show_overview(&page);
+        for (size_t i = 0; i < groups && !page.arena.failed; i++) {
+            mc_arena_free(&page.arena);
+            show_group(&page, i);
+            mc_progress(fit->study.reporter, "Writing the report", i + 1, groups);
+        }
+    }
+    show_rows(&page);
+    mc_show_timing(&page);
+    mc_show_analysis_methods(&page);
+    mc_html(&page, "</body></html>\n");
+    bool ok = !page.failed && (!page.arena.failed || mc_fail_memory(error));
+    mc_arena_free(&page.arena);
+    return ok;
+}

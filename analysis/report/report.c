@@ -1,0 +1,100 @@
+#include "analysis/report/report.h"
+
+#include <locale.h>
+#include <sys/stat.h>
+
+#include "analysis/report/internal.h"
+#include "host/base/file.h"
+
+enum { MOST_SUMMARY_LINES = 20 };
+
+static const struct {
+    const char *name;
+    void (*write)(const mc_fit *fit, FILE *stream); // NULL for the page
+} files[] = {{"curves.csv", mc_write_curves_csv},
+             {"observer.csv", mc_write_observer_csv},
+             {"models.csv", mc_write_models_csv},
+             {"prior.csv", mc_write_prior_csv},
+             {"report.html", NULL}};
+
+static bool check_not_input(const mc_study *study, const char *path, mc_error *error) {
+    struct stat output, input;
+    for (size_t i = 0; stat(path, &output) == 0 && i < study->source_count; i++) {
+        if (stat(study->sources[i].path, &input) == 0 && input.st_dev == output.st_dev &&
+            input.st_ino == output.st_ino) {
+            return mc_reject(error, "the results would replace the input %s; choose another --out",
+                             path);
+        }
+    }
+    return true;
+}
+
+// All files are complete before any takes its name, so a failure leaves no mixture of two fits.
+static bool write_files(const mc_fit *fit, const char *folder, mc_error *error) {
+    mc_output outputs[MC_COUNT(files)] = {0};
+    mc_path path;
+    bool ok = mc_make_folder(folder, error);
+    for (size_t i = 0; ok && i < MC_COUNT(files); i++) {
+        ok = mc_path_format(&path, error, "%s/%s", folder, files[i].name) &&
+             check_not_input(&fit->study, path.text, error) &&
+             mc_output_open(&outputs[i], path.text, error);
+        if (ok && files[i].write) {
+            files[i].write(fit, outputs[i].stream);
+        } else if (ok) {
+            ok = mc_path_format(&path, error, "%s/plots", folder) &&
+                 mc_make_folder(path.text, error) &&
+                 mc_write_page(fit, folder, outputs[i].stream, error);
+        }
+    }
+    for (size_t i = 0; i < MC_COUNT(files); i++) {
+        ok = ok && mc_output_commit(&outputs[i], error);
+        mc_output_discard(&outputs[i]);
+    }
+    return ok;
+}
+
+bool mc_report_write(const mc_fit *fit, const char *folder, mc_error *error) {
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    locale_t previous = uselocale(plain);
+    bool ok = write_files(fit, folder, error);
+    uselocale(previous);
+    freelocale(plain);
+    return ok;
+}
+
+static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE *stream) {
+    const mc_group *group = result->group;
+    for (const char *next = group->title; *next; next++) {
+        fputc((unsigned char)*next < ' ' ? '?' : *next, stream);
+    }
+    fprintf(stream, ": %.0f trials, ", group->trials);
+    if (group->curve_count == 1) {
+        fprintf(stream, "1 curve (%s)", mc_trouble_name(result->curves[0].troubles));
+    } else {
+        fprintf(stream, "%zu curves (%zu flagged)", group->curve_count, mc_flagged_curves(result));
+    }
+    if (result->observers.fitted) {
+        unsigned troubles = result->observers.models[fit->settings.model].troubles;
+        fprintf(stream, "; %s observer: %s; lowest AIC: %s", mc_model_names[fit->settings.model],
+                mc_trouble_name(troubles), mc_model_names[mc_best_model(&result->observers)]);
+    }
+    fputc('\n', stream);
+}
+
+void mc_report_summary(const mc_fit *fit, FILE *stream) {
+    const mc_study *study = &fit->study;
+    for (size_t i = 0; i < study->group_count && i < MOST_SUMMARY_LINES; i++) {
+        summarise_group(fit, &fit->groups[i], stream);
+    }
+    if (study->group_count > MOST_SUMMARY_LINES) {
+        fprintf(stream, "and %zu more\n", study->group_count - MOST_SUMMARY_LINES);
+    }
+    for (mc_reason reason = 0; reason < MC_REASONS; reason++) {
+        size_t count = mc_study_left_out(study, reason);
+        if (count > 0) {
+            fprintf(stream, "Left out %zu row%s: %s%s\n", count, count == 1 ? "" : "s",
+                    mc_reason_text(reason, &study->reading),
+                    reason == MC_DROPPED_FRAMES ? " (--include-dropped keeps them)" : "");
+        }
+    }
+}

@@ -1,0 +1,51 @@
+#include "analysis/statistics/trouble.h"
+
+#include <strings.h>
+
+// In the order of the bits.
+static const struct {
+    const char *name, *sentence;
+} descriptions[] = {
+    {"ok", ""},
+    {"one_response", "Every answer was the same, so no curve exists. Check the keys and the range "
+                     "of stimuli."},
+    {"one_stimulus", "Only one stimulus value was tested, so no curve exists."},
+    {"complete_separation",
+     "All answers of one kind lie below all of the other, so the best curve is a step and has no "
+     "width or position to report. Test more finely, or run more trials."},
+    {"quasi_separation",
+     "The two kinds of answer overlap at one stimulus value only, so the best curve is a step and "
+     "has no width to report. Test more finely, or run more trials."},
+    {"negative_slope", "The answers run the wrong way, so sigma is negative. The keys may have "
+                       "been swapped, or the task misunderstood."},
+    {"too_few_trials", "There are fewer than 20 trials to a curve, too few to trust the estimates "
+                       "or their intervals."},
+    {"chance_performance",
+     "A flat line fits about as well (likelihood ratio test, p > 0.05): the answers do not show "
+     "that they depend on the stimulus, and the estimates mean little."},
+    {"outside_range", "The curve's midpoint lies outside the tested range, so it is an "
+                      "extrapolation."},
+    {"near_separation", "A step fits about as well, or would if one trial were removed, so the "
+                        "width may be far smaller than estimated."},
+    {"at_bound", "A likelihood width ran to zero or grew without limit, so it is not determined, "
+                 "and nor is the slope that goes with it."},
+    {"ridge", "The likelihood has a ridge: very different values fit about equally well, so the "
+              "estimate is poorly determined."},
+    {"linked_to_bound", "The slope is worked out from another level's width, which ran to its "
+                        "bound, so it is poorly determined."},
+    {"not_converged", "The search stopped before it reached the maximum."},
+    {"slope_undetermined", "A slope shows only as a bias between different levels, and no trial "
+                           "links this level or speed to one that would give it."},
+    {"poor_fit", "The answers depart from the curve more than in 999 of 1,000 simulated "
+                 "repeats. Lapses or another shape may explain it."},
+    {"lapse_at_bound", "The free lapse rate ran to 0 or to its ceiling of 0.2. At 0 the fit is "
+                       "that with no lapses; at 0.2 the other estimates are suspect."},
+};
+
+const char *mc_trouble_name(unsigned troubles) {
+    return descriptions[ffs((int)troubles)].name;
+}
+
+const char *mc_trouble_sentence(unsigned troubles) {
+    return descriptions[ffs((int)troubles)].sentence;
+}

@@ -1,0 +1,31 @@
+// What can be wrong with an estimate. A set of troubles is a bit mask; its lowest bit is the
+// `status` that tables show.
+#pragma once
+
+enum {
+    MC_ONE_RESPONSE = 1 << 0,
+    MC_ONE_STIMULUS = 1 << 1,
+    MC_COMPLETE_SEPARATION = 1 << 2,
+    MC_QUASI_SEPARATION = 1 << 3,
+    MC_NEGATIVE_SLOPE = 1 << 4,
+    MC_TOO_FEW_TRIALS = 1 << 5,
+    MC_CHANCE_PERFORMANCE = 1 << 6,
+    MC_OUTSIDE_RANGE = 1 << 7,
+    MC_NEAR_SEPARATION = 1 << 8,
+    MC_AT_BOUND = 1 << 9,
+    MC_RIDGE = 1 << 10,
+    MC_LINKED_TO_BOUND = 1 << 11,
+    MC_NOT_CONVERGED = 1 << 12,
+    MC_SLOPE_UNDETERMINED = 1 << 13,
+    MC_POOR_FIT = 1 << 14,
+    MC_LAPSE_AT_BOUND = 1 << 15,
+    MC_TROUBLE_END = 1 << 16,
+    // These leave the estimate standing.
+    MC_MILD_TROUBLES = MC_POOR_FIT | MC_LAPSE_AT_BOUND,
+};
+
+enum { MC_ENOUGH_TRIALS = 20 };
+
+// Both describe the first trouble in the set. The name of none is "ok".
+const char *mc_trouble_name(unsigned troubles);
+const char *mc_trouble_sentence(unsigned troubles);

@@ -1,0 +1,124 @@
+// Trials from logs and tables, sorted into the groups that are fitted apart.
+#pragma once
+
+#include "analysis/curves/curve_fit.h"
+#include "analysis/trials/facts.h"
+
+enum { MC_MAX_NAMES = 16, MC_MAX_GROUPS = 2000, MC_MAX_CURVES = 20000 };
+
+// How every table of results starts, so that none is taken for trials.
+#define MC_RESULT_COLUMNS "observer,simulated,stimulus,level_name"
+
+typedef struct {
+    const char *items[MC_MAX_NAMES];
+    int count;
+} mc_names;
+
+// Column names are NULL for their defaults.
+typedef struct {
+    const char *x_column; // given for any psychometric table; NULL for speed discrimination
+    const char *response_column, *trials_column, *observer_column;
+    const char *level; // the X of reference_X and comparison_X
+    mc_names by;       // columns whose values are fitted apart
+    mc_names pool;     // keys of facts that may differ within a group
+    bool include_dropped;
+    bool log_x; // cells hold ln x
+} mc_reading;
+
+typedef enum {
+    MC_PRACTICE,
+    MC_TIMED_OUT,
+    MC_INTERRUPTED,
+    MC_NO_ANSWER,
+    MC_UNUSABLE_STIMULUS,
+    MC_NO_LEVEL,
+    MC_DROPPED_FRAMES,
+    MC_TORN_LINE,
+    MC_REASONS,
+} mc_reason;
+
+const char *mc_reason_text(mc_reason reason, const mc_reading *reading);
+
+// Over all the rows of a log, used or not.
+typedef struct {
+    size_t trials, trials_with_drops;
+    double dropped_frames;
+    double *duration_errors_ms; // each timed interval, less its frames times the frame period
+    size_t timed_intervals;
+    double interval_frames, interval_s; // as planned for the last trial; NAN if not logged
+    double most_clipped;                // NAN if not logged
+} mc_timing;
+
+typedef struct {
+    const char *path;
+    bool is_log;
+    cJSON *sidecar;                    // NULL if there is none
+    const cJSON *session;              // its "mcrig" object
+    uint64_t digest;                   // of a log's contents, to notice copies
+    size_t used, left_out[MC_REASONS]; // rows
+    mc_timing timing;
+} mc_source;
+
+// The facts that all trials of a group share.
+typedef struct mc_design {
+    mc_facts facts;
+    const char *level; // the name of what varies; NULL if nothing does
+    const char *label; // what sets it apart from the study's other designs; "" if there are none
+    struct mc_design *next;
+} mc_design;
+
+// One condition of one file.
+typedef struct {
+    const mc_source *source;
+    const char *condition;
+    mc_facts facts;
+    const mc_design *design;
+} mc_origin;
+
+typedef struct mc_origin_list {
+    const mc_origin *origin;
+    struct mc_origin_list *next;
+} mc_origin_list;
+
+typedef struct {
+    const char *observer;
+    bool simulated;
+    const mc_design *design;
+    const char *by[MC_MAX_NAMES];
+    const char *title; // all of the above, for people
+    mc_origin_list *origins;
+    mc_curve_data *curves; // by speed, reference level and comparison level; cells end to end
+    size_t curve_count;
+    double trials;
+} mc_group;
+
+typedef struct mc_note {
+    const char *text;
+    struct mc_note *next;
+} mc_note;
+
+// Starts zeroed.
+typedef struct {
+    mc_arena arena;
+    mc_reading reading;
+    mc_source *sources;
+    size_t source_count;
+    mc_design *designs;
+    mc_group *groups;
+    size_t group_count, curve_count;
+    mc_note *notes; // what the reader of the results should know; also sent to the reporter
+    const mc_reporter *reporter;
+} mc_study;
+
+// Reads files and folders. Rejects input that leaves no trial. The texts of `reading` must outlive
+// the study, which the caller frees whether or not this succeeds.
+bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
+                   const mc_reading *reading, const mc_reporter *reporter, mc_error *error);
+void mc_study_free(mc_study *study);
+// Keeps the text, which must live as long as the study, unless it is already there.
+void mc_study_note(mc_study *study, const char *text);
+size_t mc_study_left_out(const mc_study *study, mc_reason reason);
+
+// Both ignore case.
+bool mc_names_have(const mc_names *names, const char *name);
+bool mc_has_ending(const char *text, const char *ending);

@@ -1,0 +1,150 @@
+"""What `mcrig fit` reads, leaves out and keeps apart, and what its report says."""
+
+import re
+import shutil
+from collections import Counter
+from xml.etree import ElementTree
+
+from fit_inputs import Fit, log_rows, refusal, trials, write_log, write_rows
+from harness import mcrig, read_rows
+
+PAPER = {
+    f"v{speed}t{lifetime}": {"speed_deg_s": speed, "lifetime_s": lifetime}
+    for speed in (5, 10)
+    for lifetime in (0.1, 0.2)
+}
+
+
+def groups(fit):
+    return Counter(row["stimulus"] for row in fit.curves)
+
+
+def test_four_conditions_as_four_logs_or_as_one(tmp_path):
+    together = []
+    for run, (name, changes) in enumerate(PAPER.items(), 1):
+        rows = log_rows(changes["speed_deg_s"], name, seed=run)
+        write_log(tmp_path / "four", rows, run, {name: changes})
+        together += rows
+    write_log(tmp_path / "one", together, conditions=PAPER)
+    four, one = Fit(tmp_path, tmp_path / "four"), Fit(tmp_path, tmp_path / "one")
+    assert groups(four) == {"lifetime_s=0.1": 6, "lifetime_s=0.2": 6}
+    assert (four.curves, four.observer) == (one.curves, one.observer)
+    assert "lifetime 0.1 s" in one.page and "250 ms (25 frames)" in one.page
+    assert one.stdout.endswith(f"Report: {one.out}/report.html\n")
+    pooled = Fit(tmp_path, tmp_path / "one", "--pool", "lifetime_s")
+    assert groups(pooled) == {"": 6}
+    assert "lifetime 0.1 or 0.2 s" in pooled.page and "pooled, as asked" in pooled.page
+    assert "lifetme" in refusal(tmp_path, tmp_path / "one", "--pool", "lifetme")
+
+
+def test_what_is_pooled_and_what_is_not(tmp_path):
+    data = tmp_path / "data"
+    mixture = {"type": "mixture", "components": [{"sf_cpd": 2}, {"sf_cpd": 3}]}
+    write_log(data, log_rows(seed=1), 1)
+    write_log(data, log_rows(seed=2), 2, protocol={"design": "staircase"})
+    write_log(data, log_rows(seed=3), 3, protocol={"interval_s": 0.5})
+    write_log(data, log_rows(seed=4), 4, {"main": mixture})
+    write_log(data, log_rows(seed=5, simulated=1), 5, simulated=True)
+    fit = Fit(tmp_path, data)
+    assert {(row["simulated"], row["stimulus"], row["n"]) for row in fit.curves} == {
+        ("0", "type=motion_cloud; interval_s=0.25", "100"),
+        ("0", "type=motion_cloud; interval_s=0.5", "50"),
+        ("0", "type=mixture", "50"),
+        ("1", "type=motion_cloud; interval_s=0.25", "50"),
+    }
+    assert "components.2.sf_cpd 3" in fit.page
+    assert "01 (simulated)" in fit.stdout and "simulated observer, not from a person" in fit.page
+    plots = list((fit.out / "plots").glob("*simulated*"))
+    assert plots and all("(simulated)" in path.read_text() for path in plots)
+
+
+def test_each_file_counts_once(tmp_path):
+    log = write_log(tmp_path / "data", log_rows())
+    shutil.copytree(tmp_path / "data", tmp_path / "backup")
+    fit = Fit(tmp_path, tmp_path, log, *log.parent.glob("*.tsv"))
+    assert [row["n"] for row in fit.curves] == ["50"] * 3
+    assert "it is a copy of" in fit.page
+
+
+def test_a_folder_of_tables_with_earlier_results_in_it(tmp_path):
+    write_rows(tmp_path / "é b" / "anna.csv", trials())
+    write_rows(tmp_path / "ages.csv", [{"name": "anna", "age": 30}])
+    first, second = Fit(tmp_path, tmp_path), Fit(tmp_path, tmp_path)
+    assert first.curves == second.curves and first.curves[0]["observer"] == "anna"
+    assert second.stderr.count("Skipped") == 1 and "ages.csv" in second.page
+
+
+def test_rows_left_out_are_counted(tmp_path):
+    rows = log_rows()
+    unanswered = {"comparison_faster": "n/a"}
+    faults = [{"practice": 1}] * 2 + [{"dropped_frames": 2}] * 3 + [{"comparison_speed": -0.3}]
+    faults += [unanswered | {"outcome": outcome} for outcome in ("timeout", "interrupted")]
+    log = write_log(tmp_path / "data", rows + [rows[0] | fault for fault in faults])
+    log.write_text(log.read_text() + "5\t3")
+    fit = Fit(tmp_path, log)
+    assert re.findall(r"Left out (.*)", fit.stdout) == [
+        "2 rows: practice",
+        "1 row: no answer (timeout)",
+        "1 row: no answer (interrupted)",
+        "1 row: unusable speed (missing, or not above -0.3 deg/s)",
+        "3 rows: dropped frames (--include-dropped keeps them)",
+        "1 row: torn last line",
+    ]
+    assert fit.curves[0]["n"] == "50" and "dropped frames: 3" in fit.page
+    assert "<td>158</td><td>3</td><td>6</td><td>0.300</td>" in fit.page
+    assert Fit(tmp_path, log, "--include-dropped").curves[0]["n"] == "53"
+    log = write_log(tmp_path / "data", [row | {"dropped_frames": 1} for row in rows])
+    assert "--include-dropped" in refusal(tmp_path, log)
+
+
+def test_a_log_after_a_spreadsheet_and_without_its_sidecar(tmp_path):
+    logs = [write_log(tmp_path / "data", log_rows(seed=run), run) for run in (1, 2)]
+    clean = Fit(tmp_path, *logs).curves
+    rows = [
+        {name.upper(): text.replace(".", ",") for name, text in (row | {"observer": "1"}).items()}
+        for row in read_rows(logs[0])
+    ]
+    saved = write_rows(logs[0].with_suffix(".csv"), rows, ";", "utf-16")
+    assert Fit(tmp_path, saved, logs[1]).curves == clean
+    for log in logs:
+        log.with_suffix(".json").unlink()
+    bare = Fit(tmp_path, *logs)
+    assert groups(bare) == {f"file={log.name}": 3 for log in logs} and "no sidecar" in bare.stderr
+    assert Fit(tmp_path, *logs, "--pool", "file").curves == clean
+
+
+def test_bad_sidecars_are_refused(tmp_path):
+    log = write_log(tmp_path, log_rows(), format_version=2)
+    assert "newer" in refusal(tmp_path, log)
+    log.with_suffix(".json").write_text("{")
+    assert log.with_suffix(".json").name in refusal(tmp_path, log)
+    assert '"main"' in refusal(tmp_path, write_log(tmp_path, log_rows(), conditions=PAPER))
+
+
+def test_two_pairs_of_levels_need_a_choice(tmp_path):
+    rows = [r for size in (1, 2) for r in trials(reference_size=size, comparison_size=1)]
+    path = write_rows(tmp_path / "a.csv", rows)
+    assert "--level" in refusal(tmp_path, path)
+    assert "--by reference_size" in Fit(tmp_path, path, "--level", "sf_cpd").page
+    assert len(Fit(tmp_path, path, "--by", "reference_size").curves) == 6
+
+
+def test_an_input_is_never_replaced(tmp_path):
+    path = write_rows(tmp_path / "models.csv", trials())
+    before = path.read_text()
+    assert "would replace" in mcrig("fit", path, "--out", tmp_path, status=2).stderr
+    assert path.read_text() == before and list(tmp_path.iterdir()) == [path]
+
+
+def test_users_text_stays_text(tmp_path):
+    name, note = '=1+1,"<b>&$%s/../é', "</svg><i>\x07"
+    path = write_rows(tmp_path / "a.csv", trials(observer=name, status=note))
+    fit = Fit(tmp_path, path, "--by", "status", bootstrap=20)
+    assert fit.curves[0]["observer"] == "'" + name and fit.curves[0]["status"] == "ok"
+    assert "by_status" in fit.curves[0]
+    assert "=1+1,&quot;&lt;b&gt;&amp;$%s/../é" in fit.page and "<i>" not in fit.page
+    links = re.findall(r'(?:href|src)="([^#][^"]*)"', fit.page)
+    assert sorted(fit.out / link for link in links) == sorted((fit.out / "plots").iterdir())
+    assert len(links) == fit.page.count("<svg") >= 6
+    for link in links:
+        assert ElementTree.parse(fit.out / link).getroot()[0].text.startswith(name)

@@ -1,0 +1,102 @@
+"""`mcrig fit` on published data, against other programs' fits."""
+
+from collections import Counter
+
+import pytest
+from fit_inputs import Fit, column, write_rows
+from harness import public_data, read_rows
+from pytest import approx
+
+OBSERVERS = ("s1", "s2", "s3")
+
+
+def human_files():
+    return [public_data(f"speed/stocker2006_{name}.csv") for name in OBSERVERS]
+
+
+def key(row, level="contrast"):
+    names = "reference_speed", f"reference_{level}", f"comparison_{level}"
+    return row["observer"], *(float(row[name]) for name in names)
+
+
+def assert_same_fit(ours, theirs):
+    assert ours["n"] == theirs["n"]
+    for name, their_name in ("mu", "mu"), ("sigma", "sigma"), ("log_likelihood", "loglik"):
+        assert float(ours[name]) == approx(float(theirs[their_name]), abs=1e-4), ours
+
+
+@pytest.fixture(scope="module")
+def human(tmp_path_factory):
+    return Fit(tmp_path_factory.mktemp("human"), *human_files(), "--model", "shared-prior")
+
+
+def test_every_curve_matches_r(human):
+    expected = {key(row): row for row in read_rows(public_data("speed/expected_probit.csv"))}
+    assert sorted(key(row, "level") for row in human.curves) == sorted(expected)
+    for row in human.curves:
+        assert_same_fit(row, expected[key(row, "level")])
+
+
+def test_shared_prior_reaches_the_maximum(human):
+    shared = [row for row in human.models if row["model"] == "shared-prior"]
+    # From SciPy. For s3 it stops at a local maximum, -517.09, unless started at positive slopes.
+    assert column(shared, "log_likelihood") == approx([-3276.28, -3471.77, -512.59], abs=0.05)
+    assert column(shared, "parameters") == [18, 18, 10]
+    assert [row["status"] for row in shared] == ["ridge", "ok", "ridge"]
+    assert all((row["status"] == "ok") == (row["observer"] == "s2") for row in human.observer)
+    rows = [row for row in human.observer if (row["observer"], row["level"]) == ("s2", "0.5")]
+    assert column(rows, "prior_slope") == approx([-2.6, -2.8, -4.7, -7.5, -6.6, -3.8], abs=0.06)
+
+
+def test_the_report_withholds_what_is_poorly_determined(human):
+    assert human.page.count("This observer is poorly determined") == 2
+    priors = [path.name for path in (human.out / "plots").glob("*-prior.svg")]
+    assert len(priors) == 1 and "s2" in priors[0]
+
+
+def test_statuses_of_the_first_twelve_trials(tmp_path):
+    seen, rows = Counter(), []
+    for row in (row for path in human_files() for row in read_rows(path)):
+        seen[key(row)] += 1
+        rows += [row] if seen[key(row)] <= 12 else []
+    ours = {key(r, "level"): r for r in Fit(tmp_path, write_rows(tmp_path / "a.csv", rows)).curves}
+    for expected in read_rows(public_data("speed/expected_probit_first12trials.csv")):
+        row = ours[key(expected)]
+        assert row["status"] == expected["status"].replace("ok", "too_few_trials")
+        if expected["mu"]:
+            assert_same_fit(row, expected)
+        else:
+            assert row["mu"] == row["sigma"] == row["log_likelihood"] == ""
+
+
+def test_counts_with_a_guess_rate(tmp_path):
+    options = "--x", "level", "--response", "k", "--trials", "n", "--guess", 0.5
+    (row,) = Fit(tmp_path, public_data("curves/psignifit_demo.csv"), *options).curves
+    assert column([row], "mu") + column([row], "sigma") == approx([0.0046478, 0.0014163], abs=1e-7)
+    assert (float(row["log_likelihood"]), row["status"]) == (approx(-565.95517, abs=1e-4), "ok")
+
+
+def test_trials_by_participant_and_condition(tmp_path):
+    options = "--x", "phase", "--response", "resp", "--by", "participant,cond"
+    fit = Fit(tmp_path, public_data("curves/quickpsy_qpdat.csv"), *options, bootstrap=1000)
+    expected = read_rows(public_data("curves/quickpsy_qpdat_expected.csv"))
+    for ours, theirs in zip(fit.curves, expected, strict=True):
+        assert (ours["participant"], ours["cond"]) == (theirs["participant"], theirs["cond"])
+        assert_same_fit(ours, theirs)
+        width = float(ours["mu_high"]) - float(ours["mu_low"])
+        assert width == approx(2 * 1.96 * float(theirs["se_mu"]), rel=0.15)
+
+
+def test_a_falling_curve_saved_by_r(tmp_path):
+    path = public_data("other-tools/psychopy_tracking_speed.csv")
+    options = path, "--x", "speed", "--response", "correct", "--guess", 0.5
+    (rising,), (falling,) = (Fit(tmp_path, *options, *more).curves for more in ([], ["--falling"]))
+    assert (rising["status"], falling["status"]) == ("negative_slope", "ok")
+    assert float(falling["sigma"]) == approx(-float(rising["sigma"]))
+
+
+def test_a_psychopy_file_with_one_kind_of_answer(tmp_path):
+    path = public_data("other-tools/psychopy_builder_all_zero_responses.csv")
+    fit = Fit(tmp_path, path, "--x", "trials.intensity", "--response", "trials.response")
+    assert [row["status"] for row in fit.curves] == ["one_response"]
+    assert "no answer" in fit.stdout
