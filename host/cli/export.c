@@ -90,6 +90,14 @@ static bool choose_format(const mc_arguments *arguments, mc_export *export, mc_e
     return ok;
 }
 
+static bool choose_gamma(const mc_arguments *arguments, mc_movie_setup *setup, mc_error *error) {
+    if (mc_argument(arguments, "gamma") && !mc_movie_grey_bits(setup->format)) {
+        return mc_reject(error, "--gamma is for grey levels, but %s holds contrast",
+                         mc_movie_format_names[setup->format]);
+    }
+    return mc_argument_number(arguments, "gamma", 0.2, 5, &setup->gamma, error);
+}
+
 static bool check_not_input(const mc_arguments *arguments, const char *path, mc_error *error) {
     struct stat output;
     for (int i = 0; i <= arguments->operand_count && stat(path, &output) == 0; i++) {
@@ -135,8 +143,12 @@ static bool choose_paths(const mc_arguments *arguments, mc_export *export, mc_er
         return mc_reject(error, "--out %s is named like a config or a log, not a movie", out);
     }
     mc_path *parameters = &export->parameters_path;
+    bool is_folder = mc_movie_is_folder(out, export->setup.format);
+    const char *ending = !is_folder           ? ".json"
+                         : *mc_path_name(out) ? "/parameters.json"
+                                              : "parameters.json";
     return check_not_input(arguments, out, error) &&
-           mc_path_format(parameters, error, "%s.json", out) &&
+           mc_path_format(parameters, error, "%s%s", out, ending) &&
            check_not_input(arguments, parameters->text, error) &&
            check_holds_parameters(parameters->text, error);
 }
@@ -170,9 +182,12 @@ mc_export *mc_export_open(const mc_arguments *arguments, const mc_geometry *geom
     export->setup = (mc_movie_setup){.width_px = geometry->width_px,
                                      .height_px = geometry->height_px,
                                      .frames = frames,
-                                     .frame_period_s = geometry->frame_period_s};
+                                     .frame_period_s = geometry->frame_period_s,
+                                     .pixels_per_degree = geometry->pixels_per_degree,
+                                     .gamma = 1};
     export->stop = mc_console_catch_stop();
-    if (choose_format(arguments, export, error) && choose_paths(arguments, export, error) &&
+    if (choose_format(arguments, export, error) && choose_gamma(arguments, &export->setup, error) &&
+        choose_paths(arguments, export, error) &&
         (describe(export, geometry, parameters) || mc_fail_memory(error))) {
         export->movie = mc_movie_open(export->out, &export->setup, error);
     }
@@ -195,15 +210,48 @@ bool mc_export_write(mc_export *export, const float *pixels, mc_error *error) {
     return ok;
 }
 
+static bool describe_grey(const mc_export *export) {
+    const mc_movie_setup *setup = &export->setup;
+    cJSON *movie = mc_json_get(export->parameters, "movie");
+    return !mc_movie_grey_bits(setup->format) ||
+           (cJSON_AddNumberToObject(movie, "bits", mc_movie_grey_bits(setup->format)) &&
+            cJSON_AddNumberToObject(movie, "gamma", setup->gamma) &&
+            cJSON_AddNumberToObject(movie, "frame_stride", mc_movie_frame_stride(setup)) &&
+            cJSON_AddNumberToObject(movie, "clipped_share", mc_movie_out_of_range(export->movie)));
+}
+
+static void report_losses(const mc_export *export) {
+    const mc_movie_setup *setup = &export->setup;
+    double share = mc_movie_out_of_range(export->movie);
+    if (share > 0 && mc_movie_grey_bits(setup->format)) {
+        mc_notify(&mc_console, "%.2g%% of the pixels were clipped to black or white", 100 * share);
+    }
+    if (mc_movie_frame_stride(setup) > 1) {
+        mc_notify(&mc_console, "Kept 1 frame in %d, since a GIF plays at most 50 a second",
+                  mc_movie_frame_stride(setup));
+    }
+    if (setup->format == MC_MOVIE_MP4 && (setup->width_px % 2 || setup->height_px % 2)) {
+        mc_notify(&mc_console, "Added a line of grey to each odd side, since mp4 needs even ones");
+    }
+}
+
 bool mc_export_commit(mc_export *export, mc_error *error) {
     const char *parameters = export->parameters_path.text;
-    if (!mc_movie_commit(export->movie, error) ||
-        (parameters[0] && !mc_json_write(parameters, export->parameters, error))) {
+    if (!(describe_grey(export) || mc_fail_memory(error)) ||
+        !mc_movie_commit(export->movie, error)) {
         return false;
     }
-    if (parameters[0]) {
-        mc_notify(&mc_console, "Wrote %s, and its parameters to %s", export->out, parameters);
+    if (!parameters[0]) {
+        return true;
     }
+    if (!mc_json_write(parameters, export->parameters, error)) {
+        // Any that are there describe the movie that has just been replaced.
+        unlink(parameters);
+        return mc_error_within(error, "wrote %s, but not its parameters", export->out);
+    }
+    report_losses(export);
+    mc_notify(&mc_console, "Wrote %d frame%s as %s, and the parameters as %s", export->written,
+              export->written == 1 ? "" : "s", export->out, parameters);
     return true;
 }
 

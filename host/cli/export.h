@@ -14,7 +14,8 @@
 
 // clang-format off
 #define MC_EXPORT_OPTIONS \
-    {"format", "NAME", "npy or f32 (default: by the extension of --out)", false}
+    {"format", "NAME", "npy, f32, mat, png, png16, mkv, mp4 or gif (default: by extension)", false}, \
+    {"gamma", "G", "encode grey levels for a display with this gamma (default 1: linear)", false}
 // clang-format on
 
 typedef struct mc_export mc_export;

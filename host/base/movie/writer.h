@@ -11,6 +11,8 @@ struct mc_movie {
     mc_movie_setup setup;
     mc_path path;
     int written;
+    uint64_t out_of_range;
+    uint8_t *grey; // the frame being written, if the format holds grey; high byte first
 };
 
 struct mc_movie_writer {
@@ -23,3 +25,7 @@ struct mc_movie_writer {
 };
 
 extern const mc_movie_writer mc_array_writer;
+extern const mc_movie_writer mc_png_writer;
+extern const mc_movie_writer mc_video_writer;
+
+size_t mc_movie_grey_row_bytes(const mc_movie_setup *setup);
