@@ -6,6 +6,8 @@
 #define HEEDED_POWER 0.99
 // A smaller loss of correlation in a frame is within the rounding of single precision.
 #define LEAST_DECORRELATION 1e-9
+// With less than this, a few bins are as good as rigid, and alignment serves.
+#define CLEAR_DECORRELATION 1e-4
 enum { BANDS_PER_NAT = 16, BANDS = 30 * BANDS_PER_NAT, REWEIGHTINGS = 3, BISECTIONS = 30 };
 
 typedef struct {
@@ -87,9 +89,21 @@ static void measure_spread(const heeded_bins *heeded, double covariance, mc_moti
     }
 }
 
+// Chance alone gives a correlation of about one over the root of the number of samples, and the
+// search takes the best of many shifts.
+static bool is_chance(const heeded_bins *heeded, double pairs, double correlation) {
+    double sum = 0;
+    double squares = 0;
+    for (size_t i = 0; i < heeded->count; i++) {
+        sum += heeded->bins[i].power;
+        squares += heeded->bins[i].power * heeded->bins[i].power;
+    }
+    return correlation < fmin(0.8, 5.5 / sqrt(2 * pairs * sum * sum / squares));
+}
+
 // Each round takes a bin's innovation variance from its residual at the last estimate.
 static mc_peak maximise_likelihood(const heeded_bins *heeded, const mc_motion *motion,
-                                   const mc_step *line, mc_score *score) {
+                                   const mc_step *line, double frames, mc_score *score) {
     mc_peak peak = motion->peak;
     for (int round = 0; round < REWEIGHTINGS; round++) {
         for (size_t i = 0; i < heeded->count; i++) {
@@ -97,7 +111,8 @@ static mc_peak maximise_likelihood(const heeded_bins *heeded, const mc_motion *m
             double pole = exp(-decay_rate(heeded, i, motion->speed_sd_deg_s));
             double residual = mc_bin_residual(
                 sums, pole, mc_bin_turn(heeded->geometry, sums->kx, sums->ky, peak.step));
-            score->terms[i] = mc_likelihood_term(sums, pole, fmax(residual, 1e-12 * sums->power));
+            score->terms[i] =
+                mc_likelihood_term(sums, pole, fmax(residual, 1e-12 * sums->power) / frames);
         }
         peak = mc_score_climb(score, peak.step, line);
     }
@@ -115,14 +130,20 @@ bool mc_blind_motion(mc_moments *moments, const mc_step *line, mc_motion *motion
         }
         motion->peak = mc_score_search(&score, moments);
         measure_spread(&heeded, motion->peak.score, motion);
+        double pairs = (double)(mc_moments_frames(moments) - 1) / score.bins_per_sample;
+        motion->by_chance = is_chance(&heeded, pairs, motion->correlation);
         if (line) {
             motion->peak = mc_score_climb(&score, motion->peak.step, line);
         }
     }
     // Where pixel noise outweighs the decay, plain alignment is the more precise of the two.
     if (ok && motion->speed_sd_deg_s > 0 && isfinite(motion->speed_sd_deg_s)) {
-        mc_peak likeliest = maximise_likelihood(&heeded, motion, line, &score);
-        if (likeliest.speed_se_px < motion->peak.speed_se_px) {
+        // Too few bins have no scatter to judge by, so then the model is trusted.
+        score.is_likelihood =
+            isnan(motion->peak.speed_se_px) && motion->correlation < 1 - CLEAR_DECORRELATION;
+        mc_peak likeliest =
+            maximise_likelihood(&heeded, motion, line, (double)mc_moments_frames(moments), &score);
+        if (score.is_likelihood || likeliest.speed_se_px < motion->peak.speed_se_px) {
             motion->peak = likeliest;
         }
     }

@@ -8,6 +8,7 @@ typedef struct {
     mc_peak peak;
     double speed_sd_deg_s; // 0 for rigid drift; infinite if frames are unrelated
     double correlation;    // between one frame and the next, once aligned
+    bool by_chance;        // unrelated frames could have aligned as well
 } mc_motion;
 
 // Needs two frames, and some contrast. `line` is as for mc_score_climb.

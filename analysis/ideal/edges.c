@@ -52,6 +52,8 @@ bool mc_seams_wrap(const mc_seams *seams) {
 }
 
 bool mc_taper_init(mc_taper *taper, const mc_geometry *geometry, mc_error *error) {
+    taper->x = (mc_extent){(geometry->width_px - 1) / 2.0, geometry->width_px};
+    taper->y = (mc_extent){(geometry->height_px - 1) / 2.0, geometry->height_px};
     taper->across = calloc((size_t)geometry->width_px, sizeof *taper->across);
     taper->down = calloc((size_t)geometry->height_px, sizeof *taper->down);
     return (taper->across && taper->down) || mc_fail_memory(error);
@@ -63,10 +65,11 @@ void mc_taper_free(mc_taper *taper) {
     *taper = (mc_taper){0};
 }
 
-static void place_hann(float *weights, int length, double travel, double progress) {
-    travel = fmax(-0.75 * length, fmin(travel, 0.75 * length));
-    double span = length - fabs(travel);
-    double centre = (length - 1) / 2.0 + (progress - 0.5) * travel;
+static void place_hann(float *weights, int length, mc_extent extent, double travel,
+                       double progress) {
+    travel = copysign(fmin(fabs(travel), 0.75 * extent.span_px), travel);
+    double span = extent.span_px - fabs(travel);
+    double centre = extent.centre_px + (progress - 0.5) * travel;
     double gain = sqrt(8 * length / (3 * span));
     for (int i = 0; i < length; i++) {
         double height = cos(M_PI * fmin(fabs(i - centre) / span, 0.5));
@@ -76,6 +79,6 @@ static void place_hann(float *weights, int length, double travel, double progres
 
 void mc_taper_place(const mc_taper *taper, const mc_geometry *geometry, mc_step travel,
                     double progress) {
-    place_hann(taper->across, geometry->width_px, travel.x, progress);
-    place_hann(taper->down, geometry->height_px, travel.y, progress);
+    place_hann(taper->across, geometry->width_px, taper->x, travel.x, progress);
+    place_hann(taper->down, geometry->height_px, taper->y, travel.y, progress);
 }

@@ -20,7 +20,7 @@ void mc_seams_add(mc_seams *seams, const mc_geometry *geometry, const float *pix
 // False in doubt, since a taper costs only some precision.
 bool mc_seams_wrap(const mc_seams *seams);
 
-// Free it even on failure.
+// Its extent is the whole frame. Free it even on failure.
 bool mc_taper_init(mc_taper *taper, const mc_geometry *geometry, mc_error *error);
 void mc_taper_free(mc_taper *taper);
 // A Hann taper that leaves room to travel by `travel`, and has gone `progress` (0 to 1) of the way.

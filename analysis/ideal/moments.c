@@ -17,7 +17,7 @@ struct mc_moments {
     fftwf_plan forward, backward;
     bin_state *bins;
     size_t bin_count, frames, run_frames;
-    bool tapered;
+    double bins_per_sample;
 };
 
 mc_moments *mc_moments_create(const mc_geometry *geometry, mc_error *error) {
@@ -63,7 +63,7 @@ static void follow(mc_moments *moments, int kx, int ky) {
 
 void mc_moments_reset(mc_moments *moments, const mc_spectrum *spectrum) {
     moments->bin_count = moments->frames = moments->run_frames = 0;
-    moments->tapered = false;
+    moments->bins_per_sample = 1;
     for (int kx = 0; spectrum && kx < spectrum->columns; kx++) {
         mc_run run = spectrum->runs[kx];
         for (int i = 0; i < run.count; i++) {
@@ -107,6 +107,14 @@ static void transform_frame(mc_moments *moments, const float *pixels, const mc_t
     fftwf_execute(moments->forward);
 }
 
+static double mean_fourth_power(const float *weights, int count) {
+    double sum = 0;
+    for (int i = 0; i < count; i++) {
+        sum += pow(weights[i], 4);
+    }
+    return sum / count;
+}
+
 void mc_moments_add(mc_moments *moments, const float *pixels, const mc_taper *taper) {
     transform_frame(moments, pixels, taper);
     float scale = 1.0F / (float)moments->geometry.width_px / (float)moments->geometry.height_px;
@@ -125,7 +133,10 @@ void mc_moments_add(mc_moments *moments, const float *pixels, const mc_taper *ta
         bin->before_last = bin->last;
         bin->last = value;
     }
-    moments->tapered = moments->tapered || taper;
+    if (taper) {
+        moments->bins_per_sample = mean_fourth_power(taper->across, moments->geometry.width_px) *
+                                   mean_fourth_power(taper->down, moments->geometry.height_px);
+    }
     moments->run_frames++;
     moments->frames++;
 }
@@ -137,6 +148,10 @@ mc_bin_sums mc_moments_at(const mc_moments *moments, size_t bin) {
     sums.inner_power += power_of(state->before_last);
     sums.outer_lag1 += times_conjugate(state->last, state->before_last);
     return sums;
+}
+
+double complex mc_moments_latest(const mc_moments *moments, size_t bin) {
+    return moments->bins[bin].last;
 }
 
 void mc_moments_cut(mc_moments *moments) {
@@ -158,8 +173,8 @@ size_t mc_moments_bins(const mc_moments *moments) {
     return moments->bin_count;
 }
 
-bool mc_moments_tapered(const mc_moments *moments) {
-    return moments->tapered;
+double mc_moments_bins_per_sample(const mc_moments *moments) {
+    return moments->bins_per_sample;
 }
 
 double mc_bin_sf_cpd(const mc_geometry *geometry, int kx, int ky) {

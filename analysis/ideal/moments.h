@@ -17,9 +17,14 @@ typedef struct {
     double complex outer_lag1;       // of the pairs at each end of a run
 } mc_bin_sums;
 
+typedef struct {
+    double centre_px, span_px;
+} mc_extent;
+
 // Weights for each column and each row, with a mean square of 1.
 typedef struct {
     float *across, *down;
+    mc_extent x, y; // the part of the frame that it keeps to
 } mc_taper;
 
 typedef struct mc_moments mc_moments;
@@ -36,9 +41,11 @@ void mc_moments_cut(mc_moments *moments);
 const mc_geometry *mc_moments_geometry(const mc_moments *moments);
 size_t mc_moments_frames(const mc_moments *moments);
 size_t mc_moments_bins(const mc_moments *moments);
-// Whether any frame had a taper, which ties each bin to its neighbours.
-bool mc_moments_tapered(const mc_moments *moments);
+// How many bins count as one independent sample: above 1 if a taper ties them to their neighbours.
+double mc_moments_bins_per_sample(const mc_moments *moments);
 mc_bin_sums mc_moments_at(const mc_moments *moments, size_t bin);
+// The bin in the latest frame.
+double complex mc_moments_latest(const mc_moments *moments, size_t bin);
 double mc_bin_sf_cpd(const mc_geometry *geometry, int kx, int ky);
 
 // The covariance of each frame with the next at every whole shift, right and down, wrapping; in

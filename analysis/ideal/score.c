@@ -5,8 +5,6 @@
 enum { MAX_STEPS = 60, MAX_HALVINGS = 20, CANDIDATES = 8, LEAST_SAMPLES = 8 };
 // A direction whose curvature is below this share of the other's carries no information.
 #define FLAT 1e-9
-// The sum of squared correlations between a bin and its neighbours under a Hann taper, each way.
-#define HANN_OVERLAP (35.0 / 18)
 
 typedef struct {
     double xx, xy, yy;
@@ -32,7 +30,7 @@ bool mc_score_init(mc_score *score, const mc_moments *moments, size_t room, mc_e
         .geometry = *geometry,
         .terms = calloc(room + 1, sizeof *score->terms),
         .turns = calloc((size_t)geometry->width_px + geometry->height_px, sizeof *score->turns),
-        .bins_per_sample = mc_moments_tapered(moments) ? HANN_OVERLAP * HANN_OVERLAP : 1};
+        .bins_per_sample = mc_moments_bins_per_sample(moments)};
     return (score->terms && score->turns) || mc_fail_memory(error);
 }
 
@@ -148,7 +146,7 @@ static double speed_error(const mc_score *score, const local_shape *shape, const
         return NAN;
     }
     if (score->is_likelihood) {
-        return sqrt(dot(heading, response));
+        return sqrt(dot(heading, response) * score->bins_per_sample);
     }
     return score->count < LEAST_SAMPLES * score->bins_per_sample
                ? NAN

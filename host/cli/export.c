@@ -8,9 +8,7 @@
 
 #include "host/base/movie/movie.h"
 #include "host/cli/console.h"
-
-#define PARAMETERS_FORMAT "mcrig-movie"
-enum { PARAMETERS_VERSION = 1 };
+#include "host/library/parameters.h"
 
 struct mc_export {
     const char *out;
@@ -24,26 +22,18 @@ struct mc_export {
 
 cJSON *mc_export_parameters(const mc_rig *rig, const mc_stimulus *stimulus, uint32_t seed,
                             const mc_synth *synth) {
-    cJSON *json = cJSON_CreateObject();
-    cJSON *config = cJSON_AddObjectToObject(json, "config");
-    if (config && cJSON_AddItemToObjectCS(config, "rig", mc_rig_to_json(rig)) &&
-        cJSON_AddItemToObjectCS(config, "stimulus", mc_stimulus_to_json(stimulus)) &&
-        cJSON_AddNumberToObject(json, "seed", seed) &&
-        cJSON_AddStringToObject(json, "backend", mc_synth_backend(synth))) {
-        return json;
-    }
-    cJSON_Delete(json);
-    return NULL;
+    return mc_movie_parameters(rig, stimulus, seed, synth);
 }
 
 static bool is_parameters(const cJSON *json) {
-    return strcmp(mc_json_text(json, "format", ""), PARAMETERS_FORMAT) == 0;
+    return strcmp(mc_json_text(json, "format", ""), MC_MOVIE_PARAMETERS_FORMAT) == 0;
 }
 
 static mc_config *saved_config(cJSON *json, const char *rig_path, mc_error *error) {
     cJSON *section = mc_json_get(json, "config");
     mc_rig rig;
-    if (!mc_json_check_format(json, PARAMETERS_FORMAT, PARAMETERS_VERSION, error) ||
+    if (!mc_json_check_format(json, MC_MOVIE_PARAMETERS_FORMAT, MC_MOVIE_PARAMETERS_VERSION,
+                              error) ||
         !(cJSON_IsObject(section) || mc_reject(error, "\"config\" is missing")) ||
         (rig_path && !mc_rig_read(rig_path, &rig, error))) {
         return NULL;
@@ -155,7 +145,8 @@ static bool choose_paths(const mc_arguments *arguments, mc_export *export, mc_er
 
 static bool describe(mc_export *export, const mc_geometry *geometry, const cJSON *parameters) {
     cJSON *json = export->parameters = cJSON_CreateObject();
-    bool ok = parameters && json && mc_json_add_format(json, PARAMETERS_FORMAT, PARAMETERS_VERSION);
+    bool ok = parameters && json &&
+              mc_json_add_format(json, MC_MOVIE_PARAMETERS_FORMAT, MC_MOVIE_PARAMETERS_VERSION);
     cJSON *movie = cJSON_AddObjectToObject(json, "movie");
     ok = ok &&
          cJSON_AddStringToObject(movie, "format", mc_movie_format_names[export->setup.format]) &&

@@ -1,0 +1,255 @@
+#include "analysis/inspect/inspect.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+
+#include "analysis/ideal/edges.h"
+#include "analysis/inspect/aperture.h"
+#include "analysis/inspect/shape.h"
+#include "analysis/inspect/theory.h"
+
+const char *const mc_edges_names[] = {"auto", "wrap", "open", NULL};
+
+enum { SEAM_FRAMES = 32, FIRST_LOOK_FRAMES = 32, SHORTEST_RUN = 4 };
+// The share of the frame that a taper travels before it starts again.
+#define TAPER_TRAVEL 0.125
+
+typedef struct {
+    mc_inspection *inspection;
+    float *pixels;
+    const mc_reporter *reporter;
+} reader;
+
+MC_PRINTF(2, 3) static void note(mc_inspection *inspection, const char *format, ...) {
+    if (inspection->note_count < MC_MAX_NOTES) {
+        va_list arguments;
+        va_start(arguments, format);
+        vsnprintf(inspection->notes[inspection->note_count++], MC_NOTE_BYTES, format, arguments);
+        va_end(arguments);
+    }
+}
+
+static bool examine_edges(const reader *movie, mc_edges edges, mc_error *error) {
+    mc_inspection *inspection = movie->inspection;
+    const mc_source *source = &inspection->source;
+    inspection->wraps = edges == MC_EDGES_WRAP;
+    if (edges != MC_EDGES_AUTO) {
+        return true;
+    }
+    double *lines = calloc((size_t)source->width_px + source->height_px, sizeof *lines);
+    if (!lines) {
+        return mc_fail_memory(error);
+    }
+    mc_texture_map map = {lines, lines + source->width_px};
+    mc_seams seams = {0};
+    for (int64_t frame = 0; frame < source->frames; frame += 1 + source->frames / SEAM_FRAMES) {
+        mc_source_frame(source, (int)frame, movie->pixels);
+        mc_seams_add(&seams, &inspection->geometry, movie->pixels);
+        mc_texture_map_add(&map, &inspection->geometry, movie->pixels);
+    }
+    inspection->has_aperture =
+        mc_taper_fit_aperture(&inspection->taper, &map, &inspection->geometry);
+    inspection->wraps = !inspection->has_aperture && mc_seams_wrap(&seams);
+    free(lines);
+    return true;
+}
+
+// A taper that stood still would pull the speed towards 0 and pass for decay, so it travels by
+// `step` a frame, in runs.
+static void read_frames(const reader *movie, int frames, mc_step step) {
+    mc_inspection *inspection = movie->inspection;
+    const mc_geometry *geometry = &inspection->geometry;
+    double share = fmax(fabs(step.x) / inspection->taper.x.span_px,
+                        fabs(step.y) / inspection->taper.y.span_px);
+    int64_t runs = (int64_t)fmax(1, ceil(frames / fmax(SHORTEST_RUN, TAPER_TRAVEL / share)));
+    mc_moments_reset(inspection->moments, NULL);
+    for (int64_t run = 0; run < runs; run++) {
+        int first = (int)(run * frames / runs);
+        int last = (int)((run + 1) * frames / runs) - 1;
+        mc_step travel = {step.x * (last - first), step.y * (last - first)};
+        mc_moments_cut(inspection->moments);
+        for (int frame = first; frame <= last; frame++) {
+            mc_source_frame(&inspection->source, frame, movie->pixels);
+            mc_taper_place(&inspection->taper, geometry, travel,
+                           (frame - first) / fmax(1, last - first));
+            mc_moments_add(inspection->moments, movie->pixels,
+                           inspection->wraps ? NULL : &inspection->taper);
+            mc_progress(movie->reporter, "Frames", (size_t)frame + 1, (size_t)frames);
+        }
+    }
+}
+
+// As a share of the whole movie's.
+static double variance_seen(const mc_moments *moments) {
+    double power = 0;
+    for (size_t i = 0; i < mc_moments_bins(moments); i++) {
+        power += mc_moments_at(moments, i).power;
+    }
+    return 2 * power / (double)mc_moments_frames(moments);
+}
+
+static bool has_pattern(const mc_moments *moments) {
+    return variance_seen(moments) > 1e-10;
+}
+
+static bool measure_motion(const reader *movie, mc_error *error) {
+    mc_inspection *inspection = movie->inspection;
+    mc_motion *motion = &inspection->motion;
+    int frames = inspection->source.frames;
+    // A blank or aimless opening says nothing of the rest, so then the first look takes it all.
+    for (int look = FIRST_LOOK_FRAMES; !inspection->wraps && frames > 1; look = frames) {
+        read_frames(movie, look < frames ? look : frames, (mc_step){0});
+        bool seen = has_pattern(inspection->moments);
+        if (seen && !mc_blind_motion(inspection->moments, NULL, motion, error)) {
+            return false;
+        }
+        if (look >= frames || (seen && !motion->by_chance)) {
+            break;
+        }
+    }
+    read_frames(movie, frames, motion->by_chance ? (mc_step){0} : motion->peak.step);
+    if (!has_pattern(inspection->moments)) {
+        return mc_reject(error, "its frames have no pattern below the Nyquist limit");
+    }
+    return frames < 2 || mc_blind_motion(inspection->moments, NULL, motion, error);
+}
+
+// The angle that differs from `angle` by whole periods and lies nearest to `other`.
+static double nearest_angle(double angle, double other, double period) {
+    return isnan(other) ? angle : other + remainder(angle - other, period);
+}
+
+static double assumed_falloff(const mc_stimulus *stimulus) {
+    mc_pattern patterns[MC_MAX_COMPONENTS];
+    mc_stimulus_patterns(stimulus, patterns);
+    if (!(patterns->sf_cpd > 0 && isfinite(patterns->spectrum_falloff))) {
+        return 1;
+    }
+    // A line of bins holds the power that a wedge would spread over its widening arcs.
+    return patterns->spectrum_falloff - (patterns->orientation_sd_deg == 0);
+}
+
+static bool collect_measures(mc_inspection *inspection, mc_error *error) {
+    mc_shape shape;
+    if (!mc_shape_fit(inspection->moments, assumed_falloff(&inspection->stimulus), &shape, error)) {
+        return false;
+    }
+    mc_properties *measured = &inspection->measured;
+    bool moves = inspection->source.frames > 1 && !inspection->motion.by_chance;
+    *measured = mc_no_properties();
+    measured->rms_contrast =
+        inspection->source.rms_contrast *
+        (inspection->has_aperture ? sqrt(variance_seen(inspection->moments)) : 1);
+    mc_properties_set_spectrum(measured, shape.sf_cpd, shape.log_sf_variance,
+                               moves ? inspection->motion.speed_sd_deg_s : NAN);
+    measured->orientation_deg =
+        nearest_angle(shape.orientation_deg, inspection->requested.orientation_deg, 180);
+    measured->orientation_sd_deg = shape.orientation_sd_deg;
+    inspection->speed_se_deg_s = NAN;
+    if (moves) {
+        mc_velocity velocity = mc_peak_velocity(&inspection->motion.peak, &inspection->geometry);
+        measured->speed_deg_s = velocity.speed_deg_s;
+        measured->direction_deg = velocity.direction_deg;
+        measured->velocity_x_deg_s = velocity.x_deg_s;
+        measured->velocity_y_deg_s = velocity.y_deg_s;
+        inspection->speed_se_deg_s = velocity.speed_se_deg_s;
+        // Of the two names for leftward, take the one on the side of the measurement.
+        inspection->requested.direction_deg =
+            nearest_angle(inspection->requested.direction_deg, velocity.direction_deg, 360);
+    }
+    return true;
+}
+
+static void note_movie(mc_inspection *inspection, const mc_geometry *expected) {
+    const mc_source *source = &inspection->source;
+    if (source->width_px != expected->width_px || source->height_px != expected->height_px) {
+        note(inspection,
+             "The config's frames are %dx%d. If this movie's are not %dx%d, give --axes "
+             "(xyt for MotionClouds).",
+             expected->width_px, expected->height_px, source->width_px, source->height_px);
+    }
+    if (source->values == MC_VALUES_CONTRAST && source->rms_contrast > 1) {
+        note(inspection,
+             "The values are too large for contrast, so rms_contrast is in their own units.");
+    }
+    const mc_taper *taper = &inspection->taper;
+    if (inspection->has_aperture) {
+        note(inspection,
+             "The movie has an aperture, so all figures are from %.0fx%.0f pixels at its middle.",
+             taper->x.span_px, taper->y.span_px);
+    }
+    if (source->array->kind != 'f' && source->frames > 1 &&
+        1 - inspection->motion.correlation < 1 / (12 * source->sd * source->sd)) {
+        note(inspection, "Rounding to whole numbers may have shortened the measured lifetime.");
+    }
+    if (!inspection->wraps) {
+        note(inspection,
+             "The edges were faded out, which blurs the spectrum by about %.2g c/deg "
+             "and widens narrow bandwidths.",
+             expected->pixels_per_degree / fmin(taper->x.span_px, taper->y.span_px) / sqrt(3));
+    }
+    if (inspection->stimulus.component_count > 1) {
+        note(inspection, "The config is a mixture. These figures fit one cloud to all of it, and "
+                         "are a compromise wherever its components differ.");
+    }
+    if (isnan(inspection->measured.sf_cpd)) {
+        note(inspection, "The spectrum has no peak, so it has no mode, bandwidth or lifetime.");
+    }
+}
+
+static void note_motion(mc_inspection *inspection) {
+    const mc_properties *measured = &inspection->measured;
+    const mc_properties *requested = &inspection->requested;
+    if (isnan(measured->speed_deg_s)) {
+        note(inspection, "%s, so no motion can be measured.",
+             inspection->source.frames < 2 ? "There is one frame"
+                                           : "Each frame is all but unrelated to the next");
+        return;
+    }
+    if (inspection->motion.peak.normal_only) {
+        note(inspection, "The pattern has one orientation, so motion along its stripes cannot be "
+                         "seen and counts as 0.");
+    }
+    double error = inspection->speed_se_deg_s;
+    double difference = fabs(measured->speed_deg_s - requested->speed_deg_s);
+    if (error > 0.005 * measured->speed_deg_s && measured->speed_deg_s > 3 * error) {
+        note(inspection,
+             "The speed is only good to about %.2g%%; more or larger frames would help.",
+             200 * error / measured->speed_deg_s);
+    }
+    if (difference > fmax(fmax(0.01 * requested->speed_deg_s, 4 * error), 1e-4)) {
+        note(inspection, "The movie moves at %.4g deg/s, not at the requested %.4g.",
+             measured->speed_deg_s, requested->speed_deg_s);
+    }
+}
+
+bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_stimulus *stimulus,
+                const mc_geometry *expected, mc_edges edges, const mc_reporter *reporter,
+                mc_error *error) {
+    *inspection =
+        (mc_inspection){.source = *source,
+                        .stimulus = *stimulus,
+                        .geometry = {source->width_px, source->height_px,
+                                     expected->pixels_per_degree, expected->frame_period_s},
+                        .requested = mc_requested_properties(stimulus, expected)};
+    inspection->moments = mc_moments_create(&inspection->geometry, error);
+    reader movie = {.inspection = inspection,
+                    .pixels = calloc((size_t)source->width_px * source->height_px, sizeof(float)),
+                    .reporter = reporter};
+    bool ok = inspection->moments && (movie.pixels || mc_fail_memory(error)) &&
+              mc_taper_init(&inspection->taper, &inspection->geometry, error) &&
+              examine_edges(&movie, edges, error) && measure_motion(&movie, error) &&
+              collect_measures(inspection, error);
+    if (ok) {
+        note_motion(inspection);
+        note_movie(inspection, expected);
+    }
+    free(movie.pixels);
+    return ok;
+}
+
+void mc_inspection_free(mc_inspection *inspection) {
+    mc_moments_destroy(inspection->moments);
+    inspection->moments = NULL;
+    mc_taper_free(&inspection->taper);
+}

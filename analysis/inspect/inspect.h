@@ -1,0 +1,52 @@
+// Measures a movie from its pixels, and sets the results beside what a stimulus asks for.
+// The stimulus lends the measurements nothing but the falloff of its spectrum.
+#pragma once
+
+#include <stdio.h>
+
+#include "analysis/ideal/blind.h"
+#include "analysis/inspect/source.h"
+#include "host/base/reporter.h"
+
+typedef enum { MC_EDGES_AUTO, MC_EDGES_WRAP, MC_EDGES_OPEN } mc_edges;
+// In the order above, NULL-terminated.
+extern const char *const mc_edges_names[];
+
+// Members are config keys, or follow from them. NAN where there is no such value.
+typedef struct {
+    double rms_contrast;
+    double sf_cpd, sf_sd_cpd, sf_bandwidth_octaves;
+    double orientation_deg, orientation_sd_deg;
+    double lifetime_s, speed_sd_deg_s;
+    double speed_deg_s, direction_deg; // the speed is never negative
+    double velocity_x_deg_s, velocity_y_deg_s;
+} mc_properties;
+
+enum { MC_MAX_NOTES = 12, MC_NOTE_BYTES = 240 };
+
+typedef struct {
+    mc_source source;
+    mc_stimulus stimulus;
+    mc_geometry geometry; // of the movie
+    bool wraps, has_aperture;
+    mc_taper taper;      // used unless the movie wraps
+    mc_moments *moments; // of every bin, in the units of `source`
+    mc_motion motion;
+    mc_properties measured, requested;
+    double speed_se_deg_s;
+    int note_count;
+    char notes[MC_MAX_NOTES][MC_NOTE_BYTES];
+} mc_inspection;
+
+// `expected` gives the scale in space and time, and the size that the stimulus would have.
+// The source's array must outlive the result. Free it even on failure.
+bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_stimulus *stimulus,
+                const mc_geometry *expected, mc_edges edges, const mc_reporter *reporter,
+                mc_error *error);
+void mc_inspection_free(mc_inspection *inspection);
+
+void mc_inspection_write(const mc_inspection *inspection, FILE *stream);
+// NULL if out of memory.
+cJSON *mc_inspection_to_json(const mc_inspection *inspection);
+// Writes SVG files into a folder that exists.
+bool mc_inspection_plot(const mc_inspection *inspection, const char *folder, mc_error *error);

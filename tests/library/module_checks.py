@@ -1,0 +1,83 @@
+"""Tests of the Python module, which test_library.py runs in an interpreter of their own."""
+
+import copy
+import json
+import math
+
+import harness
+import mcrig
+import numpy as np
+import pytest
+
+
+def rendered(config, frames, *more):
+    result = harness.mcrig(
+        "render", config, "--frames", frames, "--out", "-", "--format", "f32", *more, text=False
+    )
+    return np.frombuffer(result.stdout, "<f4")
+
+
+def test_frames_are_those_of_the_program(tmp_path):
+    config = harness.write_config(tmp_path, stimulus={"size_px": [45, 32]})
+    with mcrig.Stream(config, seed=2**32 - 1, backend="cpu", threads=2) as stream:
+        movie = np.concatenate([[next(stream)], stream.read(3)])
+        assert movie.shape == (4, 32, 45) and movie.dtype == np.float32
+        assert movie.ravel() == pytest.approx(rendered(config, 4, "--seed", 2**32 - 1), abs=1e-5)
+
+        stream.restart(speed_deg_s=9)
+        stream.restart(sf_cpd=np.float32(2))
+        stimulus = stream.parameters["config"]["stimulus"]
+        assert (stimulus["speed_deg_s"], stimulus["sf_cpd"]) == (5, 2)
+        saved = harness.write_json(tmp_path / "saved.json", stream.parameters)
+        assert stream.read(2).ravel() == pytest.approx(rendered(saved, 2), abs=1e-5)
+    assert harness.mcrig("--version").stdout.split()[1] == mcrig.version()
+
+
+def test_mistakes_raise_errors_that_name_them(tmp_path):
+    config = json.loads(harness.write_config(tmp_path).read_text())
+    for arguments, cause in [({"seed": -1}, "seed"), ({"backend": "gpu"}, "cuda")]:
+        with pytest.raises(ValueError, match=cause):
+            mcrig.Stream(config, **arguments)
+    with pytest.raises(ValueError, match="stimulus"):
+        mcrig.Stream({"rig": config["rig"]})
+    stream = mcrig.Stream(config)
+    with pytest.raises(ValueError, match="room for 5"):
+        stream._check("next", np.empty(5, np.float32).ctypes.data, 5)
+    with pytest.raises(ValueError, match="speed_deg_s"):
+        stream.restart(sped_deg_s=1)
+    with pytest.raises(ValueError, match="restart failed"):
+        next(stream)
+    stream.restart()
+    assert next(stream).std() > 0.1
+    with pytest.raises(TypeError):
+        copy.copy(stream)
+    stream.close()
+    stream.close()
+    with pytest.raises(ValueError, match="closed"):
+        next(stream)
+    with pytest.raises(ValueError, match="log-Gabor"):
+        mcrig.from_motionclouds(pixels_per_degree=20, refresh_hz=60, loggabor=False)
+
+
+def test_converted_parameters_give_the_spectrum_and_motion_of_motionclouds():
+    given = {"sf_0": 0.15, "B_sf": 0.06, "theta": 0.6, "B_theta": 0.4, "alpha": 0.5}
+    motion = {"V_X": -0.7, "V_Y": 0.4, "B_V": 0.2}
+    config = mcrig.from_motionclouds(
+        pixels_per_degree=20, refresh_hz=60, N_X=64, N_Y=48, **given, **motion
+    )
+    with mcrig.Stream(config, seed=1) as stream:
+        bins = np.fft.fft2(stream.read(1500))
+    fy, fx = np.meshgrid(np.fft.fftfreq(48), np.fft.fftfreq(64), indexing="ij")
+    radius = np.hypot(fx, fy).clip(1e-9)
+    # The package's amplitude envelope, on its axes: x right and y down.
+    radial = -((np.log(radius / 0.15) / math.log(1 + 0.06 / 0.15)) ** 2) / 2
+    angular = np.cos(2 * (np.arctan2(fy, fx) - 0.6)) / (4 * 0.4**2)
+    expected = (np.exp(radial + angular) / radius**1.5) ** 2
+    power = np.mean(abs(bins) ** 2, axis=0)
+    assert abs(power / power.sum() - expected / expected.sum()).sum() < 0.15
+
+    aligned = np.mean(bins[1:] * bins[:-1].conj(), axis=0) * np.exp(
+        2j * np.pi * (-0.7 * fx + 0.4 * fy)
+    )
+    gaussian_loss = 1 - np.exp(-((np.pi * 0.2 * radius) ** 2))
+    assert (power - aligned.real).sum() == pytest.approx((power * gaussian_loss).sum(), rel=0.05)
