@@ -8,6 +8,7 @@
 #define LEAST_DECORRELATION 1e-9
 // With less than this, a few bins are as good as rigid, and alignment serves.
 #define CLEAR_DECORRELATION 1e-4
+enum { LEAST_SLOW_BINS = 50 };
 enum { BANDS_PER_NAT = 16, BANDS = 30 * BANDS_PER_NAT, REWEIGHTINGS = 3, BISECTIONS = 30 };
 
 typedef struct {
@@ -89,6 +90,42 @@ static void measure_spread(const heeded_bins *heeded, double covariance, mc_moti
     }
 }
 
+static bool is_below_nyquist(const heeded_bins *heeded, size_t bin, const mc_motion *motion) {
+    const mc_bin_sums *sums = &heeded->bins[bin];
+    double cycles = sums->kx * motion->peak.step.x / heeded->geometry->width_px +
+                    sums->ky * motion->peak.step.y / heeded->geometry->height_px;
+    return 2 * M_PI * fabs(cycles) + 3 * decay_rate(heeded, bin, motion->speed_sd_deg_s) < M_PI;
+}
+
+// Tools that filter noise in three dimensions cut a bin's temporal band off at the Nyquist limit,
+// which slows that bin. Drops the bins that reach it, if enough others remain; true if it did.
+static bool drop_fast_bins(heeded_bins *heeded, const mc_motion *motion) {
+    double power[2] = {0};
+    size_t kept = 0;
+    for (size_t i = 0; i < heeded->count; i++) {
+        bool slow = is_below_nyquist(heeded, i, motion);
+        power[slow] += heeded->bins[i].power;
+        kept += slow;
+    }
+    if (kept == heeded->count || kept < LEAST_SLOW_BINS || power[true] < power[false] / 4) {
+        return false;
+    }
+    kept = 0;
+    for (size_t i = 0; i < heeded->count; i++) {
+        if (is_below_nyquist(heeded, i, motion)) {
+            heeded->bins[kept++] = heeded->bins[i];
+        }
+    }
+    heeded->count = kept;
+    return true;
+}
+
+static void use_alignment(const heeded_bins *heeded, mc_score *score) {
+    for (score->count = 0; score->count < heeded->count; score->count++) {
+        score->terms[score->count] = mc_alignment_term(&heeded->bins[score->count]);
+    }
+}
+
 // Chance alone gives a correlation of about one over the root of the number of samples, and the
 // search takes the best of many shifts.
 static bool is_chance(const heeded_bins *heeded, double pairs, double correlation) {
@@ -99,6 +136,29 @@ static bool is_chance(const heeded_bins *heeded, double pairs, double correlatio
         squares += heeded->bins[i].power * heeded->bins[i].power;
     }
     return correlation < fmin(0.8, 5.5 / sqrt(2 * pairs * sum * sum / squares));
+}
+
+// A taper gives even plain stripes some structure along their length, which moves as the taper
+// does. True if there is hardly any other; `normal` is then across the stripes.
+static bool is_tapered_stripes(const heeded_bins *heeded, mc_blur blur, mc_step *normal) {
+    double power = 0;
+    double xx = 0;
+    double xy = 0;
+    double yy = 0;
+    for (const mc_bin_sums *bin = heeded->bins; bin < heeded->bins + heeded->count; bin++) {
+        double x = (double)bin->kx / heeded->geometry->width_px;
+        double y = (double)bin->ky / heeded->geometry->height_px;
+        power += bin->power;
+        xx += bin->power * (x * x - blur.variance_x);
+        xy += bin->power * x * y;
+        yy += bin->power * (y * y - blur.variance_y);
+    }
+    double angle = atan2(2 * xy, xx - yy) / 2;
+    *normal = (mc_step){cos(angle), sin(angle)};
+    double own = ((xx + yy) / 2 - hypot((xx - yy) / 2, xy)) / power;
+    double added =
+        blur.variance_x * normal->y * normal->y + blur.variance_y * normal->x * normal->x;
+    return added > 0 && own < added / 5;
 }
 
 // Each round takes a bin's innovation variance from its residual at the last estimate.
@@ -119,33 +179,45 @@ static mc_peak maximise_likelihood(const heeded_bins *heeded, const mc_motion *m
     return peak;
 }
 
+static void find_motion(heeded_bins *heeded, mc_moments *moments, const mc_step *line,
+                        mc_score *score, mc_motion *motion) {
+    double frames = (double)mc_moments_frames(moments);
+    use_alignment(heeded, score);
+    motion->peak = mc_score_search(score, moments);
+    measure_spread(heeded, motion->peak.score, motion);
+    motion->by_chance =
+        is_chance(heeded, (frames - 1) / score->bins_per_sample, motion->correlation);
+    mc_step normal;
+    bool striped = !line && is_tapered_stripes(heeded, mc_moments_blur(moments), &normal);
+    line = striped ? &normal : line;
+    if (drop_fast_bins(heeded, motion)) {
+        use_alignment(heeded, score);
+        motion->peak = mc_score_climb(score, motion->peak.step, NULL);
+        measure_spread(heeded, motion->peak.score, motion);
+    }
+    if (line) {
+        motion->peak = mc_score_climb(score, motion->peak.step, line);
+    }
+    if (motion->speed_sd_deg_s > 0 && isfinite(motion->speed_sd_deg_s)) {
+        // Too few bins have no scatter to judge by, so then the model is trusted.
+        score->is_likelihood =
+            isnan(motion->peak.speed_se_px) && motion->correlation < 1 - CLEAR_DECORRELATION;
+        mc_peak likeliest = maximise_likelihood(heeded, motion, line, frames, score);
+        // Where pixel noise outweighs the decay, plain alignment is the more precise of the two.
+        if (score->is_likelihood || likeliest.speed_se_px < motion->peak.speed_se_px) {
+            motion->peak = likeliest;
+        }
+    }
+    motion->peak.normal_only = motion->peak.normal_only || striped;
+}
+
 bool mc_blind_motion(mc_moments *moments, const mc_step *line, mc_motion *motion, mc_error *error) {
     heeded_bins heeded;
     mc_score score = {0};
     bool ok =
         choose_bins(moments, &heeded, error) && mc_score_init(&score, moments, heeded.count, error);
     if (ok) {
-        for (; score.count < heeded.count; score.count++) {
-            score.terms[score.count] = mc_alignment_term(&heeded.bins[score.count]);
-        }
-        motion->peak = mc_score_search(&score, moments);
-        measure_spread(&heeded, motion->peak.score, motion);
-        double pairs = (double)(mc_moments_frames(moments) - 1) / score.bins_per_sample;
-        motion->by_chance = is_chance(&heeded, pairs, motion->correlation);
-        if (line) {
-            motion->peak = mc_score_climb(&score, motion->peak.step, line);
-        }
-    }
-    // Where pixel noise outweighs the decay, plain alignment is the more precise of the two.
-    if (ok && motion->speed_sd_deg_s > 0 && isfinite(motion->speed_sd_deg_s)) {
-        // Too few bins have no scatter to judge by, so then the model is trusted.
-        score.is_likelihood =
-            isnan(motion->peak.speed_se_px) && motion->correlation < 1 - CLEAR_DECORRELATION;
-        mc_peak likeliest =
-            maximise_likelihood(&heeded, motion, line, (double)mc_moments_frames(moments), &score);
-        if (score.is_likelihood || likeliest.speed_se_px < motion->peak.speed_se_px) {
-            motion->peak = likeliest;
-        }
+        find_motion(&heeded, moments, line, &score, motion);
     }
     mc_score_free(&score);
     free(heeded.bins);

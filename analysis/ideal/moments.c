@@ -17,7 +17,7 @@ struct mc_moments {
     fftwf_plan forward, backward;
     bin_state *bins;
     size_t bin_count, frames, run_frames;
-    double bins_per_sample;
+    mc_blur blur;
 };
 
 mc_moments *mc_moments_create(const mc_geometry *geometry, mc_error *error) {
@@ -63,7 +63,7 @@ static void follow(mc_moments *moments, int kx, int ky) {
 
 void mc_moments_reset(mc_moments *moments, const mc_spectrum *spectrum) {
     moments->bin_count = moments->frames = moments->run_frames = 0;
-    moments->bins_per_sample = 1;
+    moments->blur = (mc_blur){.bins_per_sample = 1};
     for (int kx = 0; spectrum && kx < spectrum->columns; kx++) {
         mc_run run = spectrum->runs[kx];
         for (int i = 0; i < run.count; i++) {
@@ -107,12 +107,19 @@ static void transform_frame(mc_moments *moments, const float *pixels, const mc_t
     fftwf_execute(moments->forward);
 }
 
-static double mean_fourth_power(const float *weights, int count) {
-    double sum = 0;
-    for (int i = 0; i < count; i++) {
-        sum += pow(weights[i], 4);
+static mc_blur blur_of(const mc_taper *taper, const mc_geometry *geometry) {
+    const float *weights[] = {taper->across, taper->down};
+    int counts[] = {geometry->width_px, geometry->height_px};
+    double fourth_powers[2] = {0};
+    double variances[2] = {0};
+    for (int axis = 0; axis < 2; axis++) {
+        for (int i = 1; i < counts[axis]; i++) {
+            const float *at = weights[axis] + i;
+            fourth_powers[axis] += pow(at[0], 4) / counts[axis];
+            variances[axis] += pow((at[0] - at[-1]) / (2 * M_PI), 2) / counts[axis];
+        }
     }
-    return sum / count;
+    return (mc_blur){fourth_powers[0] * fourth_powers[1], variances[0], variances[1]};
 }
 
 void mc_moments_add(mc_moments *moments, const float *pixels, const mc_taper *taper) {
@@ -134,8 +141,7 @@ void mc_moments_add(mc_moments *moments, const float *pixels, const mc_taper *ta
         bin->last = value;
     }
     if (taper) {
-        moments->bins_per_sample = mean_fourth_power(taper->across, moments->geometry.width_px) *
-                                   mean_fourth_power(taper->down, moments->geometry.height_px);
+        moments->blur = blur_of(taper, &moments->geometry);
     }
     moments->run_frames++;
     moments->frames++;
@@ -173,8 +179,8 @@ size_t mc_moments_bins(const mc_moments *moments) {
     return moments->bin_count;
 }
 
-double mc_moments_bins_per_sample(const mc_moments *moments) {
-    return moments->bins_per_sample;
+mc_blur mc_moments_blur(const mc_moments *moments) {
+    return moments->blur;
 }
 
 double mc_bin_sf_cpd(const mc_geometry *geometry, int kx, int ky) {

@@ -27,6 +27,12 @@ typedef struct {
     mc_extent x, y; // the part of the frame that it keeps to
 } mc_taper;
 
+// How a taper spreads each bin over its neighbours.
+typedef struct {
+    double bins_per_sample;        // so many count as one independent sample; 1 with no taper
+    double variance_x, variance_y; // in squared cycles a pixel
+} mc_blur;
+
 typedef struct mc_moments mc_moments;
 
 mc_moments *mc_moments_create(const mc_geometry *geometry, mc_error *error);
@@ -41,8 +47,8 @@ void mc_moments_cut(mc_moments *moments);
 const mc_geometry *mc_moments_geometry(const mc_moments *moments);
 size_t mc_moments_frames(const mc_moments *moments);
 size_t mc_moments_bins(const mc_moments *moments);
-// How many bins count as one independent sample: above 1 if a taper ties them to their neighbours.
-double mc_moments_bins_per_sample(const mc_moments *moments);
+// Of the latest frame.
+mc_blur mc_moments_blur(const mc_moments *moments);
 mc_bin_sums mc_moments_at(const mc_moments *moments, size_t bin);
 // The bin in the latest frame.
 double complex mc_moments_latest(const mc_moments *moments, size_t bin);

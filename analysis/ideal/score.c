@@ -30,7 +30,7 @@ bool mc_score_init(mc_score *score, const mc_moments *moments, size_t room, mc_e
         .geometry = *geometry,
         .terms = calloc(room + 1, sizeof *score->terms),
         .turns = calloc((size_t)geometry->width_px + geometry->height_px, sizeof *score->turns),
-        .bins_per_sample = mc_moments_bins_per_sample(moments)};
+        .bins_per_sample = mc_moments_blur(moments).bins_per_sample};
     return (score->terms && score->turns) || mc_fail_memory(error);
 }
 

@@ -210,6 +210,8 @@ def from_motionclouds(
     # The package shapes amplitudes and mcrig power, which halves each variance. Its y points down.
     log_variance = math.log1p(B_sf / sf_0) ** 2 / 2
     deg_s = refresh_hz / pixels_per_degree
+    # Its speed envelope thickens with frequency, and so lifts the mode of a frame to sf_0.
+    mode = sf_0 if B_V else sf_0 / math.exp(log_variance)
     return {
         "rig": {
             "width_px": N_X,
@@ -224,7 +226,7 @@ def from_motionclouds(
             "speed_deg_s": math.hypot(V_X, V_Y) * deg_s if B_V else 0,
             "direction_deg": math.degrees(math.atan2(0 - V_Y, V_X)),
             "speed_sd_deg_s": B_V / math.sqrt(2) * deg_s,
-            "sf_cpd": sf_0 * pixels_per_degree / math.exp(log_variance),
+            "sf_cpd": mode * pixels_per_degree,
             "sf_bandwidth_octaves": math.sqrt(8 * log_variance / math.log(2)),
             "orientation_deg": math.remainder(0 - math.degrees(theta), 180),
             "orientation_sd_deg": (

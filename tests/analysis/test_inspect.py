@@ -116,8 +116,18 @@ def test_a_gaussian_cloud_in_the_layout_of_motionclouds(tmp_path):
     velocity = result["velocity_x_deg_s"], result["velocity_y_deg_s"]
     assert velocity == pytest.approx((-0.8 * PIXEL_SPEED, -0.6 * PIXEL_SPEED), rel=0.01)
     assert result["speed_sd_deg_s"] == pytest.approx(0.2 / 2**0.5 * PIXEL_SPEED, rel=0.05)
-    assert result["sf_cpd"] == pytest.approx(16 * 0.12 / np.exp(0.5**2 / 2), rel=0.03)
+    # Summed over time and over a ring, the envelope's power peaks at 0.12 cycles a pixel.
+    assert result["sf_cpd"] == pytest.approx(16 * 0.12, rel=0.03)
     assert result["movie"]["values"] == "luminance"
+
+
+def test_a_band_cut_off_at_the_temporal_nyquist_limit_does_not_slow_the_speed(tmp_path):
+    ft, fy, fx = np.meshgrid(*map(np.fft.fftfreq, (64, 96, 128)), indexing="ij")
+    radius = np.hypot(fx, fy).clip(1e-9)
+    exponent = (np.log(radius / 0.125) / 0.6) ** 2 + ((ft + fx) / (0.5 * radius)) ** 2
+    noise = np.random.default_rng(1).normal(size=fx.shape)
+    movie = np.fft.ifftn(np.fft.fftn(noise) * np.exp(-exponent / 2) / radius).real
+    assert inspect(tmp_path, movie)["speed_deg_s"] == pytest.approx(PIXEL_SPEED, rel=0.01)
 
 
 def test_a_grating_that_does_not_fit_the_frame(tmp_path):
@@ -128,6 +138,7 @@ def test_a_grating_that_does_not_fit_the_frame(tmp_path):
         (53.13, 53.13), abs=1
     )
     assert result["sf_cpd"] == pytest.approx(0.083 * 16, rel=0.02)
+    assert noted(result, "one orientation")
 
 
 def test_no_speed_is_made_up(tmp_path, cloud):

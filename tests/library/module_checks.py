@@ -72,9 +72,11 @@ def test_converted_parameters_give_the_spectrum_and_motion_of_motionclouds():
     # The package's amplitude envelope, on its axes: x right and y down.
     radial = -((np.log(radius / 0.15) / math.log(1 + 0.06 / 0.15)) ** 2) / 2
     angular = np.cos(2 * (np.arctan2(fy, fx) - 0.6)) / (4 * 0.4**2)
-    expected = (np.exp(radial + angular) / radius**1.5) ** 2
+    ft = np.fft.fftfreq(512).reshape(-1, 1, 1)
+    temporal = -(((ft - 0.7 * fx + 0.4 * fy) / (0.2 * radius)) ** 2) / 2
+    expected = np.sum((np.exp(radial + angular + temporal) / radius**1.5) ** 2, axis=0)
     power = np.mean(abs(bins) ** 2, axis=0)
-    assert abs(power / power.sum() - expected / expected.sum()).sum() < 0.15
+    assert abs(power / power.sum() - expected / expected.sum()).sum() < 0.1
 
     aligned = np.mean(bins[1:] * bins[:-1].conj(), axis=0) * np.exp(
         2j * np.pi * (-0.7 * fx + 0.4 * fy)
