@@ -109,6 +109,53 @@ cJSON *mc_config_to_json(const mc_config *config) {
     return NULL;
 }
 
+// The copy may be saved in another folder.
+static void make_absolute(char name[MC_FIELD_TEXT_MAX], const char *rig_file) {
+    mc_path relative;
+    mc_path absolute;
+    mc_error unused;
+    if (name[0] && mc_path_beside(&relative, rig_file, name, &unused) &&
+        realpath(relative.text, absolute.text)) {
+        snprintf(name, MC_FIELD_TEXT_MAX, "%s", absolute.text);
+    }
+}
+
+// Written in full, a condition would hide every change to the stimulus that it starts from.
+static void drop_inherited_keys(const cJSON *protocol, const cJSON *base) {
+    const cJSON *condition = NULL;
+    cJSON_ArrayForEach(condition, mc_json_get(protocol, "conditions")) {
+        cJSON *own = mc_json_get(condition, "stimulus");
+        for (const cJSON *key = base->child; key; key = key->next) {
+            if (cJSON_Compare(key, mc_json_get(own, key->string), true)) {
+                cJSON_DeleteItemFromObjectCaseSensitive(own, key->string);
+            }
+        }
+    }
+}
+
+bool mc_config_save(const mc_config *config, const mc_stimulus *stimulus, const char *path,
+                    bool *kept_protocol, mc_error *error) {
+    mc_rig rig = config->rig;
+    make_absolute(rig.gamma_calibration, config->rig_file.text);
+    make_absolute(rig.uniformity_calibration, config->rig_file.text);
+    cJSON *json = mc_config_to_json(config);
+    if (json) {
+        drop_inherited_keys(mc_json_get(json, "protocol"), mc_json_get(json, "stimulus"));
+    }
+    bool built =
+        json && cJSON_ReplaceItemInObjectCaseSensitive(json, "rig", mc_rig_to_json(&rig)) &&
+        cJSON_ReplaceItemInObjectCaseSensitive(json, "stimulus", mc_stimulus_to_json(stimulus));
+    mc_config *reread = built ? mc_config_parse(json, error) : NULL;
+    *kept_protocol = reread && reread->has_protocol;
+    free(reread);
+    if (!*kept_protocol) {
+        cJSON_DeleteItemFromObjectCaseSensitive(json, "protocol");
+    }
+    bool ok = mc_json_write(path, built ? json : NULL, error);
+    cJSON_Delete(json);
+    return ok;
+}
+
 mc_geometry mc_config_geometry(const mc_config *config) {
     mc_geometry screen = mc_rig_geometry(&config->rig);
     return mc_stimulus_geometry(&config->stimulus, &screen);

@@ -19,6 +19,9 @@ mc_config *mc_config_read(const char *path, const char *rig_path, mc_error *erro
 mc_config *mc_config_parse(const cJSON *json, mc_error *error);
 // With every default filled in. NULL if out of memory.
 cJSON *mc_config_to_json(const mc_config *config);
+// Writes the config with another stimulus, and with its protocol if that still fits.
+bool mc_config_save(const mc_config *config, const mc_stimulus *stimulus, const char *path,
+                    bool *kept_protocol, mc_error *error);
 // Of the stimulus's frame, at the rig's nominal refresh rate.
 mc_geometry mc_config_geometry(const mc_config *config);
 

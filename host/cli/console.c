@@ -33,6 +33,13 @@ static void print_progress(void *context, const char *stage, size_t done, size_t
 
 const mc_reporter mc_console = {.notice = print_notice, .progress = print_progress};
 
+static void print_result(void *context, const char *text) {
+    (void)context;
+    puts(text);
+}
+
+const mc_reporter mc_results = {.notice = print_result};
+
 static void request_stop(int signal_number) {
     stop_requested = signal_number;
 }

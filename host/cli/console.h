@@ -6,6 +6,8 @@
 #include "host/base/reporter.h"
 
 extern const mc_reporter mc_console;
+// Its notices are a command's results, and go to standard output.
+extern const mc_reporter mc_results;
 
 // From now on SIGINT, SIGTERM and SIGHUP only set the flag, so that the command can tidy up.
 const volatile sig_atomic_t *mc_console_catch_stop(void);

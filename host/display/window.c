@@ -28,13 +28,6 @@ static bool driver_is_offscreen(void) {
            strcmp(driver, "evdev") == 0;
 }
 
-bool mc_display_exists(void) {
-    mc_error unused;
-    bool exists = start_sdl(&unused) && !driver_is_offscreen();
-    SDL_Quit();
-    return exists;
-}
-
 static const char *monitor_name(int index) {
     const char *name = SDL_GetDisplayName(index);
     return name ? name : "unnamed";

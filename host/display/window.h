@@ -36,6 +36,3 @@ bool mc_window_kept_its_size(const mc_window *window);
 // False if the driver refuses. True proves nothing: see mc_flipper_measure.
 bool mc_window_request_vsync(mc_window *window, bool on);
 void mc_window_swap(mc_window *window);
-
-// Whether a window would be seen by anyone.
-bool mc_display_exists(void);

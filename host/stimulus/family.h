@@ -1,9 +1,9 @@
 // One kind of stimulus, named by "stimulus.type". To add one, fill in this table and list it in
-// stimulus.c. Only stimulus.c and synth.c call these functions, with arguments already checked.
+// stimulus.c. Only host/stimulus/ calls these functions, with arguments already checked.
 #pragma once
 
 #include "host/stimulus/backend.h"
-#include "host/stimulus/stimulus.h"
+#include "host/stimulus/risks.h"
 
 typedef struct {
     mc_geometry geometry;
@@ -21,6 +21,13 @@ struct mc_family {
 
     // Rejects missing keys and values that the frame cannot carry. Quick.
     bool (*check)(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error);
+    // The lines of `mcrig check` beyond speed and contrast, for one of mc_stimulus_patterns.
+    void (*describe)(const mc_stimulus *stimulus, const mc_pattern *pattern,
+                     const mc_geometry *geometry, const mc_reporter *reporter);
+    // Raises the risks that apply, as mc_stimulus_assess defines them.
+    bool (*assess)(const mc_stimulus *stimulus, const mc_geometry *geometry, double duration_s,
+                   mc_risks *risks, mc_error *error);
+
     void *(*create)(const mc_family_setup *setup, mc_error *error);
     void (*destroy)(void *state);
     // The movie is a pure function of the stimulus, the geometry and the seed.

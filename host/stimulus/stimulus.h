@@ -2,6 +2,8 @@
 // x points right and y up; angles are counter-clockwise from +x; row 0 of a frame is the top.
 #pragma once
 
+#include <stdint.h>
+
 #include "host/base/fields.h"
 
 enum { MC_MIN_SIDE_PX = 4, MC_MAX_SIDE_PX = 8192, MC_MAX_COMPONENTS = 4 };

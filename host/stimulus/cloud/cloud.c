@@ -1,6 +1,7 @@
 // The motion_cloud and mixture families: they hand spectra and drift to a back end's engine.
 #include <stdlib.h>
 
+#include "host/stimulus/cloud/assess.h"
 #include "host/stimulus/cloud/build_spectrum.h"
 #include "host/stimulus/cloud/model.h"
 #include "host/stimulus/family.h"
@@ -157,8 +158,8 @@ static void destroy(void *state) {
         mc_spectrum_fields, offsetof(mc_stimulus, pattern)                                         \
     }
 #define CLOUD_FUNCTIONS                                                                            \
-    .uses_engine = true, .check = check, .create = create, .destroy = destroy, .start = start,     \
-    .retune = retune, .next = next
+    .uses_engine = true, .check = check, .describe = mc_cloud_describe, .assess = mc_cloud_assess, \
+    .create = create, .destroy = destroy, .start = start, .retune = retune, .next = next
 
 static const mc_field mixture_fields[] = {{.key = "components", .kind = MC_FIELD_NESTED}, {0}};
 static const mc_field_group cloud_groups[] = {CLOUD_GROUPS, {0}};

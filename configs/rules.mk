@@ -1,0 +1,3 @@
+.PHONY: demo
+demo: $(PROGRAM)
+	@sh configs/demo.sh $(PROGRAM) $(BUILD)/demo

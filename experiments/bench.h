@@ -1,0 +1,14 @@
+// Times the synthesis of the stimuli that a config uses.
+#pragma once
+
+#include "experiments/config.h"
+#include "host/base/reporter.h"
+#include "host/stimulus/synth.h"
+
+typedef struct {
+    double median_s, p99_s, worst_s;
+    double first_frame_s; // the longest from new parameters to their first frame
+} mc_bench_result;
+
+bool mc_bench(const mc_config *config, mc_synth *synth, int frames, const mc_reporter *reporter,
+              mc_bench_result *result, mc_error *error);

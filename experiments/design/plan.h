@@ -1,0 +1,24 @@
+// Which trial comes next. A pure function of the protocol, the seed and the results so far, so a
+// session resumes by running its log through a new plan. Logs depend on it: never change the order.
+//
+// Practice comes first. A block then holds `repeats` trials of every track, shuffled; each track
+// has its comparison in each interval equally often. An interrupted trial is shown again at once;
+// one with a dropped frame or no answer, at the end of its block, at most `max_repeats` times.
+// No two intervals of a session share a seed.
+#pragma once
+
+#include "experiments/trial.h"
+
+typedef struct mc_plan mc_plan;
+
+// Keeps a pointer to `protocol`.
+mc_plan *mc_plan_create(const mc_protocol *protocol, uint32_t seed, mc_error *error);
+void mc_plan_destroy(mc_plan *plan);
+
+// False when the session is complete. Gives the same trial until it is recorded.
+bool mc_plan_next(const mc_plan *plan, mc_trial *trial);
+void mc_plan_record(mc_plan *plan, const mc_record *record);
+
+// Planned trials that need no more attempts, and those of them that never gave a valid result.
+int mc_plan_settled(const mc_plan *plan);
+int mc_plan_given_up(const mc_plan *plan);

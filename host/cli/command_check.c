@@ -1,0 +1,54 @@
+#include <stdlib.h>
+
+#include "experiments/review.h"
+#include "host/cli/console.h"
+#include "host/cli/synthesis.h"
+#include "host/display/calibration.h"
+#include "host/display/input.h"
+
+static void count_warning(void *count, const char *text) {
+    ++*(int *)count;
+    puts(text);
+}
+
+static bool review(const mc_config *config, int *warnings, mc_error *error) {
+    mc_reporter counting = {.notice = count_warning, .context = warnings};
+    mc_input input;
+    mc_calibration calibration;
+    if (!mc_input_bind(&input, &config->rig, error) ||
+        !mc_calibration_read(&config->rig, config->rig_file.text, &calibration, error)) {
+        return mc_error_within(error, "%s", config->rig_file.text);
+    }
+    mc_calibration_release(&calibration);
+    mc_review_describe(config, &mc_results);
+    putchar('\n');
+    if (config->has_protocol) {
+        mc_review_durations(&config->protocol, 1 / config->rig.refresh_hz, &counting);
+    }
+    return mc_review_stimuli(config, &counting, error);
+}
+
+static bool run(const mc_arguments *arguments, mc_error *error) {
+    int warnings = 0;
+    mc_config *config = mc_argument_config(arguments, error);
+    bool ok = config && review(config, &warnings, error);
+    free(config);
+    if (ok && warnings == 0) {
+        puts("No warnings.");
+    }
+    return ok && (warnings == 0 || !mc_argument(arguments, "strict") ||
+                  mc_fail(error, "%d warning%s", warnings, warnings == 1 ? "" : "s"));
+}
+
+static const mc_option options[] = {
+    {"strict", NULL, "exit with status 1 if there is a warning", false}, MC_RIG_OPTION, {0}};
+
+const mc_command mc_command_check = {
+    .name = "check",
+    .summary = "Print what a config comes to, and warn of what the rig cannot show",
+    .operands = "CONFIG",
+    .min_operands = 1,
+    .max_operands = 1,
+    .options = options,
+    .example = "mcrig check paper_v10_t200.json",
+    .run = run};

@@ -1,0 +1,42 @@
+#include <stdlib.h>
+
+#include "experiments/preview.h"
+#include "host/base/random.h"
+#include "host/cli/console.h"
+#include "host/cli/synthesis.h"
+
+static bool run(const mc_arguments *arguments, mc_error *error) {
+    mc_preview_options preview = {.save_path = mc_argument(arguments, "out"),
+                                  .seed = mc_random_fresh_seed(),
+                                  .full_screen = mc_argument(arguments, "full-screen"),
+                                  .reporter = &mc_console,
+                                  .stop = mc_console_catch_stop()};
+    if (!mc_argument_seed(arguments, &preview.seed, error) ||
+        !mc_argument_synth_options(arguments, &preview.synthesis, error)) {
+        return false;
+    }
+    mc_config *config = mc_argument_config(arguments, error);
+    bool ok = config && mc_preview(config, &preview, error);
+    free(config);
+    return ok;
+}
+
+static const mc_option options[] = {
+    {"out", "FILE", "where S saves (default: the first free preview-N.json)", false},
+    {"full-screen", NULL, "use the whole screen, not a window", false},
+    {"seed", "N", "of the movie (default: a fresh one)", false},
+    MC_RIG_OPTION,
+    MC_SYNTH_OPTIONS,
+    {0}};
+
+const mc_command mc_command_preview = {
+    .name = "preview",
+    .summary = "Watch a stimulus and change it from the keyboard",
+    .operands = "CONFIG",
+    .min_operands = 1,
+    .max_operands = 1,
+    .options = options,
+    .details = "Up and Down choose a parameter; Left and Right change it, in small steps with "
+               "Shift.\nS saves the config, H hides the text, and Escape closes the window.",
+    .example = "mcrig preview paper_v5_t200.json --out mine.json",
+    .run = run};

@@ -1,0 +1,6 @@
+SWAP_SPY := $(BUILD)/tests/display/swap_spy.so
+TEST_TOOLS += $(SWAP_SPY)
+
+$(SWAP_SPY): tests/display/swap_spy.c
+	@mkdir -p $(@D)
+	@$(CC) $(SOURCE_FLAGS) $(WARNINGS) -O1 -fPIC -shared $< $(DISPLAY_LIBS) -ldl -lm -o $@

@@ -1,0 +1,150 @@
+// Preloaded into mcrig, this watches every swap and can play a monitor with a scripted clock.
+//
+//   SPY_FRAMES=FILE   append each frame as the window gets it: 16-bit green values, bottom row
+//   first SPY_STATUS=FILE   append the number of swaps so far, whenever mcrig settles down to wait
+//   for keys SPY_HZ=RATE       consecutive swaps are exactly one period apart on mcrig's clock,
+//   however
+//                     busy this machine is
+//   SPY_LATE=N,N...   these swaps, counted from 0 after the first wait for keys, miss a refresh
+//   SPY_OML=SECONDS   offer OML timestamps, this far from the truth
+#include <GL/glew.h>
+#include <GL/glxew.h>
+#include <SDL.h>
+#include <dlfcn.h>
+#include <sys/auxv.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#define NEXT(function) ((__typeof__(&(function)))dlsym(RTLD_NEXT, #function))
+
+static long swaps, swaps_at_first_wait = -1;
+static double last_flip_s, offset_s;
+static int waited;
+// From a swap until mcrig next looks for events, its clock stands still.
+static _Thread_local int frozen;
+
+static double real_now_s(void) {
+    struct timespec now;
+    syscall(SYS_clock_gettime, CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static int is_in_program(const void *address) {
+    Dl_info caller;
+    Dl_info program;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel gives this address as a number
+    return dladdr(address, &caller) && dladdr((void *)getauxval(AT_ENTRY), &program) &&
+           caller.dli_fbase == program.dli_fbase;
+}
+
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): libc's names are reserved
+int clock_gettime(clockid_t clock, struct timespec *time) {
+    if (last_flip_s == 0 || clock != CLOCK_MONOTONIC ||
+        !is_in_program(__builtin_return_address(0))) {
+        return (int)syscall(SYS_clock_gettime, clock, time);
+    }
+    double now_s = frozen ? last_flip_s : real_now_s() + offset_s;
+    *time = (struct timespec){(time_t)now_s, (long)(1e9 * (now_s - floor(now_s)))};
+    return 0;
+}
+
+static void dump_frame(SDL_Window *window, const char *path) {
+    int width = 0;
+    int height = 0;
+    SDL_GL_GetDrawableSize(window, &width, &height);
+    Uint16 *pixels = calloc((size_t)width * height, sizeof *pixels);
+    FILE *file = fopen(path, "ab");
+    if (!pixels || !file) {
+        abort();
+    }
+    glPixelStorei(GL_PACK_ALIGNMENT, 2);
+    glReadPixels(0, 0, width, height, GL_GREEN, GL_UNSIGNED_SHORT, pixels);
+    fwrite(pixels, sizeof *pixels, (size_t)width * height, file);
+    fclose(file);
+    free(pixels);
+}
+
+static int is_late(void) {
+    char *list = getenv("SPY_LATE");
+    while (list && *list && swaps_at_first_wait >= 0) {
+        if (strtol(list, &list, 10) == swaps - swaps_at_first_wait) {
+            return 1;
+        }
+        list += *list != '\0';
+    }
+    return 0;
+}
+
+static void tick(double period_s) {
+    double idle_s = waited ? real_now_s() + offset_s - last_flip_s : 0;
+    last_flip_s =
+        last_flip_s == 0
+            ? real_now_s()
+            : last_flip_s + period_s * (1 + floor(fmax(idle_s, 0) / period_s) + is_late());
+    frozen = 1;
+}
+
+void SDL_GL_SwapWindow(SDL_Window *window) {
+    const char *frames = getenv("SPY_FRAMES");
+    const char *rate = getenv("SPY_HZ");
+    if (frames) {
+        dump_frame(window, frames);
+    }
+    NEXT(SDL_GL_SwapWindow)(window);
+    if (rate) {
+        double period_s = 1 / strtod(rate, NULL);
+        // Real time must pass too once trials run, or keys could not arrive during one.
+        usleep(swaps_at_first_wait < 0 ? 0 : (useconds_t)(0.5e6 * period_s));
+        tick(period_s);
+    }
+    waited = 0;
+    swaps++;
+}
+
+static void thaw(void) {
+    offset_s = frozen ? last_flip_s - real_now_s() : offset_s;
+    frozen = 0;
+}
+
+void SDL_PumpEvents(void) {
+    thaw();
+    NEXT(SDL_PumpEvents)();
+}
+
+int SDL_WaitEventTimeout(SDL_Event *event, int timeout) {
+    const char *path = getenv("SPY_STATUS");
+    FILE *status = path && !waited ? fopen(path, "a") : NULL;
+    if (status) {
+        fprintf(status, "%ld\n", swaps);
+        fclose(status);
+    }
+    thaw();
+    waited = 1;
+    swaps_at_first_wait = swaps_at_first_wait < 0 ? swaps : swaps_at_first_wait;
+    return NEXT(SDL_WaitEventTimeout)(event, timeout);
+}
+
+static Bool get_sync_values(Display *display, GLXDrawable drawable, int64_t *time_us,
+                            int64_t *refreshes, int64_t *count) {
+    (void)display, (void)drawable;
+    const char *error_s = getenv("SPY_OML");
+    *time_us = llround(1e6 * (last_flip_s + (error_s ? strtod(error_s, NULL) : 0)));
+    *refreshes = *count = swaps;
+    return True;
+}
+
+static Bool wait_for_swap(Display *display, GLXDrawable drawable, int64_t target, int64_t *time_us,
+                          int64_t *refreshes, int64_t *count) {
+    return target == 0 && get_sync_values(display, drawable, time_us, refreshes, count);
+}
+
+GLenum glewInit(void) {
+    GLenum status = NEXT(glewInit)();
+    if (getenv("SPY_OML")) {
+        __GLXEW_OML_sync_control = GL_TRUE;
+        __glewXGetSyncValuesOML = get_sync_values;
+        __glewXWaitForSbcOML = wait_for_swap;
+    }
+    return status;
+}
