@@ -139,7 +139,14 @@ static Bool wait_for_swap(Display *display, GLXDrawable drawable, int64_t target
     return target == 0 && get_sync_values(display, drawable, time_us, refreshes, count);
 }
 
+// A still screen that is drawn again would look like a new one to the tests.
+static int drop_exposures(void *context, SDL_Event *event) {
+    (void)context;
+    return event->type != SDL_WINDOWEVENT || event->window.event != SDL_WINDOWEVENT_EXPOSED;
+}
+
 GLenum glewInit(void) {
+    SDL_SetEventFilter(drop_exposures, NULL);
     GLenum status = NEXT(glewInit)();
     if (getenv("SPY_OML")) {
         __GLXEW_OML_sync_control = GL_TRUE;
