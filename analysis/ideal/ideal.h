@@ -21,7 +21,8 @@ typedef struct {
     // signed speed and the angle that was given.
     double speed_deg_s, direction_deg;
     double speed_se_deg_s; // standard error; NAN if too few bins move to tell
-    // The pattern has one orientation, so motion along its stripes cannot be seen and counts as 0.
+    // Motion in some direction leaves no trace, and counts as 0: along plain stripes, or anywhere
+    // if frames are independent. From mc_ideal_speed_along, it is the direction that was given.
     bool normal_only;
 } mc_velocity;
 

@@ -53,6 +53,7 @@ static bool measure_level(const bench *tools, mc_spread *spread, int index,
             return false;
         }
         level->estimates[trial] = velocity.speed_deg_s;
+        level->unseen = level->unseen || velocity.normal_only;
         variance += velocity.speed_se_deg_s * velocity.speed_se_deg_s / (double)trials;
         mc_progress(reporter, "Movies", index * trials + trial + 1, spread->count * trials);
     }

@@ -22,6 +22,7 @@ typedef struct {
     double mean_deg_s, sd_deg_s;
     double predicted_sd_deg_s; // the RMS of the observer's own standard errors
     double skewness, excess_kurtosis;
+    bool unseen;       // the movies hold no trace of their speed, so the estimates are 0
     double *estimates; // along the stimulus's direction
 } mc_spread_level;
 

@@ -7,6 +7,14 @@
 
 enum { BARS = 17, CURVE_POINTS = 81 };
 
+static void write_cell(FILE *stream, int width, int digits, double value) {
+    if (isfinite(value)) {
+        fprintf(stream, "%*.*g", width, digits, value);
+    } else {
+        fprintf(stream, "%*s", width, "-");
+    }
+}
+
 void mc_spread_write(const mc_spread *spread, FILE *stream) {
     const mc_spread_plan *plan = &spread->plan;
     fprintf(stream, "The ideal observer's speed (deg/s) in %d movies of %d frames%s, seed %lu\n\n",
@@ -18,9 +26,12 @@ void mc_spread_write(const mc_spread *spread, FILE *stream) {
         if (plan->key) {
             snprintf(level, sizeof level, "%g", at->level);
         }
-        fprintf(stream, "%-14s%9g%12.5f%11.3g%14.3g%10.2f%17.2f\n", level, at->speed_deg_s,
-                at->mean_deg_s, at->sd_deg_s, at->predicted_sd_deg_s, at->skewness,
-                at->excess_kurtosis);
+        fprintf(stream, "%-14s%9g%12.5f%11.3g", level, at->speed_deg_s, at->mean_deg_s,
+                at->sd_deg_s);
+        write_cell(stream, 14, 3, at->predicted_sd_deg_s);
+        write_cell(stream, 10, 2, at->skewness);
+        write_cell(stream, 17, 2, at->excess_kurtosis);
+        fputs(at->unseen ? "   no motion can be seen in this direction\n" : "\n", stream);
     }
 }
 
@@ -34,6 +45,7 @@ static bool add_level(cJSON *list, const mc_spread_level *level, int trials) {
            cJSON_AddNumberToObject(json, "predicted_sd_deg_s", level->predicted_sd_deg_s) &&
            cJSON_AddNumberToObject(json, "skewness", level->skewness) &&
            cJSON_AddNumberToObject(json, "excess_kurtosis", level->excess_kurtosis) &&
+           cJSON_AddBoolToObject(json, "unseen", level->unseen) &&
            cJSON_AddItemToObjectCS(json, "estimates_deg_s",
                                    cJSON_CreateDoubleArray(level->estimates, trials));
 }

@@ -217,7 +217,9 @@ static void note_motion(mc_inspection *inspection) {
              "The speed is only good to about %.2g%%; more or larger frames would help.",
              200 * error / measured->speed_deg_s);
     }
-    if (difference > fmax(fmax(0.01 * requested->speed_deg_s, 4 * error), 1e-4)) {
+    bool has_one_velocity = !isnan(requested->velocity_x_deg_s + requested->velocity_y_deg_s);
+    if (has_one_velocity &&
+        difference > fmax(fmax(0.01 * requested->speed_deg_s, 4 * error), 1e-4)) {
         note(inspection, "The movie moves at %.4g deg/s, not at the requested %.4g.",
              measured->speed_deg_s, requested->speed_deg_s);
     }

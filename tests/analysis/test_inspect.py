@@ -177,6 +177,12 @@ def test_bad_movies_are_refused(tmp_path, movie, more, cause):
     assert cause in inspect(tmp_path, movie, *more, status=2)
 
 
+def test_motion_along_stripes_is_called_unseen(tmp_path):
+    config = write_config(tmp_path, stimulus={"orientation_sd_deg": 0, "direction_deg": 90})
+    table = mcrig("inspect", "--config", config, "--trials", 4, "--frames", 2).stdout
+    assert "no motion can be seen" in table and "nan" not in table
+
+
 def test_the_ideal_observer_is_more_precise_at_higher_frequencies(tmp_path):
     config = write_config(
         tmp_path, stimulus={"size_px": [48, 40], "sf_sd_cpd": 0.3}, protocol={"levels": [0.8, 3]}
