@@ -1,5 +1,3 @@
-import functools
-
 import pytest
 from harness import BUILD, mcrig
 
@@ -14,11 +12,15 @@ def toolkit():
 
 
 @pytest.fixture(scope="session")
-def on_double(toolkit):
+def double_program(toolkit):
+    return BUILD / "tests" / "gpu" / "mcrig-double"
+
+
+@pytest.fixture(scope="session")
+def on_double(double_program):
     """Runs the program on the CUDA double, with `rig` as its MCRIG_DOUBLE settings."""
-    run = functools.partial(mcrig, program=BUILD / "tests" / "gpu" / "mcrig-double")
 
-    def run_on_double(*arguments, rig="", env=None, **options):
-        return run(*arguments, env={"MCRIG_DOUBLE": rig} | (env or {}), **options)
+    def run(*arguments, rig="", **options):
+        return mcrig(*arguments, program=double_program, env={"MCRIG_DOUBLE": rig}, **options)
 
-    return run_on_double
+    return run
