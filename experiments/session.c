@@ -114,7 +114,7 @@ static bool open_display(session *self, mc_error *error) {
         .rig = rig, .calibration = &self->calibration, .reporter = options->reporter};
     if (options->observer) {
         screen.mode = MC_WINDOW_FRAMED;
-        screen.timing = MC_TIMING_RIG_PACE;
+        screen.timing = options->allow_bad_timing ? MC_TIMING_ADAPT : MC_TIMING_RIG_PACE;
         screen.allow_offscreen = true;
     } else {
         screen.mode = options->windowed ? MC_WINDOW_FRAMED

@@ -240,6 +240,8 @@ bool mc_log_parse_row(const mc_protocol *protocol, const mc_table *table, const 
     } else if (result->response > 2 ||
                (result->response > 0) != (result->outcome == MC_OUTCOME_ANSWERED)) {
         fault = "response must be 1 or 2 if the outcome is answered, and n/a if not";
+    } else if (result->fingerprints[0].frames != result->fingerprints[1].frames) {
+        fault = "the two fingerprints must cover the same number of frames";
     } else if (result->frame_period_s < 1e-4 || result->frame_period_s > 2) {
         fault = "frame_period must be from 0.0001 to 2 s";
     } else if (result->interval_frames !=

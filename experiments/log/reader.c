@@ -35,7 +35,7 @@ static bool parse_rows(mc_log *log, const mc_table *table, const char *name, boo
             continue;
         }
         // A write may also be torn within its last cell.
-        if (log->count == 0 || log->count + 1 < rows || last_line_ended || log->torn_line) {
+        if (log->count + 1 < rows || last_line_ended || log->torn_line) {
             return false;
         }
         log->torn_line = mc_table_line(table, log->count);

@@ -106,29 +106,37 @@ void mc_text_append(char *buffer, size_t size, const char *format, ...) {
 
 enum { LONGEST_NAME = 64 };
 
+static bool same_letter(char a, char b) {
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+static int least(int a, int b) {
+    return a < b ? a : b;
+}
+
 // Edits that turn `typed` into `known`. Leaving off the start or end of `known` is cheap, since
 // people drop units: "lifetime" means "lifetime_s", and "contrast" means "rms_contrast".
 static int edit_cost(const char *typed, const char *known) {
     enum { EDIT = 4, OMISSION = 1 };
-    int length = (int)strnlen(known, LONGEST_NAME);
-    int costs[LONGEST_NAME + 1];
-    for (int j = 0; j <= length; j++) {
-        costs[j] = j * OMISSION;
-    }
-    for (int i = 0; i < LONGEST_NAME && typed[i]; i++) {
-        int diagonal = costs[0];
-        costs[0] += EDIT;
-        for (int j = 1; j <= length; j++) {
-            bool same = tolower((unsigned char)typed[i]) == tolower((unsigned char)known[j - 1]);
-            int replaced = diagonal + (same ? 0 : EDIT);
-            int removed = costs[j] + EDIT;
-            int inserted = costs[j - 1] + (typed[i + 1] ? EDIT : OMISSION);
-            diagonal = costs[j];
-            costs[j] = replaced < removed ? replaced : removed;
-            costs[j] = inserted < costs[j] ? inserted : costs[j];
+    int rows = (int)strnlen(typed, LONGEST_NAME);
+    int columns = (int)strnlen(known, LONGEST_NAME);
+    int costs[LONGEST_NAME + 1][LONGEST_NAME + 1] = {{0}};
+    for (int i = 0; i <= rows; i++) {
+        for (int j = 0; j <= columns; j++) {
+            int cost = i * EDIT + j * OMISSION;
+            if (i > 0 && j > 0) {
+                cost = costs[i - 1][j - 1] + (same_letter(typed[i - 1], known[j - 1]) ? 0 : EDIT);
+                cost = least(cost, costs[i - 1][j] + EDIT);
+                cost = least(cost, costs[i][j - 1] + (i < rows ? EDIT : OMISSION));
+            }
+            if (i > 1 && j > 1 && same_letter(typed[i - 1], known[j - 2]) &&
+                same_letter(typed[i - 2], known[j - 1])) {
+                cost = least(cost, costs[i - 2][j - 2] + EDIT);
+            }
+            costs[i][j] = cost;
         }
     }
-    return costs[length];
+    return costs[rows][columns];
 }
 
 void mc_nearest_offer(mc_nearest *nearest, const char *known) {

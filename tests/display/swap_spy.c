@@ -19,7 +19,7 @@
 #define NEXT(function) ((__typeof__(&(function)))dlsym(RTLD_NEXT, #function))
 
 static long swaps, swaps_at_first_wait = -1;
-static double last_flip_s, offset_s;
+static double last_flip_s, offset_s, period_s;
 static int waited;
 // From a swap until mcrig next looks for events, its clock stands still.
 static _Thread_local int frozen;
@@ -45,6 +45,8 @@ int clock_gettime(clockid_t clock, struct timespec *time) {
         return (int)syscall(SYS_clock_gettime, clock, time);
     }
     double now_s = frozen ? last_flip_s : real_now_s() + offset_s;
+    // Unless mcrig is waiting for keys, it is never too slow for the next refresh.
+    now_s = waited ? now_s : fmin(now_s, last_flip_s + 0.9 * period_s);
     *time = (struct timespec){(time_t)now_s, (long)(1e9 * (now_s - floor(now_s)))};
     return 0;
 }
@@ -76,7 +78,7 @@ static int is_late(void) {
     return 0;
 }
 
-static void tick(double period_s) {
+static void tick(void) {
     double idle_s = waited ? real_now_s() + offset_s - last_flip_s : 0;
     last_flip_s =
         last_flip_s == 0
@@ -93,10 +95,10 @@ void SDL_GL_SwapWindow(SDL_Window *window) {
     }
     NEXT(SDL_GL_SwapWindow)(window);
     if (rate) {
-        double period_s = 1 / strtod(rate, NULL);
+        period_s = 1 / strtod(rate, NULL);
         // Real time must pass too once trials run, or keys could not arrive during one.
         usleep(swaps_at_first_wait < 0 ? 0 : (useconds_t)(0.5e6 * period_s));
-        tick(period_s);
+        tick();
     }
     waited = 0;
     swaps++;

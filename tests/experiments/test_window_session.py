@@ -196,7 +196,6 @@ def test_every_ending_keeps_finished_trials_and_can_be_resumed(display, tmp_path
         window.settle()
         if ending == "Escape":
             window.xdotool("key", ending)
-            config = tmp_path / "config.json"
         else:
             config = tmp_path / "config.json"
             second = mcrig(

@@ -1,0 +1,81 @@
+#include <SDL.h>
+
+#include "host/base/clock.h"
+#include "host/display/input.h"
+#include "tests/support/check.h"
+#include "tests/support/configs.h"
+
+static mc_input input;
+
+static int start_sdl(void **state) {
+    (void)state;
+    mc_config *config = paper_config("{}");
+    mc_error error;
+    bool bound = mc_input_bind(&input, &config->rig, &error);
+    free(config);
+    SDL_SetHint(SDL_HINT_JOYSTICK_ALLOW_BACKGROUND_EVENTS, "1");
+    int status = SDL_Init(SDL_INIT_EVENTS);
+    mc_input_start();
+    return bound ? status : -1;
+}
+
+static int stop_sdl(void **state) {
+    (void)state;
+    SDL_Quit();
+    return 0;
+}
+
+static void a_controller_plugged_in_later_answers(void **state) {
+    (void)state;
+    int device = SDL_JoystickAttachVirtual(SDL_JOYSTICK_TYPE_GAMECONTROLLER, 6,
+                                           SDL_CONTROLLER_BUTTON_MAX, 0);
+    mc_input_event event;
+    assert_false(mc_input_next(&input, 0, &event));
+    SDL_Joystick *joystick = SDL_JoystickFromInstanceID(SDL_JoystickGetDeviceInstanceID(device));
+    require(joystick);
+    SDL_JoystickSetVirtualButton(joystick, SDL_CONTROLLER_BUTTON_RIGHTSHOULDER, 1);
+    require(mc_input_next(&input, 0, &event));
+    assert_true(event.kind == MC_INPUT_BUTTON && event.button == MC_BUTTON_SECOND);
+    SDL_JoystickSetVirtualButton(joystick, SDL_CONTROLLER_BUTTON_X, 1);
+    assert_false(mc_input_next(&input, 0, &event));
+}
+
+static mc_input_event translated(SDL_Event raw, Uint32 delay_ms) {
+    mc_input_event event;
+    require(SDL_PushEvent(&raw) == 1);
+    SDL_Delay(delay_ms);
+    require(mc_input_next(&input, 0, &event));
+    return event;
+}
+
+static void a_press_has_the_events_time_not_that_of_its_handling(void **state) {
+    (void)state;
+    mc_input_event event = translated(
+        (SDL_Event){.key = {.type = SDL_KEYDOWN, .keysym.scancode = SDL_SCANCODE_KP_1}}, 50);
+    assert_true(event.kind == MC_INPUT_BUTTON && event.button == MC_BUTTON_FIRST);
+    assert_true(mc_now_s() - event.time_s >= 0.049);
+}
+
+static void repeats_are_no_presses_and_closing_quits(void **state) {
+    (void)state;
+    assert_int_equal(translated((SDL_Event){.key = {.type = SDL_KEYDOWN,
+                                                    .repeat = 1,
+                                                    .keysym.scancode = SDL_SCANCODE_1}},
+                                0)
+                         .kind,
+                     MC_INPUT_KEY);
+    assert_int_equal(
+        translated((SDL_Event){.window = {.type = SDL_WINDOWEVENT, .event = SDL_WINDOWEVENT_CLOSE}},
+                   0)
+            .kind,
+        MC_INPUT_QUIT);
+    assert_int_equal(translated((SDL_Event){.type = SDL_QUIT}, 0).kind, MC_INPUT_QUIT);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_controller_plugged_in_later_answers),
+        cmocka_unit_test(a_press_has_the_events_time_not_that_of_its_handling),
+        cmocka_unit_test(repeats_are_no_presses_and_closing_quits)};
+    return cmocka_run_group_tests(tests, start_sdl, stop_sdl);
+}

@@ -1,0 +1,317 @@
+"""Sessions with no display: simulated answers, the log's safety, resuming and replay."""
+
+import json
+import random
+import resource
+import shutil
+import subprocess
+import time
+
+import numpy as np
+import pytest
+from desktop import log_in, replayed, session_of
+from harness import MCRIG, ROOT, environment, mcrig, read_rows, write_config, write_json
+from scipy.stats import norm
+
+OBSERVER = ROOT / "configs/observers/bayesian.json"
+TINY = {"size_px": [16, 12]}
+
+
+def arguments(config, out, observer=OBSERVER, subject="sim", seed=3):
+    seeding = [] if seed is None else ["--seed", seed]
+    return [
+        "run",
+        config,
+        "--subject",
+        subject,
+        "--out",
+        out,
+        "--simulate",
+        observer,
+        "--no-display",
+        "--backend",
+        "cpu",
+        "--threads",
+        1,
+        *seeding,
+    ]
+
+
+def simulate(folder, protocol, stimulus=TINY, **options):
+    mcrig(*arguments(write_config(folder, None, stimulus, protocol), folder / "data", **options))
+    return log_in(folder / "data")
+
+
+def plan_of(log):
+    """Fingerprints may differ in their last digit."""
+    return [line.split("\t")[:-2] for line in log.read_text().splitlines()]
+
+
+def test_the_worked_example_comes_back_from_the_fit_with_its_sign(tmp_path):
+    observer = {
+        "type": "bayesian",
+        "levels": [0.8, 1.28],
+        "sigma": [0.25, 0.2],
+        "prior_slope": [-3, -2],
+    }
+    protocol = {"speed_offsets_deg_s": [-2, 0, 2], "repeats": 1000}
+    log = simulate(tmp_path, protocol, observer=write_json(tmp_path / "observer.json", observer))
+    equal = [
+        int(row["comparison_faster"])
+        for row in read_rows(log)
+        if (row["reference_sf_cpd"], row["comparison_speed"]) == ("0.8", "5")
+    ]
+    assert norm.cdf(0.1075 / np.hypot(0.25, 0.2)) == pytest.approx(0.6315, abs=1e-4)
+    assert len(equal) == 1000 and np.mean(equal) == pytest.approx(0.6315, abs=0.046)
+    assert session_of(log)["simulated"] and {row["simulated"] for row in read_rows(log)} == {"1"}
+
+    mcrig("fit", log, "--out", tmp_path / "fit", "--reference-slope", -2, "--bootstrap", 0)
+    curves = {row["reference_level"]: row for row in read_rows(tmp_path / "fit/curves.csv")}
+    assert float(curves["0.8"]["mu"]) == pytest.approx(-0.1075, abs=0.025)
+    levels = {row["level"]: row for row in read_rows(tmp_path / "fit/observer.csv")}
+    assert float(levels["0.8"]["sigma"]) == pytest.approx(0.25, abs=0.035)
+    assert float(levels["1.28"]["sigma"]) == pytest.approx(0.2, abs=0.02)
+    assert float(levels["0.8"]["prior_slope"]) == pytest.approx(-3, abs=1)
+
+
+def test_the_ideal_observer_answers_from_the_frames(tmp_path):
+    ideal = ROOT / "configs/observers/ideal.json"
+    protocol = {
+        "speed_offsets_deg_s": [-1, 0, 1],
+        "levels": [1.28],
+        "repeats": 6,
+        "interval_s": 0.1,
+    }
+    log = simulate(tmp_path, protocol, {"size_px": [64, 48]}, observer=ideal)
+    for row in read_rows(log):
+        if row["comparison_speed"] != "5":
+            assert row["comparison_faster"] == str(int(row["comparison_speed"] == "6"))
+            continue
+        # At equal speeds only the pixels can decide, and `inspect` measures the same pixels.
+        speeds = []
+        for interval in (1, 2):
+            movie = tmp_path / "interval.npy"
+            mcrig("replay", log, "--trial", row["trial"], "--interval", interval, "--out", movie)
+            measured = mcrig("inspect", movie, "--config", tmp_path / "config.json", "--json")
+            speeds.append(json.loads(measured.stdout)["speed_deg_s"])
+        assert abs(speeds[0] - speeds[1]) < 0.02 or int(row["response"]) == 1 + np.argmax(speeds)
+
+
+DESIGNS = {
+    "constant": {"repeats": 10},
+    "staircase": {"design": "staircase", "repeats": 5, "blocks": 2, "practice_trials": 3},
+    "quest": {
+        "design": "quest",
+        "repeats": 10,
+        "conditions": [
+            {"name": "slow"},
+            {"name": "fast", "stimulus": {"speed_deg_s": 10, "lifetime_s": 0.1}},
+        ],
+    },
+}
+
+
+def test_200_kills_each_resume_to_the_unbroken_session(tmp_path):
+    chance = random.Random(1)
+    kills = kills_in_trials = sessions = 0
+    while kills < 200:
+        design = list(DESIGNS)[sessions % 3]
+        sessions += 1
+        config = write_config(tmp_path, None, TINY, DESIGNS[design] | {"blocks": 4})
+        if not (tmp_path / design).exists():
+            mcrig(*arguments(config, tmp_path / design))
+        unbroken = log_in(tmp_path / design)
+        out = tmp_path / f"killed{sessions}"
+        log = out / unbroken.relative_to(tmp_path / design)
+        kept = []
+        while True:
+            size = log.stat().st_size if log.exists() else -1
+            command = [MCRIG, *map(str, arguments(config, out)), *(["--resume"] * log.exists())]
+            with subprocess.Popen(
+                command, env=environment(), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            ) as process:
+                # Most of a short run is start-up, so most kills wait until the log grows.
+                if chance.random() < 0.75:
+                    while (
+                        process.poll() is None
+                        and (log.stat().st_size if log.exists() else -1) <= size
+                    ):
+                        time.sleep(0.0002)
+                    time.sleep(chance.uniform(0, 0.004))
+                else:
+                    time.sleep(chance.uniform(0, 0.03))
+                process.kill()
+            if process.returncode == 0:
+                break
+            assert process.returncode == -9
+            kills += 1
+            now = log.read_text().split("\n")[:-1] if log.exists() else []
+            assert now[: len(kept)] == kept or len(kept) <= 1
+            kills_in_trials += len(now) > max(len(kept), 1)
+            kept = now
+            if len(kept) == len(plan_of(unbroken)):
+                mcrig(*arguments(config, out), "--resume")
+                break
+        assert plan_of(log_in(out)) == plan_of(unbroken)
+    assert kills_in_trials > 60
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_every_design_replays_and_fits(tmp_path, design):
+    log = simulate(tmp_path, DESIGNS[design])
+    rows = read_rows(log)
+    assert (
+        f"{2 * len(rows)} of {2 * len(rows)} intervals match"
+        in mcrig("replay", log, "--verify").stdout
+    )
+    offsets = {
+        round(float(row["comparison_speed"]) - float(row["reference_speed"]), 6) for row in rows
+    }
+    assert min(offsets) >= -2 and max(offsets) <= 2 and (len(offsets) > 5) == (design != "constant")
+    mcrig("fit", tmp_path / "data", "--out", tmp_path / "fit", "--bootstrap", 0)
+    assert sum(int(row["n"]) for row in read_rows(tmp_path / "fit/curves.csv")) == 40
+
+
+@pytest.mark.parametrize("torn_bytes", [1, 2, 32, 33, 34, 80])
+def test_a_torn_last_line_is_skipped_and_mended(tmp_path, torn_bytes):
+    log = simulate(tmp_path, {})
+    whole = plan_of(log)
+    log.write_bytes(log.read_bytes()[:-torn_bytes])
+    assert "intervals match" in mcrig("replay", log, "--verify").stdout
+    mcrig(*arguments(tmp_path / "config.json", tmp_path / "data", seed=None), "--resume")
+    assert plan_of(log) == whole and log.read_text().endswith("\n")
+    assert "8 of 8 intervals match" in mcrig("replay", log, "--verify").stdout
+
+
+def test_a_full_disk_stops_before_a_trial_and_the_session_resumes(tmp_path):
+    config = write_config(tmp_path, None, TINY, {"repeats": 30})
+    mcrig(*arguments(config, tmp_path / "whole"))
+    result = mcrig(
+        *arguments(config, tmp_path / "data"),
+        status=1,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (16000, 16000)),
+    )
+    log = log_in(tmp_path / "data")
+    assert f"cannot write {log}" in result.stderr
+    assert (
+        10 < len(read_rows(log)) < 120
+        and f"keeps its {len(read_rows(log))} trials" in result.stderr
+    )
+    mcrig(*arguments(config, tmp_path / "data"), "--resume")
+    assert plan_of(log) == plan_of(log_in(tmp_path / "whole"))
+
+
+def test_resume_refuses_whatever_would_change_the_session(tmp_path):
+    log = simulate(tmp_path, {})
+    log.write_text("".join(log.read_text().splitlines(keepends=True)[:3]))
+    config, out = tmp_path / "config.json", tmp_path / "data"
+    changed = write_config(tmp_path, None, TINY | {"rms_contrast": 0.3}, {}, "changed.json")
+    other = write_json(
+        tmp_path / "other.json", {"type": "bayesian", "sigma": 0.1, "prior_slope": 0}
+    )
+    before = log.read_bytes()
+    for command, cause in [
+        (arguments(changed, out), "config.stimulus.rms_contrast was 0.2 and is now 0.3"),
+        (arguments(config, out, seed=4), "seed was 3 and is now 4"),
+        (arguments(config, out, observer=other), "simulated_observer"),
+        (arguments(config, out, subject="other"), "nothing to resume"),
+    ]:
+        assert cause in mcrig(*command, "--resume", status=2).stderr
+    assert log.read_bytes() == before
+    lines = log.read_text().splitlines(keepends=True)
+    log.write_text(lines[0] + lines[2])
+    assert "has been edited" in mcrig(*arguments(config, out), "--resume", status=2).stderr
+
+
+def test_runs_started_together_never_share_a_log(tmp_path):
+    command = [
+        MCRIG,
+        *map(str, arguments(write_config(tmp_path, None, TINY, {}), tmp_path / "data")),
+    ]
+    processes = [
+        subprocess.Popen(command, env=environment(), stdout=subprocess.DEVNULL) for _ in range(6)
+    ]
+    assert [process.wait() for process in processes] == [0] * 6
+    logs = sorted((tmp_path / "data/sub-sim/beh").glob("*_beh.tsv"))
+    assert [log.name for log in logs] == [
+        f"sub-sim_task-speed_run-{n}_beh.tsv" for n in range(1, 7)
+    ]
+    assert all(len(read_rows(log)) == 4 for log in logs)
+
+
+@pytest.mark.parametrize("subject", ["../x", "a b", "a_b", "Zoë", "", "=1+1", "x" * 65])
+def test_an_unsafe_subject_id_is_refused(tmp_path, subject):
+    config = write_config(tmp_path, None, TINY, {})
+    assert (
+        "letters" in mcrig(*arguments(config, tmp_path / "data", subject=subject), status=2).stderr
+    )
+    assert not (tmp_path / "data").exists()
+
+
+def test_files_are_the_same_in_a_locale_with_decimal_commas(tmp_path, display):
+    subprocess.run(["localedef", "-i", "de_DE", "-f", "ISO-8859-1", tmp_path / "de_DE"], check=True)
+    german = {"LOCPATH": str(tmp_path), "LC_ALL": "de_DE"}
+    assert subprocess.check_output(["locale", "decimal_point"], env=environment(**german)) == b",\n"
+    config = write_config(tmp_path, None, TINY, {"levels": [0.8], "max_repeats": 0})
+    mcrig(*arguments(config, tmp_path / "plain"))
+    # SDL sets the locale while it opens an X display.
+    shown = [word for word in arguments(config, tmp_path / "mes données") if word != "--no-display"]
+    mcrig(*shown, env=german | {"DISPLAY": display})
+    log, plain = log_in(tmp_path / "mes données"), log_in(tmp_path / "plain")
+    assert [row[:20] for row in plan_of(log)] == [row[:20] for row in plan_of(plain)]
+    assert "," not in log.read_text() + log_in(tmp_path / "mes données", "events.tsv").read_text()
+    assert session_of(log)["config"] == session_of(plain)["config"]
+
+
+def test_replay_gives_the_frames_of_the_logged_seed_and_speed(tmp_path):
+    log = simulate(tmp_path, {})
+    row = read_rows(log)[2]
+    for interval in (1, 2):
+        role = "comparison" if int(row["comparison_interval"]) == interval else "reference"
+        stimulus = TINY | {
+            "speed_deg_s": float(row[f"{role}_speed"]),
+            "sf_cpd": float(row[f"{role}_sf_cpd"]),
+        }
+        config = write_config(tmp_path, None, stimulus)
+        mcrig(
+            "render",
+            config,
+            "--frames",
+            5,
+            "--seed",
+            row[f"seed_{interval}"],
+            "--out",
+            tmp_path / "one.npy",
+        )
+        assert (
+            np.abs(np.load(tmp_path / "one.npy") - replayed(log, 3)[5 * interval - 5 :][:5]).max()
+            < 1e-5
+        )
+
+
+@pytest.mark.parametrize(
+    ("name", "factor"), [("seed_2", 0.5), ("comparison_speed", 1.02), ("reference_sf_cpd", 1.02)]
+)
+def test_verify_finds_a_trial_that_differs(tmp_path, name, factor):
+    log = simulate(tmp_path, {})
+    lines = [line.split("\t") for line in log.read_text().splitlines()]
+    value = float(lines[2][lines[0].index(name)]) * factor
+    lines[2][lines[0].index(name)] = str(int(value) if name == "seed_2" else value)
+    log.write_text("".join("\t".join(line) + "\n" for line in lines))
+    result = mcrig("replay", log, "--verify", status=1)
+    assert "Trial 2, interval" in result.stderr and "7 of 8" in result.stdout
+
+
+def test_a_log_replays_after_a_trip_through_a_spreadsheet(tmp_path):
+    log = simulate(tmp_path, {})
+    lines = [
+        ";".join(line.split("\t")[::-1]).replace(".", ",") + ";"
+        for line in log.read_text().splitlines()
+    ]
+    saved = tmp_path / "saved.csv"
+    saved.write_bytes(
+        "\r\n".join(["My session", lines[0].upper(), *lines[1:], ""]).encode("utf-16")
+    )
+    assert "sidecar" in mcrig("replay", saved, "--verify", status=2).stderr
+    shutil.copy(log.with_suffix(".json"), tmp_path / "saved.json")
+    assert "8 of 8 intervals match" in mcrig("replay", saved, "--verify").stdout
