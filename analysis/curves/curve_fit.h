@@ -23,12 +23,12 @@ typedef enum {
 } mc_curve_estimate;
 
 typedef struct {
+    unsigned troubles;
     bool exists; // else the estimates are NAN, and the log-likelihood is its upper limit
     mc_curve curve;
     mc_estimate estimates[MC_CURVE_ESTIMATES];
     double log_likelihood;
     double deviance, deviance_p; // p from the bootstrap: the share of resamples that fit no better
-    unsigned troubles;
 } mc_curve_fit;
 
 bool mc_fit_curve(const mc_curve_form *form, const mc_curve_data *data,

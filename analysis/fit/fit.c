@@ -128,6 +128,14 @@ size_t mc_flagged_curves(const mc_group_fit *fit) {
     return count;
 }
 
+size_t mc_flagged_rows(const mc_model_fit *model) {
+    size_t count = 0;
+    for (size_t i = 0; i < model->row_count; i++) {
+        count += (model->rows[i].sigma_troubles | model->rows[i].slope_troubles) != 0;
+    }
+    return count;
+}
+
 mc_model_kind mc_best_model(const mc_observers *observers) {
     static const mc_model_kind simplest_first[] = {MC_NO_BIAS, MC_SHARED_PRIOR, MC_PER_LEVEL,
                                                    MC_FREE_CURVES};

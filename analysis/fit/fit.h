@@ -33,5 +33,6 @@ mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settin
 void mc_fit_destroy(mc_fit *fit);
 
 size_t mc_flagged_curves(const mc_group_fit *fit);
+size_t mc_flagged_rows(const mc_model_fit *model);
 // By AIC; the simpler model wins a tie.
 mc_model_kind mc_best_model(const mc_observers *observers);

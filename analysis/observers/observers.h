@@ -9,7 +9,8 @@ typedef struct {
     double reference_speed, level;
     mc_estimate sigma, slope, lapse;
     unsigned sigma_troubles, slope_troubles;
-    // Per-level only.
+    bool unbounded;              // the design or the data say next to nothing about sigma
+                                 // Per-level only.
     double assumed_level;        // whose slope the others follow from; NAN if there are no slopes
     double closed_form_variance; // may be negative; NAN if the design does not give it
     double closed_form_slope;

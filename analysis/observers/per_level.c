@@ -157,15 +157,17 @@ bool mc_describe_per_level(const mc_model *model, const mc_curve_fit *curve_fits
     if (!values) {
         return false;
     }
-    double slopes[MC_MAX_LEVELS];
+    double slopes[MC_MAX_LEVELS] = {0};
     slopes_of(&assumed, model->parameters, slopes);
     mc_estimate lapse = mc_bootstrap_interval(model->parameters[MC_MODEL_LAPSE],
                                               values + 2 * count * samples, samples);
     mc_observer_row *rows = fit->rows + fit->row_count;
     for (int i = 0; i < count; i++) {
         mc_observer_row_start(model, curve_fits, 0, i, &rows[i]);
-        rows[i].sigma = mc_bootstrap_interval(rows[i].sigma.value, values + i * samples, samples);
-        rows[i].slope = mc_bootstrap_interval(slopes[i], values + (count + i) * samples, samples);
+        rows[i].sigma = mc_observer_interval(rows[i].sigma.value, values + i * samples, samples,
+                                             rows[i].unbounded);
+        rows[i].slope = mc_observer_interval(slopes[i], values + (count + i) * samples, samples,
+                                             rows[i].unbounded);
         rows[i].lapse = lapse;
         rows[i].assumed_level = assumed.linked[i] ? model->levels[assumed.reference] : NAN;
     }

@@ -9,6 +9,11 @@ double mc_resampled_sigma(const mc_model *model, const double *parameters, int s
     return !mc_model_at_bound(model, parameters, speed, level) ? sigma : sigma < 1 ? 0 : INFINITY;
 }
 
+mc_estimate mc_observer_interval(double value, double *samples, int count, bool unbounded) {
+    return unbounded && count > 0 && isfinite(value) ? (mc_estimate){value, -INFINITY, INFINITY}
+                                                     : mc_bootstrap_interval(value, samples, count);
+}
+
 bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits, int speed,
                            int level, mc_observer_row *row) {
     // A joint fit can use curves that are too weak alone, but a level needs one sound curve.
@@ -29,11 +34,9 @@ bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits
         return false;
     }
     unsigned troubles = sound ? inherited & MC_NEGATIVE_SLOPE : inherited;
-    if (mc_model_at_bound(model, model->parameters, speed, level)) {
-        troubles |= MC_AT_BOUND;
-    } else if (!(mc_model_width_error(model, speed, level) < 1)) {
-        troubles |= MC_RIDGE;
-    }
+    bool at_bound = mc_model_at_bound(model, model->parameters, speed, level);
+    double width_error = at_bound ? 0 : mc_model_width_error(model, speed, level);
+    troubles |= at_bound ? MC_AT_BOUND : width_error < 1 ? 0 : MC_RIDGE;
     double lapse = model->parameters[mc_speed_parameter(speed, MC_MODEL_LAPSE)];
     if (model->form.free_lapse && (lapse <= 0 || lapse >= MC_MOST_FREE_LAPSE)) {
         troubles |= MC_LAPSE_AT_BOUND;
@@ -46,6 +49,7 @@ bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits
         .slope = {NAN, NAN, NAN},
         .lapse = {lapse, NAN, NAN},
         .sigma_troubles = troubles,
+        .unbounded = !(width_error < 100),
         .assumed_level = NAN,
         .closed_form_variance = NAN,
         .closed_form_slope = NAN,

@@ -51,16 +51,10 @@ static bool slopes_are_unbounded(const mc_model *model) {
     return model->maximum.log_likelihood - limit.maximum.log_likelihood < MC_SIGNIFICANT_GAIN;
 }
 
-// Resamples stay near their start on that ridge, so their spread would claim too much.
-static void open_interval(mc_estimate *estimate) {
-    estimate->low = -INFINITY;
-    estimate->high = INFINITY;
-}
-
 // Integrates slopes that are linear in log speed between the speeds that have one. Each of the
 // `samples` resamples is carried along in `sums`, with the estimate itself last.
-static bool trace_prior(const mc_model *model, const double *values, int samples, mc_arena *arena,
-                        mc_observers *observers) {
+static bool trace_prior(const mc_model *model, const double *values, int samples, bool ridge,
+                        mc_arena *arena, mc_observers *observers) {
     double *sums = mc_arena_array(arena, samples + 1, sizeof *sums);
     double *scratch = mc_arena_array(arena, samples + 1, sizeof *scratch);
     mc_prior_point *prior =
@@ -84,10 +78,10 @@ static bool trace_prior(const mc_model *model, const double *values, int samples
                                        : slope_of(model->parameters, to);
                 scratch[i] = sums[i] += stride * (a + share * (b - a));
             }
-            prior[count++] =
-                (mc_prior_point){step % MC_PRIOR_STEPS ? mc_speed_deg_s(start + step * stride)
-                                                       : model->speeds[step ? to : from],
-                                 mc_bootstrap_interval(sums[samples], scratch, samples)};
+            prior[count++] = (mc_prior_point){
+                step % MC_PRIOR_STEPS ? mc_speed_deg_s(start + step * stride)
+                                      : model->speeds[step ? to : from],
+                mc_observer_interval(sums[samples], scratch, samples, ridge && step > 0)};
         }
         from = to;
     }
@@ -114,31 +108,28 @@ bool mc_describe_shared_prior(const mc_model *model, const mc_observer_input *in
                               .context = model,
                               .stage = "Resampling the shared-prior observer"};
     double *values = mc_model_bootstrap(model, bootstrap, &input->resampling, error);
+    unsigned ridge = slopes_are_unbounded(model) ? MC_RIDGE : 0;
     // The prior comes first, since taking an interval reorders the samples.
-    if (!values || !trace_prior(model, values, samples, arena, observers)) {
+    if (!values || !trace_prior(model, values, samples, ridge, arena, observers)) {
         free(values);
         return mc_fail_memory(error);
     }
-    unsigned ridge = slopes_are_unbounded(model) ? MC_RIDGE : 0;
-    for (size_t i = 1; ridge && samples > 0 && i < observers->prior_count; i++) {
-        open_interval(&observers->prior[i].log_density);
-    }
+
     mc_model_fit *fit = &observers->models[MC_SHARED_PRIOR];
     for (int speed = 0; speed < model->speed_count; speed++) {
         double *own = values + value_index(model, speed, 0) * samples;
         bool has_slope = compares_levels(model, speed);
-        mc_estimate slope = mc_bootstrap_interval(
-            has_slope ? slope_of(model->parameters, speed) : NAN, own + SLOPE * samples, samples);
-        if (ridge && samples > 0) {
-            open_interval(&slope);
-        }
+        mc_estimate slope =
+            mc_observer_interval(has_slope ? slope_of(model->parameters, speed) : NAN,
+                                 own + SLOPE * samples, samples, ridge);
+
         mc_observer_row *rows = fit->rows + fit->row_count;
         size_t count = 0;
         for (int level = 0; level < model->level_count; level++) {
             mc_observer_row *row = &rows[count];
             if (mc_observer_row_start(model, input->curve_fits, speed, level, row)) {
-                row->sigma = mc_bootstrap_interval(row->sigma.value,
-                                                   own + (SIGMAS + level) * samples, samples);
+                row->sigma = mc_observer_interval(
+                    row->sigma.value, own + (SIGMAS + level) * samples, samples, row->unbounded);
                 row->lapse =
                     mc_bootstrap_interval(row->lapse.value, own + LAPSE * samples, samples);
                 row->slope = slope;

@@ -19,7 +19,8 @@ static void draw_text(FILE *stream, const char *text, double x, double y, const 
     if (!text || !*text) {
         return;
     }
-    font_px *= fmin(1, room_px / mc_text_width_px(text, font_px));
+    double boldness = strstr(attributes, "bold") ? 1.2 : 1;
+    font_px *= fmin(1, room_px / (boldness * mc_text_width_px(text, font_px)));
     fprintf(stream, "<text x=\"%.1f\" y=\"%.1f\"%s", x, y, attributes);
     if (font_px != MC_FONT_PX) {
         fprintf(stream, " font-size=\"%.1f\"", font_px);
@@ -157,7 +158,7 @@ static bool draw_panel(FILE *stream, const mc_panel *panel, double left, double 
     draw_level_axis(stream, &x, panel->x.label, top + height);
     draw_upright_axis(stream, &y, panel->y.label, left, -1);
     draw_text(stream, panel->title, left + width / 2, top - 9, " font-weight=\"bold\"", MC_FONT_PX,
-              width + 24);
+              width + 50);
     if (layout->legend_per_panel) {
         draw_legend(stream, panel, panel->next, left, top + height + 41, width);
     }
@@ -206,7 +207,7 @@ static bool draw_figure(FILE *stream, const mc_figure *figure) {
         fputs("</title>\n", stream);
     }
     fprintf(stream, "<rect width=\"%.0f\" height=\"%.0f\" fill=\"#fff\"/>\n", width, height);
-    draw_text(stream, layout->title, width / 2, 18, " font-weight=\"bold\"", 14, width * 0.9);
+    draw_text(stream, layout->title, width / 2, 18, " font-weight=\"bold\"", 14, width * 0.95);
     bool ok = true;
     int index = 0;
     for (const mc_panel *panel = figure->first; ok && panel; panel = panel->next, index++) {

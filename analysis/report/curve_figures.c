@@ -195,7 +195,7 @@ void mc_show_other_curves(mc_page *page) {
 
 // What the chosen observer model predicts for a curve's bias or threshold, in °/s.
 static double predicted(const mc_page *page, const mc_group_fit *fit, size_t curve, bool bias) {
-    if (!fit->observers.fitted) {
+    if (!fit->observers.fitted || !fit->curves[curve].exists) {
         return NAN;
     }
     const mc_curve_form *form = &page->fit->settings.form;

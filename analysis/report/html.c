@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "analysis/report/internal.h"
-#include "host/base/file.h"
 #include "host/base/number.h"
 
 void mc_html(mc_page *page, const char *markup, ...) {
@@ -65,6 +64,8 @@ mc_quantity mc_quantity_of(const char *key) {
         {"rms_contrast", {"RMS contrast", ""}},
         {"aperture_radius_deg", {"aperture radius", "°"}},
         {"aperture_edge_deg", {"aperture edge", "°"}},
+        {"spectrum_falloff", {"spectral fall-off exponent", ""}},
+        {"spectrum_tail", {"share of variance cut from the spectrum's tail", ""}},
         {"size_px", {"width and height", "px"}},
     };
     for (size_t i = 0; i < MC_COUNT(known); i++) {
@@ -85,9 +86,12 @@ const char *mc_say_axis(mc_page *page, const char *key) {
 }
 
 const char *mc_say_value(mc_page *page, const char *key, const char *value) {
-    mc_quantity quantity = mc_quantity_of(key);
+    const char *dot = strrchr(key, '.'), *last = dot ? dot + 1 : key;
+    mc_quantity quantity = mc_quantity_of(last);
     bool spaced = *quantity.unit && strcmp(quantity.unit, "°") != 0;
-    return mc_say(page, "%s %s%s%s", quantity.name, value, spaced ? " " : "", quantity.unit);
+    const char *text =
+        mc_say(page, "%s %s%s%s", quantity.name, value, spaced ? " " : "", quantity.unit);
+    return dot ? mc_say(page, "%s in %.*s", text, (int)(dot - key), key) : text;
 }
 
 void mc_html_table(mc_page *page, const char *headings, int text_columns) {
@@ -141,15 +145,22 @@ static const char *figure_path(mc_page *page, const mc_group *group, const char 
                   length > 0 && slug[length - 1] != '-' ? "-" : "", name);
 }
 
+static bool save_figure(const mc_figure *figure, const char *path, mc_error *error) {
+    mc_output output = {0};
+    bool ok = mc_output_open(&output, path, error) &&
+              mc_figure_write(figure, output.stream, error) && mc_commit_result(&output, error);
+    mc_output_discard(&output);
+    return ok;
+}
+
 void mc_html_figure(mc_page *page, mc_figure *figure, const mc_group *group, const char *name,
                     const char *caption) {
     page->figures++;
     const char *path = figure_path(page, group, name);
     mc_html(page, "<figure>");
-    page->failed =
-        page->failed ||
-        !mc_figure_save(figure, mc_say(page, "%s/%s", page->folder, path), page->error) ||
-        !mc_figure_write(figure, page->stream, page->error);
+    page->failed = page->failed ||
+                   !save_figure(figure, mc_say(page, "%s/%s", page->folder, path), page->error) ||
+                   !mc_figure_write(figure, page->stream, page->error);
     mc_html(page, "<figcaption><b>Figure $.</b> $ <a href=\"$\">SVG</a></figcaption></figure>\n",
             mc_say(page, "%d", page->figures), caption, path);
     mc_figure_destroy(figure);

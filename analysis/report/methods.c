@@ -102,7 +102,8 @@ static const char *say_distinct(mc_page *page, const mc_group *group, int which)
             next = value > last ? fmin(next, value) : next;
         }
         if (isinf(next)) {
-            return list;
+            const char *comma = strrchr(list, ',');
+            return comma ? mc_say(page, "%.*s or%s", (int)(comma - list), list, comma + 1) : list;
         }
         list = mc_say_also(page, list, ", ", mc_say_exact(page, next));
     }
@@ -128,8 +129,8 @@ static void show_interval(mc_page *page, const mc_group *group) {
     } else {
         show_fact(page, group, "interval_s", "Each trial had two intervals of nominally $ s. ");
     }
-    show_fact(page, group, "fixation_s", "Fixation was set to $ s");
-    show_fact(page, group, "gap_s", " and the gap between intervals to $ s. ");
+    show_fact(page, group, "fixation_s", "Fixation was set to $ s. ");
+    show_fact(page, group, "gap_s", "The gap between intervals was set to $ s. ");
 }
 
 static void show_design(mc_page *page, const mc_group *group) {

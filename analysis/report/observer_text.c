@@ -14,10 +14,14 @@ static void show_assumption(mc_page *page, const mc_group_fit *fit) {
         if (row->level == row->assumed_level) {
             const char *level =
                 mc_say_value(page, fit->group->design->level, mc_say_exact(page, row->level));
-            slopes = mc_say_also(page, slopes, "; ",
-                                 mc_say(page, "a = %s for %s at %s °/s",
-                                        mc_say_number(page, row->slope.value), level,
-                                        mc_say_exact(page, row->reference_speed)));
+            bool known = !isnan(page->fit->settings.reference_slope) ||
+                         mc_is_determined(row->slope_troubles);
+            slopes = mc_say_also(
+                page, slopes, "; ",
+                mc_say(page, "%s for %s at %s °/s",
+                       known ? mc_say(page, "a = %s", mc_say_number(page, row->slope.value))
+                             : "no usable value",
+                       level, mc_say_exact(page, row->reference_speed)));
         }
     }
     if (!*slopes) {
@@ -36,6 +40,11 @@ static void show_assumption(mc_page *page, const mc_group_fit *fit) {
             slopes);
 }
 
+// One cause brings many troubles with it, so only the first gets a sentence.
+static unsigned first_of(unsigned troubles) {
+    return troubles & (0U - troubles);
+}
+
 static void show_troubles(mc_page *page, const mc_model_fit *model) {
     for (unsigned trouble = 1; trouble < MC_TROUBLE_END; trouble <<= 1) {
         const char *places = "";
@@ -43,7 +52,8 @@ static void show_troubles(mc_page *page, const mc_model_fit *model) {
         double speed = NAN;
         for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count;
              row++) {
-            if (!((row->sigma_troubles | row->slope_troubles) & trouble)) {
+            if (first_of(row->sigma_troubles) != trouble &&
+                first_of(row->slope_troubles) != trouble) {
                 continue;
             }
             found++;
@@ -61,6 +71,21 @@ static void show_troubles(mc_page *page, const mc_model_fit *model) {
                             found == model->row_count ? "At every speed and level."
                                                       : mc_say(page, "%s.", places));
         }
+    }
+}
+
+static void show_open_intervals(mc_page *page, const mc_model_fit *model) {
+    size_t count = 0;
+    for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count; row++) {
+        count += mc_is_determined(row->slope_troubles) &&
+                 (isinf(row->slope.low) || isinf(row->slope.high));
+    }
+    if (count > 0) {
+        mc_html(page,
+                "<p class=\"trouble\">For $, the interval has no end on at least one side: the "
+                "width may be near zero, and a slope is divided by its square. More trials would "
+                "narrow it.</p>\n",
+                mc_say_count(page, count, "slope"));
     }
 }
 
@@ -138,6 +163,7 @@ void mc_show_observers(mc_page *page, const mc_group_fit *fit) {
         const mc_model_fit *model = &fit->observers.models[order[i]];
         (order[i] == MC_PER_LEVEL ? show_per_level : show_shared_prior)(page, fit);
         show_troubles(page, model);
+        show_open_intervals(page, model);
         mc_show_observer_figures(page, fit, order[i]);
         show_table(page, model, order[i] == MC_PER_LEVEL);
     }

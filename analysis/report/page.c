@@ -16,9 +16,9 @@ static const char head[] =
     ".scroll{overflow-x:auto}\n"
     "table{border-collapse:collapse;width:100%;margin:.6rem 0;font-size:.85rem;"
     "font-variant-numeric:tabular-nums}\n"
-    "th,td{padding:.25rem .45rem;text-align:right}td{white-space:nowrap}\n"
+    "th,td{padding:.25rem .45rem;text-align:right}td small{white-space:nowrap}\n"
     "th{border-bottom:1px solid #333;vertical-align:bottom}tr:nth-child(even){background:#f5f7f9}\n"
-    ".text1 tr>:first-child,.text2 tr>:nth-child(-n+2){text-align:left;white-space:normal}\n"
+    ".text1 tr>:first-child,.text2 tr>:nth-child(-n+2){text-align:left;overflow-wrap:anywhere}\n"
     ".flag,.ok{font:.78rem ui-monospace,monospace;padding:.05rem .35rem;border-radius:.25rem}\n"
     ".flag{background:#fde3cf;color:#7a3300}.ok{color:#00664a}\n"
     ".note{background:#eef6fb;border-left:4px solid #0072b2;padding:.5rem .8rem}\n"
@@ -57,10 +57,7 @@ static void show_introduction(mc_page *page) {
 }
 
 static void show_model_cell(mc_page *page, const mc_model_fit *model) {
-    size_t flagged = 0;
-    for (size_t i = 0; i < model->row_count; i++) {
-        flagged += (model->rows[i].sigma_troubles | model->rows[i].slope_troubles) != 0;
-    }
+    size_t flagged = mc_flagged_rows(model);
     if (flagged == 0 || flagged == model->row_count) {
         mc_html_status_cell(page, model->troubles);
     } else {

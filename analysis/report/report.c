@@ -1,10 +1,11 @@
 #include "analysis/report/report.h"
 
+#include <errno.h>
 #include <locale.h>
+#include <string.h>
 #include <sys/stat.h>
 
 #include "analysis/report/internal.h"
-#include "host/base/file.h"
 
 enum { MOST_SUMMARY_LINES = 20 };
 
@@ -29,7 +30,19 @@ static bool check_not_input(const mc_study *study, const char *path, mc_error *e
     return true;
 }
 
-// All files are complete before any takes its name, so a failure leaves no mixture of two fits.
+bool mc_commit_result(mc_output *output, mc_error *error) {
+    mc_path temporary = output->temporary;
+    output->temporary.text[0] = '\0';
+    bool ok = mc_output_commit(output, error) &&
+              (!temporary.text[0] || rename(temporary.text, output->path.text) == 0 ||
+               mc_fail(error, "cannot write %s: %s", output->path.text, strerror(errno)));
+    if (!ok && temporary.text[0]) {
+        remove(temporary.text);
+    }
+    return ok;
+}
+
+// The tables and the page take their names last, so a failure leaves those of the last fit.
 static bool write_files(const mc_fit *fit, const char *folder, mc_error *error) {
     mc_output outputs[MC_COUNT(files)] = {0};
     mc_path path;
@@ -47,7 +60,7 @@ static bool write_files(const mc_fit *fit, const char *folder, mc_error *error) 
         }
     }
     for (size_t i = 0; i < MC_COUNT(files); i++) {
-        ok = ok && mc_output_commit(&outputs[i], error);
+        ok = ok && mc_commit_result(&outputs[i], error);
         mc_output_discard(&outputs[i]);
     }
     return ok;
@@ -74,9 +87,14 @@ static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE 
         fprintf(stream, "%zu curves (%zu flagged)", group->curve_count, mc_flagged_curves(result));
     }
     if (result->observers.fitted) {
-        unsigned troubles = result->observers.models[fit->settings.model].troubles;
-        fprintf(stream, "; %s observer: %s; lowest AIC: %s", mc_model_names[fit->settings.model],
-                mc_trouble_name(troubles), mc_model_names[mc_best_model(&result->observers)]);
+        const mc_model_fit *model = &result->observers.models[fit->settings.model];
+        fprintf(stream, "; %s observer %s", mc_model_names[fit->settings.model],
+                model->troubles ? "flagged" : "ok");
+        if (model->troubles) {
+            fprintf(stream, " in %zu of %zu rows (%s)", mc_flagged_rows(model), model->row_count,
+                    mc_trouble_name(model->troubles));
+        }
+        fprintf(stream, "; lowest AIC: %s", mc_model_names[mc_best_model(&result->observers)]);
     }
     fputc('\n', stream);
 }

@@ -8,6 +8,7 @@
 
 #define INTERVAL(name) "," name "," name "_low," name "_high"
 
+static const char group_columns[] = "," MC_RESULT_COLUMNS;
 static const char speed_columns[] = INTERVAL("pse_log") INTERVAL("pse_deg_s") INTERVAL("bias_log")
     INTERVAL("bias_deg_s") INTERVAL("threshold_log") INTERVAL("threshold_deg_s");
 static const char other_columns[] = ",shape,guess" INTERVAL("midpoint") INTERVAL("jnd");
@@ -34,8 +35,8 @@ static bool has_column(const char *columns, const char *name) {
 }
 
 static void write_header(const mc_fit *fit, FILE *stream, const char *columns, const char *more) {
-    const char *const taken[] = {"," MC_RESULT_COLUMNS, speed_columns, other_columns, curve_columns,
-                                 observer_columns,      model_columns, prior_columns};
+    const char *const taken[] = {group_columns,    speed_columns, other_columns, curve_columns,
+                                 observer_columns, model_columns, prior_columns};
     fputs(MC_RESULT_COLUMNS, stream);
     for (int i = 0; i < fit->study.reading.by.count; i++) {
         const char *name = fit->study.reading.by.items[i];

@@ -11,10 +11,13 @@ static const char *say_display(mc_page *page, const cJSON *display) {
     if (!cJSON_IsObject(display)) {
         return "no display";
     }
-    return mc_say(page, "%.2f Hz, flip SD %s ms, paced by %s",
-                  mc_json_number(display, "measured_hz", 0),
-                  mc_say_number(page, mc_json_number(display, "flip_sd_ms", NAN)),
-                  mc_json_text(display, "pacing", "unknown means"));
+    const char *pacing = mc_json_text(display, "pacing", "unknown means");
+    double rate_hz = mc_json_number(display, "measured_hz", 0);
+    if (!(rate_hz > 0)) {
+        return mc_say(page, "no steady refresh, paced by %s", pacing);
+    }
+    return mc_say(page, "%.2f Hz, flip SD %s ms, paced by %s", rate_hz,
+                  mc_say_number(page, mc_json_number(display, "flip_sd_ms", NAN)), pacing);
 }
 
 static const cJSON *first_sitting(const mc_source *source) {
@@ -91,7 +94,7 @@ static void show_histogram(mc_page *page) {
     }
     mc_figure *figure = mc_figure_create((mc_figure_layout){NULL, 1, 480, 170, false});
     mc_panel *panel =
-        mc_figure_add_panel(figure, NULL, (mc_axis){.label = "Duration less that intended (ms)"},
+        mc_figure_add_panel(figure, NULL, (mc_axis){.label = "Error in duration (ms)"},
                             (mc_axis){"Intervals", true, 0.5, .max = fmax(10, 1.5 * most)});
     mc_panel_add(panel, (mc_series){MC_BARS, BINS, centres, counts, .colour = MC_BLUE});
     mc_html_figure(page, figure, NULL, "timing",

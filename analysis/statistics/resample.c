@@ -21,8 +21,8 @@ uint64_t mc_hash(uint64_t hash, const void *bytes, size_t size) {
 static uint64_t hash_counts(const mc_cell *cells, size_t count) {
     uint64_t hash = MC_HASH_START;
     for (size_t i = 0; i < count; i++) {
-        const double counts[] = {cells[i].n, cells[i].k};
-        hash = mc_hash(hash, counts, sizeof counts);
+        hash = mc_hash(hash, &cells[i].n, sizeof cells[i].n);
+        hash = mc_hash(hash, &cells[i].k, sizeof cells[i].k);
     }
     return hash;
 }

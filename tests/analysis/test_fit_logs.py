@@ -52,7 +52,7 @@ def test_what_is_pooled_and_what_is_not(tmp_path):
         ("0", "type=mixture", "50"),
         ("1", "type=motion_cloud; interval_s=0.25", "50"),
     }
-    assert "components.2.sf_cpd 3" in fit.page
+    assert "spatial frequency 3 c/° in components.2" in fit.page
     assert "01 (simulated)" in fit.stdout and "simulated observer, not from a person" in fit.page
     plots = list((fit.out / "plots").glob("*simulated*"))
     assert plots and all("(simulated)" in path.read_text() for path in plots)

@@ -13,6 +13,7 @@ from fit_inputs import (
     trials,
     write_rows,
 )
+from harness import mcrig, write_config, write_json
 from pytest import approx
 from scipy.special import ndtr
 
@@ -103,8 +104,8 @@ def test_biases_with_equal_widths_are_a_ridge_of_the_shared_prior(tmp_path):
 
 def test_widths_that_the_design_cannot_separate(tmp_path):
     rows = [row for row in pairs() if row["reference_sf_cpd"] != 1.28]
-    fit = Fit(tmp_path, *exact(tmp_path, rows))
-    assert [row["status"] for row in fit.observer] == ["ridge"] * 3
+    fit = Fit(tmp_path, *exact(tmp_path, rows), bootstrap=20)
+    assert [(row["status"], row["sigma_high"]) for row in fit.observer] == [("ridge", "")] * 3
     assert fit.models[0]["parameters"] == "4"
 
 
@@ -126,3 +127,20 @@ def test_cross_validation_charges_about_one_unit_for_each_parameter(tmp_path):
         own = [row for row in models if row["model"] == name]
         cost = np.subtract(column(own, "log_likelihood"), column(own, "cv_log_likelihood"))
         assert cost.mean() == approx(parameters, rel=0.3)
+
+
+def test_a_simulated_session_comes_back(tmp_path):
+    rig = {"width_px": 32, "height_px": 32, "pixels_per_degree": 8}
+    # Enough trials for a standard error of about 0.35 in the least certain slope.
+    protocol = {"levels": list(SIGMA), "repeats": 800, "blocks": 2, "interval_s": 0.02}
+    config = write_config(tmp_path, rig=rig, protocol=protocol)
+    truth = {"sigma": list(SIGMA.values()), "prior_slope": list(SLOPE.values())}
+    observer = write_json(tmp_path / "o.json", {"type": "bayesian", "levels": list(SIGMA)} | truth)
+    options = "--subject", "a", "--seed", 1, "--simulate", observer, "--no-display"
+    mcrig("run", config, "--out", tmp_path / "data", *options)
+    fit = Fit(tmp_path, tmp_path / "data", "--reference-slope", -2, bootstrap=200)
+    assert float(fit.curves[0]["mu_low"]) < -0.1075 < float(fit.curves[0]["mu_high"]) < 0
+    assert column(fit.observer, "sigma") == approx(truth["sigma"], abs=0.04)
+    assert column(fit.observer, "prior_slope") == approx(truth["prior_slope"], abs=1)
+    assert {(row["simulated"], row["status"]) for row in fit.observer} == {("1", "ok")}
+    assert "32 × 32 pixels" in fit.page and "20 ms (2 frames)" in fit.page
