@@ -131,10 +131,10 @@ def test_cross_validation_charges_about_one_unit_for_each_parameter(tmp_path):
 
 def test_a_simulated_session_comes_back(tmp_path):
     rig = {"width_px": 32, "height_px": 32, "pixels_per_degree": 8}
-    # Enough trials for a standard error of about 0.35 in the least certain slope.
-    protocol = {"levels": list(SIGMA), "repeats": 800, "blocks": 2, "interval_s": 0.02}
+    # Standard errors are then about 0.015 for widths and 0.25 for slopes.
+    protocol = {"levels": list(SIGMA), "repeats": 800, "interval_s": 0.02}
     config = write_config(tmp_path, rig=rig, protocol=protocol)
-    truth = {"sigma": list(SIGMA.values()), "prior_slope": list(SLOPE.values())}
+    truth = {"sigma": [0.25, 0.2, 0.3], "prior_slope": list(SLOPE.values())}
     observer = write_json(tmp_path / "o.json", {"type": "bayesian", "levels": list(SIGMA)} | truth)
     options = "--subject", "a", "--seed", 1, "--simulate", observer, "--no-display"
     mcrig("run", config, "--out", tmp_path / "data", *options)
