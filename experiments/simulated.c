@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "host/base/random.h"
+#include "host/stimulus/log_speed.h"
 
 static const char *const kinds[] = {"bayesian", "ideal", NULL};
 
@@ -105,7 +106,7 @@ static double bayesian_estimate(const mc_simulated_observer *observer, mc_settin
                                 mc_random *random) {
     double sigma = value_at(&observer->levels, &observer->sigma, setting.level);
     double slope = value_at(&observer->levels, &observer->prior_slope, setting.level);
-    return mc_perceived_scale(setting.speed_deg_s) + sigma * mc_random_normal(random) +
+    return mc_log_speed(setting.speed_deg_s) + sigma * mc_random_normal(random) +
            slope * sigma * sigma;
 }
 

@@ -1,7 +1,5 @@
 #include "experiments/trial.h"
 
-#define SPEED_OFFSET_DEG_S 0.3
-
 mc_result mc_result_empty(int interval_frames, double frame_period_s) {
     return (mc_result){.response_time_s = NAN,
                        .onset_s = {NAN, NAN},
@@ -23,12 +21,4 @@ bool mc_trial_stimulus(const mc_protocol *protocol, const mc_trial *trial, int i
                        mc_stimulus *stimulus, mc_error *error) {
     return mc_protocol_stimulus(protocol, trial->condition, mc_trial_setting(trial, interval),
                                 stimulus, error);
-}
-
-double mc_perceived_scale(double speed_deg_s) {
-    return log1p(speed_deg_s / SPEED_OFFSET_DEG_S);
-}
-
-double mc_speed_from_scale(double log_speed) {
-    return SPEED_OFFSET_DEG_S * expm1(log_speed);
 }

@@ -57,6 +57,3 @@ bool mc_result_is_valid(const mc_result *result);
 mc_setting mc_trial_setting(const mc_trial *trial, int interval);
 bool mc_trial_stimulus(const mc_protocol *protocol, const mc_trial *trial, int interval,
                        mc_stimulus *stimulus, mc_error *error);
-// ln(1 + v / 0.3), the scale on which observers are modelled.
-double mc_perceived_scale(double speed_deg_s);
-double mc_speed_from_scale(double log_speed);

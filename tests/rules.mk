@@ -25,7 +25,7 @@ FORCE:
 $(BUILD)/results/%.log: $(BUILD)/tests/% FORCE
 	@mkdir -p $(@D)
 	@env -u DISPLAY -u WAYLAND_DISPLAY $(TEST_ENV) $< >$@ 2>&1 || { cat $@; false; }
-	@echo "$*: $$(grep PASSED $@)"
+	@awk '/PASSED/ { n += $$4 } END { print "$*: " n " passed" }' $@
 
 test-unit: $(CHOSEN_TESTS:$(BUILD)/tests/%=$(BUILD)/results/%.log)
 

@@ -6,6 +6,7 @@
 #include "experiments/design/staircase.h"
 #include "host/base/number.h"
 #include "host/base/random.h"
+#include "host/stimulus/log_speed.h"
 
 // Planned trials are numbered below this, and practice trials above.
 enum { PRACTICE_SLOTS = 1 << 17, SLOT_BITS = 18 };
@@ -111,8 +112,8 @@ static void start_tracks(mc_plan *plan) {
         track_place place = place_of(plan, track);
         double speed_deg_s =
             mc_protocol_reference(protocol, place.condition, place.reference).speed_deg_s;
-        double least = mc_perceived_scale(speed_deg_s + offsets[0]);
-        double greatest = mc_perceived_scale(speed_deg_s + offsets[1]);
+        double least = mc_log_speed(speed_deg_s + offsets[0]);
+        double greatest = mc_log_speed(speed_deg_s + offsets[1]);
         if (plan->staircases) {
             plan->staircases[track] = (mc_staircase){.least = least,
                                                      .greatest = greatest,
@@ -185,7 +186,7 @@ static double offset_of(const mc_plan *plan, const entry *item, double reference
     }
     double log_speed = plan->staircases ? plan->staircases[item->track].position
                                         : mc_quest_place(&plan->quests[item->track]);
-    return mc_number_round(mc_speed_from_scale(log_speed), 4) - reference_deg_s;
+    return mc_number_round(mc_speed_deg_s(log_speed), 4) - reference_deg_s;
 }
 
 bool mc_plan_next(const mc_plan *plan, mc_trial *trial) {
@@ -217,8 +218,8 @@ static void update_track(mc_plan *plan, int track, const mc_record *record) {
     if (plan->staircases) {
         mc_staircase_update(&plan->staircases[track], faster);
     } else if (plan->quests) {
-        mc_quest_update(&plan->quests[track],
-                        mc_perceived_scale(record->trial.comparison.speed_deg_s), faster);
+        mc_quest_update(&plan->quests[track], mc_log_speed(record->trial.comparison.speed_deg_s),
+                        faster);
     }
 }
 

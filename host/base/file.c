@@ -47,6 +47,13 @@ bool mc_path_exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+bool mc_same_file(const char *first, const char *second) {
+    struct stat a;
+    struct stat b;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && S_ISREG(a.st_mode) &&
+           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
 // A wrong path is the user's to mend; a full or failing disk is not.
 static bool system_error(mc_error *error, const char *action, const char *path) {
     int cause = errno;

@@ -20,6 +20,8 @@ const char *mc_path_name(const char *path);
 // From the last dot of the name on, or "".
 const char *mc_path_extension(const char *path);
 bool mc_path_exists(const char *path);
+// Whether both lead to one regular file, by whatever links.
+bool mc_same_file(const char *first, const char *second);
 // Makes the missing parents too.
 bool mc_make_folder(const char *path, mc_error *error);
 // Makes the entry of a new or renamed file survive a power cut, where the file system can.

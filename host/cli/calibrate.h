@@ -4,6 +4,7 @@
 #include "host/base/file.h"
 #include "host/cli/command.h"
 
+bool mc_calibrate_measure(const mc_arguments *arguments, mc_error *error);
 bool mc_calibrate_gamma(const mc_arguments *arguments, mc_error *error);
 bool mc_calibrate_uniformity(const mc_arguments *arguments, mc_error *error);
 

@@ -12,21 +12,17 @@ typedef struct {
     bool (*run)(const mc_arguments *arguments, mc_error *error);
 } sub_command;
 
+static const char *const measure_options[] = {"out", "rig", "levels", "grid", "windowed", NULL};
 static const char *const gamma_options[] = {"out", "model", "max-level", "calibration", NULL};
 static const char *const uniformity_options[] = {"out",       "width-px", "height-px", "method",
                                                  "variogram", "sill",     "range",     "nugget",
                                                  "hurst",     NULL};
 
 static const sub_command sub_commands[] = {
+    {"measure", NULL, measure_options, mc_calibrate_measure},
     {"gamma", "READINGS", gamma_options, mc_calibrate_gamma},
     {"uniformity", "READINGS", uniformity_options, mc_calibrate_uniformity},
 };
-
-static bool same_file(const char *first, const char *second) {
-    struct stat a, b;
-    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
 
 bool mc_calibrate_plot_path(const char *readings, const char *out, mc_path *plot, mc_error *error) {
     struct stat info;
@@ -37,7 +33,7 @@ bool mc_calibrate_plot_path(const char *readings, const char *out, mc_path *plot
             error, "--out is \"%s\"; it must name a JSON file, and the plot goes beside it", out);
     }
     return mc_path_with_ending(plot, out, ".svg", error) &&
-           ((!same_file(readings, out) && !same_file(readings, plot->text)) ||
+           ((!mc_same_file(readings, out) && !mc_same_file(readings, plot->text)) ||
             mc_reject(error, "--out %s would overwrite the readings; choose another name", out));
 }
 
@@ -73,7 +69,11 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
 }
 
 static const mc_option options[] = {
-    {"out", "FILE", "the JSON file to write; an SVG plot goes beside it", true},
+    {"out", "FILE", "the readings to write, or the JSON, with an SVG plot beside it", true},
+    {"rig", "FILE", "measure: the rig or config whose monitor is measured", false},
+    {"levels", "N", "measure: this many greys (default 17)", false},
+    {"grid", "COLUMNSxROWS", "measure: places on the screen instead, such as 8x5", false},
+    {"windowed", NULL, "measure: in a window, not on the full screen", false},
     {"model", "NAME", "gamma: auto (default), power or spline", false},
     {"max-level", "N", "gamma: the level of full white, if that was not read", false},
     {"calibration", "NAME", "gamma: which calibration of a PsychoPy file", false},
@@ -91,12 +91,14 @@ static const mc_option options[] = {
 
 const mc_command mc_command_calibrate = {
     .name = "calibrate",
-    .summary = "Turn photometer readings into gamma and uniformity corrections",
-    .operands = "gamma|uniformity READINGS",
+    .summary = "Take photometer readings, and turn them into gamma and uniformity corrections",
+    .operands = "measure|gamma|uniformity [READINGS]",
     .min_operands = 1,
     .max_operands = 2,
     .options = options,
     .details =
+        "measure     shows patches and takes readings typed in the window or the terminal,\n"
+        "            saving each at once.\n"
         "gamma       reads a table with `level` and `luminance`, or a PsychoPy monitor file,\n"
         "            and writes the table that makes the display linear.\n"
         "uniformity  reads a table with `x`, `y` (fractions of the screen from its top left)\n"

@@ -89,15 +89,10 @@ static bool choose_gamma(const mc_arguments *arguments, mc_movie_setup *setup, m
 }
 
 static bool check_not_input(const mc_arguments *arguments, const char *path, mc_error *error) {
-    struct stat output;
-    for (int i = 0; i <= arguments->operand_count && stat(path, &output) == 0; i++) {
-        const char *name = i < arguments->operand_count ? arguments->operands[i] : NULL;
-        for (int k = 0; !name && arguments->command->options[k].name; k++) {
-            name = strcmp(arguments->command->options[k].name, "rig") ? NULL : arguments->values[k];
-        }
-        struct stat input;
-        if (name && stat(name, &input) == 0 && S_ISREG(input.st_mode) &&
-            input.st_dev == output.st_dev && input.st_ino == output.st_ino) {
+    for (int i = 0; i <= arguments->operand_count; i++) {
+        const char *name =
+            i < arguments->operand_count ? arguments->operands[i] : mc_argument(arguments, "rig");
+        if (name && mc_same_file(name, path)) {
             return mc_reject(error, "%s is an input and would be replaced; choose another --out",
                              path);
         }

@@ -175,19 +175,20 @@ static box use_program(const mc_renderer *self, GLuint program, const mc_scene *
     return area;
 }
 
-static void draw_label(const mc_renderer *self, const mc_label *label, bool in_corner,
-                       double grey) {
+typedef enum { CENTRE, TOP_LEFT, BOTTOM_LEFT } label_place;
+
+static void draw_label(const mc_renderer *self, const mc_label *label, label_place place) {
     if (!label || !label->texture) {
         return;
     }
     box area = centred(self, label->width_px, label->height_px);
-    if (in_corner) {
+    if (place != CENTRE) {
         area.x = LABEL_MARGIN_PX;
-        area.y = self->height_px - label->height_px - LABEL_MARGIN_PX;
+        area.y = place == TOP_LEFT ? self->height_px - label->height_px - LABEL_MARGIN_PX
+                                   : LABEL_MARGIN_PX;
     }
     glUseProgram(self->label_program);
     SET(self->label_program, 2i, "origin", area.x, area.y);
-    SET(self->label_program, 1f, "grey", (float)grey);
     glBindTexture(GL_TEXTURE_2D, label->texture);
     glEnable(GL_BLEND);
     run_program_in(area);
@@ -220,7 +221,7 @@ void mc_renderer_draw(const mc_renderer *renderer, const mc_scene *scene) {
         run_program_in(
             centred(renderer, (int)fmax(area.width, spot_side), (int)fmax(area.height, spot_side)));
     }
-    draw_label(renderer, scene->label, scene->label_in_corner, 0);
+    draw_label(renderer, scene->label, scene->label_in_corner ? TOP_LEFT : CENTRE);
     draw_photodiode(renderer, scene->photodiode_lit);
 }
 
@@ -252,5 +253,6 @@ void mc_renderer_draw_patch(const mc_renderer *renderer, const mc_patch *patch,
              patch->marker);
     }
     fill(area, patch->drive);
-    draw_label(renderer, label, true, patch->background < 0.4 ? 0.7 : 0);
+    // Away from the photometer.
+    draw_label(renderer, label, patch->y < 0.5 ? BOTTOM_LEFT : TOP_LEFT);
 }

@@ -3,6 +3,7 @@ KERNEL_OBJECT = $(BUILD)/obj/host/stimulus/cpu/kernels_$(1).o build/tidy/host/st
 VECTORISE := -O3 -fno-math-errno -fno-trapping-math -ffp-contract=fast
 
 $(foreach set,portable avx2 avx512,$(call KERNEL_OBJECT,$(set))): FILE_FLAGS = $(VECTORISE) $(INSTRUCTIONS)
+$(BUILD)/obj/host/stimulus/cpu/line_fft.o: FILE_FLAGS = -O3
 ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine)),)
 $(call KERNEL_OBJECT,avx2): INSTRUCTIONS := -mavx2 -mfma
 $(call KERNEL_OBJECT,avx512): INSTRUCTIONS := -mavx512f -mfma

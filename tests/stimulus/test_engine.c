@@ -78,8 +78,8 @@ static void assert_follows_the_model(const mc_stimulus *stimulus, int width, int
 
 static void frames_follow_the_model_at_any_size(void **state) {
     (void)state;
-    const int sizes[][2] = {{4, 4},   {5, 7},  {32, 32}, {37, 21},
-                            {18, 45}, {64, 6}, {7, 150}, {134, 9}};
+    const int sizes[][2] = {{4, 4},  {5, 7},   {32, 32}, {37, 21}, {18, 45},
+                            {64, 6}, {7, 150}, {134, 9}, {6, 67}};
     mc_stimulus stimulus = paper_cloud("{\"direction_deg\": 125, \"orientation_deg\": 70, "
                                        "\"orientation_sd_deg\": 35, \"lifetime_s\": 0.03}");
     for (size_t i = 0; i < MC_COUNT(sizes); i++) {

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "host/base/random.h"
-#include "host/stimulus/cpu/kernels.h"
+#include "host/stimulus/cpu/line_fft.h"
 #include "tests/support/check.h"
 #include "tests/support/stimuli.h"
 
@@ -86,6 +86,31 @@ static void rows_match_plain_c(void **state) {
     }
 }
 
+// One frequency at a time, so that the weakest part of the band cannot hide in an average.
+static void awkward_lengths_match_the_definition(void **state) {
+    const int lengths[] = {67, 134, 353, 1366};
+    for (size_t i = 0; i < MC_COUNT(lengths); i++) {
+        int length = lengths[i];
+        mc_error error;
+        mc_line_fft *fft = mc_line_fft_create(length, 2, *state, &error);
+        mc_complex *input = mc_lines_allocate(2, length);
+        require(fft && input);
+        mc_complex *output = input + mc_line_stride(length);
+        const int frequencies[] = {0, 1, length / 3, (length - 1) / 2, length / 2 + 1, length - 1};
+        for (size_t k = 0; k < MC_COUNT(frequencies); k++) {
+            memset(input, 0, (size_t)length * sizeof *input);
+            input[frequencies[k]].re = 1;
+            mc_line_fft_run(fft, 1, input, output);
+            for (int x = 0; x < length; x++) {
+                assert_near(output[x].re, cos(2 * M_PI * frequencies[k] * x / length), 5e-5);
+                assert_near(output[x].im, sin(2 * M_PI * frequencies[k] * x / length), 5e-5);
+            }
+        }
+        free(input);
+        mc_line_fft_destroy(fft);
+    }
+}
+
 #ifdef __x86_64__
 // The AVX-512 set's eight-lane source, with its one instruction spelt out, runs on any machine.
 #define KERNELS emulated_wide_kernels
@@ -102,11 +127,15 @@ int main(void) {
     sets[count++] = &emulated_wide_kernels;
 #endif
     int failures = 0;
-    for (int i = 1; i < count; i++) {
-        const struct CMUnitTest tests[] = {
+    for (int i = 0; i < count; i++) {
+        const struct CMUnitTest against_theory[] = {
+            cmocka_unit_test_prestate(awkward_lengths_match_the_definition, (void *)sets[i])};
+        const struct CMUnitTest against_plain[] = {
             cmocka_unit_test_prestate(columns_match_plain_c, (void *)sets[i]),
             cmocka_unit_test_prestate(rows_match_plain_c, (void *)sets[i])};
-        failures += cmocka_run_group_tests_name(sets[i]->name, tests, NULL, NULL);
+        failures += cmocka_run_group_tests_name(sets[i]->name, against_theory, NULL, NULL);
+        failures +=
+            i > 0 ? cmocka_run_group_tests_name(sets[i]->name, against_plain, NULL, NULL) : 0;
     }
     return failures;
 }

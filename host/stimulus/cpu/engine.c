@@ -91,7 +91,7 @@ static void transform_column(const cpu_engine *self, int kx, int worker) {
     mc_complex *input = scratch_line(self, worker, LINE_TRANSFORM);
     memcpy(input, terms, (size_t)positive * sizeof *terms);
     memcpy(input + positive, terms - negative, (size_t)negative * sizeof *terms);
-    mc_line_fft_run(self->column_fft, input, self->columns + kx * self->column_stride);
+    mc_line_fft_run(self->column_fft, worker, input, self->columns + kx * self->column_stride);
 }
 
 static void transform_columns(void *context, int task, int worker) {
@@ -117,7 +117,7 @@ static void transform_rows(void *context, int task, int worker) {
          pair++, row += 2) {
         mc_complex *line = scratch_line(self, worker, pair);
         memset(line + self->column_count, 0, silent * sizeof *line);
-        mc_line_fft_run(self->row_fft, line, output);
+        mc_line_fft_run(self->row_fft, worker, line, output);
         float *first = self->pixels + (size_t)row * self->width;
         // The last row of an odd height has no partner, so the spent input takes its place.
         float *second = row + 1 < self->height ? first + self->width : (float *)line;
@@ -189,16 +189,17 @@ static bool allocate(cpu_engine *self, mc_error *error) {
     int column_length = divide_up(self->height, MC_BAND_ROWS) * MC_BAND_ROWS;
     int scratch_length =
         (self->width > self->height ? self->width : self->height) + 2 * MC_BLOCK_BINS;
+    int workers = mc_pool_threads(self->pool);
     self->column_stride = mc_line_stride(column_length);
     self->scratch_stride = mc_line_stride(scratch_length);
     self->columns = mc_lines_allocate((size_t)divide_up(self->width, 2), column_length);
-    self->scratch =
-        mc_lines_allocate((size_t)mc_pool_threads(self->pool) * SCRATCH_LINES, scratch_length);
+    self->scratch = mc_lines_allocate((size_t)workers * SCRATCH_LINES, scratch_length);
     if (!self->columns || !self->scratch) {
         return mc_fail(error, "out of memory for a %dx%d frame", self->width, self->height);
     }
-    self->column_fft = mc_line_fft_create(self->height, error);
-    self->row_fft = self->column_fft ? mc_line_fft_create(self->width, error) : NULL;
+    self->column_fft = mc_line_fft_create(self->height, workers, self->kernels, error);
+    self->row_fft =
+        self->column_fft ? mc_line_fft_create(self->width, workers, self->kernels, error) : NULL;
     return self->row_fft;
 }
 

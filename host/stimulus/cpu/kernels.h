@@ -43,6 +43,12 @@ static inline void mc_pair_bin(const mc_band *band, int kx, int pair) {
     }
 }
 
+// One output of `interpolate`: a weight for each float of MC_TAPS consecutive inputs.
+enum { MC_TAPS = 8 };
+typedef struct {
+    float weights[2 * MC_TAPS];
+} mc_taps;
+
 typedef struct {
     const char *name;
     // Draws the state of frame 0. Ignores `noise.draw`.
@@ -53,6 +59,9 @@ typedef struct {
     // Leaves the frequencies from `column_count` to `width - column_count` unwritten.
     void (*pair_rows)(const mc_band *band);
     void (*split_rows)(const mc_complex *line, int width, float *first, float *second);
+    // Output i is the weighted sum of the inputs from firsts[i] on.
+    void (*interpolate)(const mc_complex *input, const int *firsts, const mc_taps *taps, int count,
+                        mc_complex *output);
 } mc_cpu_kernels;
 
 enum { MC_MAX_KERNEL_SETS = 4 };

@@ -53,4 +53,15 @@ static void split_rows(const mc_complex *line, int width, float *first, float *s
     }
 }
 
-const mc_cpu_kernels mc_plain_kernels = {"plain", start, step, pair_rows, split_rows};
+static void interpolate(const mc_complex *input, const int *firsts, const mc_taps *taps, int count,
+                        mc_complex *output) {
+    for (int i = 0; i < count; i++) {
+        output[i] = (mc_complex){0, 0};
+        for (int tap = 0; tap < MC_TAPS; tap++) {
+            output[i].re += taps[i].weights[2 * tap] * input[firsts[i] + tap].re;
+            output[i].im += taps[i].weights[2 * tap + 1] * input[firsts[i] + tap].im;
+        }
+    }
+}
+
+const mc_cpu_kernels mc_plain_kernels = {"plain", start, step, pair_rows, split_rows, interpolate};

@@ -192,4 +192,16 @@ static void split_rows(const mc_complex *restrict line, int width, float *restri
     }
 }
 
-const mc_cpu_kernels KERNELS = {KERNELS_NAME, start, step, pair_rows, split_rows};
+static void interpolate(const mc_complex *restrict input, const int *restrict firsts,
+                        const mc_taps *restrict taps, int count, mc_complex *restrict output) {
+    for (int i = 0; i < count; i++) {
+        const quad *values = (const quad *)(input + firsts[i]);
+        const quad *weights = (const quad *)taps[i].weights;
+        quad sum = values[0] * weights[0] + values[1] * weights[1] + values[2] * weights[2] +
+                   values[3] * weights[3];
+        sum += (quad){sum[2], sum[3], sum[2], sum[3]};
+        memcpy(&output[i], &sum, sizeof output[i]);
+    }
+}
+
+const mc_cpu_kernels KERNELS = {KERNELS_NAME, start, step, pair_rows, split_rows, interpolate};

@@ -1,0 +1,135 @@
+// How many trials each design needs for the same error in the bias mu, by simulation.
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_randist.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "experiments/design/plan.h"
+#include "experiments/simulated.h"
+#include "host/stimulus/log_speed.h"
+#include "tests/support/check.h"
+#include "tests/support/configs.h"
+
+enum { SESSIONS = 1000, LEVELS = 5, STAGES = 5, MOST_TRIALS = 200 };
+static const int stages[STAGES] = {50, 80, 100, 150, MOST_TRIALS};
+
+typedef struct {
+    int count;
+    double difference[MOST_TRIALS];
+    bool faster[MOST_TRIALS];
+} curve;
+
+// The maximum-likelihood midpoint of a probit curve, by Fisher scoring.
+static double fit_midpoint(const curve *data, int count) {
+    double offset = 0;
+    double slope = 1;
+    for (int step = 0; step < 20; step++) {
+        double score[2] = {0};
+        double information[3] = {0};
+        for (int i = 0; i < count; i++) {
+            double x = data->difference[i];
+            double z = fmax(-6, fmin(6, offset + slope * x));
+            double p = gsl_cdf_ugaussian_P(z);
+            double density = gsl_ran_ugaussian_pdf(z);
+            double weight = density / (p * (1 - p));
+            score[0] += weight * (data->faster[i] - p);
+            score[1] += weight * (data->faster[i] - p) * x;
+            information[0] += weight * density;
+            information[1] += weight * density * x;
+            information[2] += weight * density * x * x;
+        }
+        double determinant = information[0] * information[2] - information[1] * information[1];
+        offset += (information[2] * score[0] - information[1] * score[1]) / determinant;
+        slope += (information[0] * score[1] - information[1] * score[0]) / determinant;
+    }
+    return -offset / slope;
+}
+
+static void simulate(const mc_config *config, const mc_simulated_observer *observer, uint32_t seed,
+                     curve curves[LEVELS]) {
+    mc_error error;
+    mc_geometry grid = mc_config_geometry(config);
+    mc_plan *plan = mc_plan_create(&config->protocol, seed, &error);
+    assert_ok(plan, error);
+    for (mc_record record = {0}; mc_plan_next(plan, &record.trial); mc_plan_record(plan, &record)) {
+        const mc_trial *trial = &record.trial;
+        assert_ok(mc_simulated_answer(observer, &config->protocol, trial, &grid,
+                                      &record.result.response, &error),
+                  error);
+        curve *own = curves;
+        while (observer->levels.values[own - curves] != trial->reference.level) {
+            own++;
+        }
+        own->difference[own->count] = mc_log_speed(trial->comparison.speed_deg_s) -
+                                      mc_log_speed(trial->reference.speed_deg_s);
+        own->faster[own->count++] = record.result.response == trial->comparison_interval;
+    }
+    mc_plan_destroy(plan);
+}
+
+// Fills in the root-mean-square error of mu after each stage's trials a curve.
+static void measure(const char *protocol, double speed_deg_s, double errors[STAGES]) {
+    mc_config *config = paper_config(protocol);
+    config->protocol.conditions[0].stimulus.pattern.speed_deg_s = speed_deg_s;
+    mc_simulated_observer observer;
+    mc_error error;
+    assert_ok(
+        mc_simulated_read("configs/observers/bayesian.json", &config->protocol, &observer, &error),
+        error);
+    double shifts[LEVELS];
+    for (int level = 0; level < LEVELS; level++) {
+        shifts[level] = observer.prior_slope.values[level] * pow(observer.sigma.values[level], 2);
+    }
+    for (uint32_t seed = 0; seed < SESSIONS; seed++) {
+        curve curves[LEVELS] = {0};
+        simulate(config, &observer, seed, curves);
+        for (int i = 0; i < STAGES * LEVELS; i++) {
+            double miss = fit_midpoint(&curves[i % LEVELS], stages[i / LEVELS]) -
+                          (shifts[i % LEVELS] - shifts[LEVELS / 2]);
+            // A curve that cannot be fitted would swamp the mean; no lab would report it.
+            errors[i / LEVELS] += fmin(miss * miss, 0.25) / (SESSIONS * LEVELS);
+        }
+    }
+    for (int stage = 0; stage < STAGES; stage++) {
+        errors[stage] = sqrt(errors[stage]);
+    }
+    free(config);
+}
+
+// Between stages, and past the last, the error is taken to follow a power law.
+static double trials_for(const double errors[STAGES], double wanted) {
+    int stage = 1;
+    while (stage < STAGES - 1 && errors[stage] > wanted) {
+        stage++;
+    }
+    double power =
+        log((double)stages[stage] / stages[stage - 1]) / log(errors[stage] / errors[stage - 1]);
+    return stages[stage] * pow(wanted / errors[stage], power);
+}
+
+int main(void) {
+    const char *const designs[][2] = {
+        {"constant", "{\"repeats\": 2, \"blocks\": 20}"},
+        {"staircase", "{\"design\": \"staircase\", \"speed_offsets_deg_s\": [-3, 6], \"repeats\": "
+                      "5, \"blocks\": 20}"},
+        {"quest", "{\"design\": \"quest\", \"speed_offsets_deg_s\": [-3, 6], \"repeats\": 10, "
+                  "\"blocks\": 20}"}};
+    printf("RMS error of mu over %d simulated sessions, by trials a curve; then the trials that "
+           "match\nthe paper's 200.\n",
+           SESSIONS);
+    printf("deg/s  design         50      80     100     150     200  trials\n");
+    for (int speed = 5; speed <= 10; speed += 5) {
+        double wanted = 0;
+        for (size_t design = 0; design < MC_COUNT(designs); design++) {
+            double errors[STAGES] = {0};
+            measure(designs[design][1], speed, errors);
+            wanted = design == 0 ? errors[STAGES - 1] : wanted;
+            printf("%5d  %-9s", speed, designs[design][0]);
+            for (int stage = 0; stage < STAGES; stage++) {
+                printf("  %.4f", errors[stage]);
+            }
+            printf("  %6.0f\n", trials_for(errors, wanted));
+        }
+    }
+    return 0;
+}
