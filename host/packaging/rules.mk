@@ -1,0 +1,27 @@
+# `make install`, `make uninstall` and `make deb`; see docs/install.md.
+
+# The scripts take paths from the environment, where spaces and quotes are safe.
+PREFIX ?= /usr/local
+export PREFIX DESTDIR LIBDIR PYTHONDIR
+INSTALL_INPUTS = VERSION='$(VERSION)' PYTHON='$(PYTHON)' PROGRAM='$(PROGRAM)' \
+    SHARED_LIBRARY='$(SHARED_LIBRARY)' PUBLIC_HEADER='$(PUBLIC_HEADER)' \
+    PKG_CONFIG_TEMPLATE='$(PKG_CONFIG_TEMPLATE)' LIBRARY_EXAMPLE='$(LIBRARY_EXAMPLE)' \
+    PYTHON_MODULE='$(PYTHON_MODULE)'
+
+.PHONY: install uninstall deb
+install: $(PROGRAM) $(SHARED_LIBRARY)
+	@$(INSTALL_INPUTS) bash host/packaging/install.sh install
+
+uninstall:
+	@bash host/packaging/install.sh uninstall
+
+deb: $(PROGRAM) $(SHARED_LIBRARY)
+	@$(INSTALL_INPUTS) bash host/packaging/deb.sh $(BUILD)
+
+# `mcrig init` carries its files as string literals, so it works wherever the program is.
+STARTER_FILES := host/packaging/starter.json configs/rigs/lab.json configs/observers/bayesian.json
+GENERATED_FILES += $(STARTER_FILES:%=$(GENERATED)/%.inc)
+
+$(GENERATED)/%.json.inc: %.json
+	@mkdir -p $(@D)
+	@sed 's/[\\"?]/\\&/g; s/.*/"&\\n"/' $< >$@
