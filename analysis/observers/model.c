@@ -8,6 +8,7 @@
 
 #define LEAST_VARIANCE 1e-6
 #define MOST_VARIANCE 100.0
+#define STARTS 32
 
 _Static_assert(MC_PER_SPEED *MC_MAX_SPEEDS + MC_PER_LEVEL_COUNT * MC_MAX_LEVELS <=
                    MC_MAX_PARAMETERS,
@@ -182,21 +183,21 @@ bool mc_model_at_bound(const mc_model *model, const double *parameters, int spee
            variance < 1.01 * LEAST_VARIANCE || variance > 0.99 * MOST_VARIANCE;
 }
 
-// Widths as wide as the tested range, which predict no answer as impossible. They rise with the
-// level in one start, fall in the next, and so on; later starts are more scattered.
+// The first two starts have widths as wide as the tested range, falling and rising with the level.
+// The rest are scattered, since real data have local maxima with either narrow or wide widths.
 static void choose_start(const mc_model *model, int start, double *parameters) {
     mc_random random = mc_random_stream(0, MC_PURPOSE('s', 't', 'r', 't'), start);
-    double range = 0.01, scatter = start < 2 ? 0.05 : 0.7;
+    double range = 0.01, scatter = start < 2 ? 0.05 : 1.2;
     for (size_t i = 0; i < model->cell_count; i++) {
         range = fmax(range, fabs(model->curves[0].cells[i].x));
     }
-    double variance = range * range / 8;
+    double variance = range * range / 8 * (start < 2 ? 1 : exp(1 - 4 * mc_random_uniform(&random)));
     bool has_gain = model->lower[MC_LOG_GAIN] < model->upper[MC_LOG_GAIN];
     for (int i = 0; i < model->speed_count; i++) {
         parameters[mc_speed_parameter(i, MC_LOG_GAIN)] = has_gain ? log(variance) : 0;
         parameters[mc_speed_parameter(i, MC_PULL)] =
             has_gain ? variance * scatter * mc_random_normal(&random) : 1;
-        parameters[mc_speed_parameter(i, MC_MODEL_LAPSE)] = start % 2 ? 0.1 : 0.02;
+        parameters[mc_speed_parameter(i, MC_MODEL_LAPSE)] = 0.05 * (start % 3);
     }
     for (int i = 0; i < model->level_count; i++) {
         double trend = (start % 2 ? 1 : -1) * ((i + 0.5) / model->level_count - 0.5);
@@ -210,12 +211,16 @@ static void choose_start(const mc_model *model, int start, double *parameters) {
 void mc_model_search(mc_model *model) {
     problem data = {model, model->curves[0].cells};
     mc_likelihood likelihood = likelihood_of(&data);
-    int starts = model->kind == MC_SHARED_PRIOR ? 16 : 4;
+    int starts = model->kind == MC_ENDLESS_SLOPES ? STARTS / 4 : STARTS;
+    model->maximum.log_likelihood = -INFINITY;
     for (int start = 0; start < starts; start++) {
         double parameters[MC_MAX_PARAMETERS];
         choose_start(model, start, parameters);
-        mc_maximum found = mc_maximise(&likelihood, parameters, MC_PRECISE);
-        if (start == 0 || found.log_likelihood > model->maximum.log_likelihood + 1e-7) {
+        mc_maximum found = mc_maximise(&likelihood, parameters, MC_QUICK);
+        if (!found.converged || found.log_likelihood > model->maximum.log_likelihood) {
+            found = mc_maximise(&likelihood, parameters, MC_PRECISE);
+        }
+        if (found.log_likelihood > model->maximum.log_likelihood + 1e-7) {
             model->maximum = found;
             memcpy(model->parameters, parameters, model->parameter_count * sizeof *parameters);
         }

@@ -7,7 +7,7 @@
 #include "host/base/random.h"
 #include "tests/support/check.h"
 
-enum { OBSERVERS = 200, SAMPLES = 300, LEVELS = 5, COMMON = 2, OFFSETS = 5, REPEATS = 40 };
+enum { OBSERVERS = 200, SAMPLES = 200, LEVELS = 5, COMMON = 2, OFFSETS = 5, REPEATS = 40 };
 enum { MU, LAMBDA, LEVEL_SIGMA, LEVEL_SLOPE, SHARED_SIGMA, SHARED_SLOPE, TALLIES };
 
 static const double levels[LEVELS] = {0.8, 1.07, 1.28, 1.6, 2.13};

@@ -48,6 +48,11 @@ def test_shared_prior_reaches_the_maximum(human):
     assert column(rows, "prior_slope") == approx([-2.6, -2.8, -4.7, -7.5, -6.6, -3.8], abs=0.06)
 
 
+def test_per_level_escapes_local_maxima(human):
+    rows = [row for row in human.models if row["model"] == "per-level"][:2]
+    assert column(rows, "log_likelihood") == approx([-3235.036, -3436.354], abs=0.01)  # SciPy
+
+
 def test_the_report_withholds_what_is_poorly_determined(human):
     assert human.page.count("This observer is poorly determined") == 2
     priors = [path.name for path in (human.out / "plots").glob("*-prior.svg")]
