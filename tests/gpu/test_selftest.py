@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from harness import mcrig, write_config, write_json
+from harness import BUILD, mcrig, write_config, write_json
 
 CHECKS = ("start", "frames", "statistics", "texture", "speed")
 
@@ -22,7 +22,12 @@ def failures(result):
 
 
 def test_selftest_with_no_gpu_and_no_display_says_what_it_left_out(config):
-    result = mcrig("selftest", config, env={"CUDA_VISIBLE_DEVICES": "-1"})
+    env = {
+        "CUDA_VISIBLE_DEVICES": "-1",
+        "LD_PRELOAD": str(BUILD / "tests" / "gpu" / "keep_libraries.so"),
+        "ASAN_OPTIONS": "verify_asan_link_order=0",
+    }
+    result = mcrig("selftest", config, env=env)
     found = outcomes(result)
     assert [found["cpu", check][0] for check in CHECKS[:3]] == ["ok"] * 3
     assert "read back within" in found["cpu", "texture"][1]

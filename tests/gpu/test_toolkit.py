@@ -34,7 +34,7 @@ def test_the_program_starts_without_any_cuda_library_and_holds_no_double(toolkit
 
 
 def test_the_real_libraries_load_and_say_that_there_is_no_gpu(toolkit, tmp_path):
-    hidden = {"CUDA_VISIBLE_DEVICES": "-1"}
+    hidden = {"CUDA_VISIBLE_DEVICES": "-1", "SDL_VIDEODRIVER": "dummy"}
     config = write_config(tmp_path)
     report = mcrig("selftest", config, "--backend", "cuda", status=1, env=hidden).stdout
     assert re.search(r"^cuFFT: libcufft\.so\.\d+, version \d{5}$", report, re.M)
