@@ -76,7 +76,10 @@ bool mc_engine_check(mc_engine *engine, const mc_engine_setup *setup, mc_error *
     mc_spectrum spectrum = {0};
     float *frames = malloc(2 * pixels * sizeof *frames);
     bool ok = (frames && build_white_spectrum(setup, &spectrum)) || mc_fail_memory(error);
-    mc_engine *cpu = ok ? mc_cpu_backend.create(setup, error) : NULL;
+    // Three frames are not worth starting threads for.
+    mc_engine_setup cpu_setup = {
+        .width_px = setup->width_px, .height_px = setup->height_px, .threads = 1};
+    mc_engine *cpu = ok ? mc_cpu_backend.create(&cpu_setup, error) : NULL;
     ok = cpu && compare(engine, cpu, &spectrum, frames, pixels, error);
     mc_engine_close(cpu);
     free(spectrum.runs);
