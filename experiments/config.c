@@ -49,6 +49,8 @@ static bool parse_sections(const cJSON *json, const mc_rig *other_rig, mc_config
     }
     if (other_rig) {
         config->rig = *other_rig;
+    } else if (!mc_json_get(json, "rig")) {
+        return mc_reject(error, "rig is missing; add that section, or name a file with --rig");
     } else if (!mc_rig_parse(mc_json_get(json, "rig"), &config->rig, error)) {
         return false;
     }

@@ -58,6 +58,8 @@ static bool write_files(const mc_fit *fit, const char *folder, mc_error *error) 
                  mc_make_folder(path.text, error) &&
                  mc_write_page(fit, folder, outputs[i].stream, error);
         }
+        ok = ok && ((fflush(outputs[i].stream) == 0 && !ferror(outputs[i].stream)) ||
+                    mc_fail(error, "cannot write %s: %s", outputs[i].path.text, strerror(errno)));
     }
     for (size_t i = 0; i < MC_COUNT(files); i++) {
         ok = ok && mc_commit_result(&outputs[i], error);

@@ -13,6 +13,22 @@ static bool same_group(const mc_group *a, const mc_group *b) {
     return same;
 }
 
+// "s01" beside "S01" is more often a slip than a second person.
+static void note_similar_observer(mc_study *study, const char *observer) {
+    for (size_t i = 0; i < study->group_count; i++) {
+        const char *earlier = study->groups[i].observer;
+        if (strcasecmp(earlier, observer) == 0) {
+            if (strcmp(earlier, observer) != 0) {
+                mc_study_note(study, mc_arena_format(&study->arena,
+                                                     "The observers \"%s\" and \"%s\" differ only "
+                                                     "in case, and are fitted apart.",
+                                                     earlier, observer));
+            }
+            return;
+        }
+    }
+}
+
 static bool add_group(mc_study *study, const mc_group *key, mc_error *error) {
     if (study->group_count == MC_MAX_GROUPS) {
         return mc_reject(error,
@@ -20,6 +36,7 @@ static bool add_group(mc_study *study, const mc_group *key, mc_error *error) {
                          "does a --by column change from trial to trial?",
                          MC_MAX_GROUPS);
     }
+    note_similar_observer(study, key->observer);
     mc_group *group = &study->groups[study->group_count++];
     *group = *key;
     group->observer = mc_arena_format(&study->arena, "%s", key->observer);

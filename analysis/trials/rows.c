@@ -39,9 +39,12 @@ static bool read_answer(const mc_sheet *sheet, size_t row, mc_cell *cell, mc_err
     if (sheet->trials < 0) {
         int yes = -1;
         if (!mc_table_flag(sheet->table, row, sheet->response, &yes, error)) {
-            return sheet->source->is_log ? false
-                                         : mc_error_within(error, "answers (for counts, name the "
-                                                                  "totals with --trials)");
+            return sheet->source->is_log
+                       ? false
+                       : mc_reject(
+                             error,
+                             "%s. If the column holds counts, name their totals with --trials",
+                             error->message);
         }
         *cell = (mc_cell){.n = 1, .k = yes < 0 ? NAN : (double)yes};
         return true;

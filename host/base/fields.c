@@ -53,6 +53,10 @@ static bool reject_value(const mc_field *field, const char *section, const char 
                          mc_error *error) {
     char allowed[512];
     describe_allowed(field, allowed, sizeof allowed);
+    const char *first = value + (*value == '[');
+    if (field->min < field->max && first[0] == '"' && first[1] && strchr("-0123456789", first[1])) {
+        mc_text_append(allowed, sizeof allowed, "; numbers take no quotes or units");
+    }
     return mc_reject(error, "%s%s%s is %.200s; it must be %s", section, dot_after(section),
                      field->key, value, allowed);
 }
@@ -168,7 +172,9 @@ bool mc_fields_override(const cJSON *object, const char *section, const mc_field
             return mc_reject(error, "%s has both %s and %s; keep one", section, value->string,
                              found.field->alternative);
         }
-        if (!store(found.field, value, (char *)target + found.offset)) {
+        // With only nested keys there may be no target.
+        if (found.field->kind != MC_FIELD_NESTED &&
+            !store(found.field, value, (char *)target + found.offset)) {
             char *printed = cJSON_PrintUnformatted(value);
             reject_value(found.field, section, printed ? printed : "wrong", error);
             cJSON_free(printed);

@@ -1,5 +1,6 @@
 #include "host/base/json.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -104,6 +105,18 @@ static const char *syntax_hint(const char *text, const char *at) {
     if (follows_extra_comma(text, at)) {
         return "remove the comma before the closing bracket";
     }
+    if (!text[strspn(text, " \t\n")]) {
+        return "it is empty";
+    }
+    // Where a key should start, cJSON stops one byte further on.
+    for (const char *near = at - (at > text); near <= at; near++) {
+        if (*near == '#' || strncmp(near, "//", 2) == 0 || strncmp(near, "/*", 2) == 0) {
+            return "JSON has no comments; notes can go in a \"description\" key";
+        }
+        if (*near == '\'' || strncmp(near, "\u201C", 3) == 0 || strncmp(near, "\u201D", 3) == 0) {
+            return "quotes must be plain double ones, \"like these\"";
+        }
+    }
     at += *at == '-' || *at == '+';
     if (strncasecmp(at, "nan", 3) == 0 || strncasecmp(at, "inf", 3) == 0) {
         return "numbers must be finite";
@@ -111,8 +124,8 @@ static const char *syntax_hint(const char *text, const char *at) {
     if (!*at) {
         return "the text ends too soon; look for a missing bracket or quote";
     }
-    return "look just before here for a missing or extra comma, quote or bracket, a decimal comma "
-           "or a comment";
+    return "look just before here for a missing or extra comma, quote or bracket, or a decimal "
+           "comma";
 }
 
 cJSON *mc_json_parse(const char *text, const char *name, mc_error *error) {
@@ -121,7 +134,13 @@ cJSON *mc_json_parse(const char *text, const char *name, mc_error *error) {
     if (!check_depth(&place)) {
         goto failed;
     }
+    // cJSON reports a failed allocation as it does a syntax error.
+    errno = 0;
     json = cJSON_ParseWithOpts(text, &place.at, true);
+    if (!json && errno == ENOMEM) {
+        mc_fail(error, "out of memory while reading %s", name);
+        return NULL;
+    }
     if (!json) {
         mc_reject(error, "not valid JSON: %s", syntax_hint(text, place.at));
         goto failed;

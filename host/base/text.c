@@ -43,6 +43,31 @@ static bool convert(const char *encoding, const char *bytes, size_t size, char *
     return whole;
 }
 
+// The length of the UTF-8 character of several bytes that starts here; 0 if none does.
+static size_t sequence_length(const char *at, size_t size) {
+    unsigned char lead = (unsigned char)at[0];
+    size_t length = lead < 0xC2 || lead > 0xF4 ? 0 : 2 + (lead >= 0xE0) + (lead >= 0xF0);
+    for (size_t i = 1; i < length; i++) {
+        if (i == size || (at[i] & 0xC0) != 0x80) {
+            return 0;
+        }
+    }
+    return length;
+}
+
+// Windows-1252 text hardly ever looks like UTF-8, so such a file is UTF-8 that something damaged.
+// Reading it as Windows-1252 would garble every accent.
+static bool is_mostly_utf8(const char *bytes, size_t size) {
+    size_t sequences = 0, strays = 0;
+    for (size_t i = 0; i < size;) {
+        size_t length = sequence_length(bytes + i, size - i);
+        sequences += length > 0;
+        strays += length == 0 && bytes[i] & 0x80;
+        i += length ? length : 1;
+    }
+    return sequences > strays;
+}
+
 static void unify_line_endings(char *text) {
     char *kept = text;
     for (const char *at = text; *at; at++) {
@@ -70,8 +95,11 @@ char *mc_text_decode(const char *bytes, size_t size, const char *name, mc_error 
         return NULL;
     }
     size_t length = 0;
-    bool whole = convert(encoding ? encoding : "UTF-8", bytes, size, text, room, &length) ||
-                 (!encoding && convert("WINDOWS-1252", bytes, size, text, room, &length));
+    bool whole = convert(encoding ? encoding : "UTF-8", bytes, size, text, room, &length);
+    if (!whole && !encoding) {
+        encoding = is_mostly_utf8(bytes, size) ? "UTF-8" : NULL;
+        whole = !encoding && convert("WINDOWS-1252", bytes, size, text, room, &length);
+    }
     text[length] = '\0';
     whole = whole && strlen(text) == length;
     unify_line_endings(text);

@@ -22,7 +22,11 @@ static void faults_give_line_and_column(void **state) {
     assert_refused("{\"a\": 1 \"b\": 2}", "line 1, column 9: not valid JSON");
     assert_refused("{} x", "column 4: not valid JSON");
     assert_refused("{\"a\": 1", "ends too soon");
-    assert_refused("", "ends too soon");
+    assert_refused(" \n", "it is empty");
+    assert_refused("// note\n{}", "JSON has no comments");
+    assert_refused("{\"a\": 1, # note\n\"b\": 2}", "JSON has no comments");
+    assert_refused("{'a': 1}", "quotes must be plain");
+    assert_refused("{\"a\": \u201Cb\u201D}", "quotes must be plain");
     assert_refused("{\"a\": 1,\n}", "remove the comma");
     assert_refused("{\"a\": [1, ]}", "remove the comma");
     assert_refused("[1]", "expected an object");

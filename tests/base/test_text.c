@@ -24,6 +24,7 @@ static void each_encoding_becomes_utf8(void **state) {
     assert_decodes(BYTES("\xFE\xFF\0x\0\n\0\xE9\x20\xAC"), expected);
     assert_decodes(BYTES("x\0\n\0\xE9\0\xAC\x20"), expected);
     assert_decodes(BYTES("\0x\0\n\0\xE9\x20\xAC"), expected);
+    assert_decodes(BYTES("\x93\xC9\x94"), "\xE2\x80\x9C\xC3\x89\xE2\x80\x9D");
     assert_decodes(BYTES(""), "");
 }
 
@@ -46,6 +47,8 @@ static void what_is_not_text_is_refused_with_its_line(void **state) {
     assert_contains(error.message, "t, line 2: this is not UTF-8, UTF-16 or Windows-1252 text");
     assert_null(mc_text_decode(BYTES("\xEF\xBB\xBFx\n\n\xE9x"), "t", &error));
     assert_contains(error.message, "line 3: this is not UTF-8 text");
+    assert_null(mc_text_decode(BYTES("Zo\xC3\xAB\nZo\xEB\nZo\xC3\xAB"), "t", &error));
+    assert_contains(error.message, "line 2: this is not UTF-8 text");
     assert_null(mc_text_decode(BYTES("\xFF\xFEx\0y"), "t", &error));
     assert_int_equal(error.status, MC_BAD_INPUT);
 }
