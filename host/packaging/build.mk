@@ -16,7 +16,8 @@ package_libs = $(shell pkg-config --silence-errors --libs $(1))
 
 CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2)
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 \
-    -Wno-format-truncation $(if $(WERROR),-Werror)
+    -Wno-format-truncation $(if $(findstring clang,$(CC)),-Wno-unknown-warning-option) \
+    $(if $(WERROR),-Werror)
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined \
     -fsanitize=float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer)
 SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -DMC_VERSION='"$(VERSION)"' -I. -I$(GENERATED) \

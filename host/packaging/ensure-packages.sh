@@ -1,7 +1,7 @@
 #!/bin/sh
 # Usage: ensure-packages.sh GROUP...
 # Installs what is missing from those groups of packages.txt. Without apt it only lists them.
-set -eu
+set -euf
 [ -z "${MCRIG_SKIP_PACKAGES:-}" ] || exit 0
 
 wanted=$(for group in "$@"; do sed -n "s/^$group //p" "$(dirname "$0")/packages.txt"; done | xargs)
@@ -12,11 +12,19 @@ if ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
     exit 0
 fi
 
-installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p')
-missing=
-for package in $wanted; do
-    echo "$installed" | grep -qxF "$package" || missing="$missing $package"
-done
+find_missing() {
+    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' | sed -n 's/^installed //p')
+    missing=
+    for package in $wanted; do
+        name=${package%\?}
+        if ! echo "$installed" | grep -qxF "$name" &&
+            { [ "$name" = "$package" ] || apt-cache show "$name" >/dev/null 2>&1; }; then
+            missing="$missing $name"
+        fi
+    done
+}
+
+find_missing
 [ -n "$missing" ] || exit 0
 
 as_root=
@@ -29,5 +37,7 @@ if [ "$(id -u)" -ne 0 ]; then
 fi
 echo "Installing the missing packages with apt-get:$missing" >&2
 $as_root apt-get update -qq || echo "Could not refresh the package lists; trying the old ones." >&2
+# The new lists may offer a package that the old ones lacked.
+find_missing
 # shellcheck disable=SC2086
 $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing

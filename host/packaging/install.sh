@@ -21,15 +21,13 @@ data=$prefix/share/mcrig
 manual=$prefix/share/doc/mcrig
 list=$stage$data/installed-files
 
-# Writes standard input to the path $2 with the mode $1.
+# Usage: put SOURCE TARGET [MODE]
 put() {
-    local target=$stage$2
-    if ! { mkdir -p "${target%/*}" && cat >"$target.part" && chmod "$1" "$target.part"; }; then
-        rm -f "$target.part"
-        fail "Cannot write $target."
-    fi
     echo "$2" >>"$list"
-    mv -f "$target.part" "$target"
+    install -D -T -m "${3:-644}" "$1" "$stage$2" || {
+        rm -f "$stage$2"
+        exit 1
+    }
 }
 
 # The folder under the prefix that Python already searches, if it has one.
@@ -49,43 +47,42 @@ pkg_config_path() {
 install_library() {
     local folder soname=${SHARED_LIBRARY##*/}
     folder=$(absolute "${LIBDIR:-$prefix/lib}")
-    put 644 "$folder/$soname" <"$SHARED_LIBRARY"
+    put "$SHARED_LIBRARY" "$folder/$soname"
     echo "$folder/libmcrig.so" >>"$list"
     ln -sf "$soname" "$stage$folder/libmcrig.so"
-    put 644 "$prefix/include/mcrig.h" <"$PUBLIC_HEADER"
+    put "$PUBLIC_HEADER" "$prefix/include/mcrig.h"
     sed -e "s|@LIBDIR@|$(pkg_config_path "$folder")|" -e "s|@VERSION@|$VERSION|" \
-        -e "s|@INCLUDEDIR@|$(pkg_config_path "$prefix/include")|" "$PKG_CONFIG_TEMPLATE" |
-        put 644 "$folder/pkgconfig/mcrig.pc"
-    put 644 "$manual/example.c" <"$LIBRARY_EXAMPLE"
-    put 644 "$(absolute "${PYTHONDIR:-$(python_folder)}")/mcrig.py" <"$PYTHON_MODULE"
+        -e "s|@INCLUDEDIR@|$(pkg_config_path "$prefix/include")|" "$PKG_CONFIG_TEMPLATE" >"$scratch"
+    put "$scratch" "$folder/pkgconfig/mcrig.pc"
+    put "$LIBRARY_EXAMPLE" "$manual/example.c"
+    put "$PYTHON_MODULE" "$(absolute "${PYTHONDIR:-$(python_folder)}")/mcrig.py"
 }
 
 install_files() {
-    local file page
-    page=$(sh host/packaging/man-page.sh "$PROGRAM")
-    put 755 "$prefix/bin/mcrig" <"$PROGRAM"
+    local file
+    put "$PROGRAM" "$prefix/bin/mcrig" 755
     install_library
     find configs -name '*.json' | while read -r file; do
-        put 644 "$data/$file" <"$file"
+        put "$file" "$data/$file"
     done
-    put 644 "$data/configs/figure6.json" <analysis/ideal/figure6.json
+    put analysis/ideal/figure6.json "$data/configs/figure6.json"
     find docs -type f | while read -r file; do
-        put 644 "$manual/$file" <"$file"
+        put "$file" "$manual/$file"
     done
-    [ ! -f README.md ] || put 644 "$manual/README.md" <README.md
-    put 644 "$prefix/share/man/man1/mcrig.1" <<<"$page"
-    put 644 "$prefix/share/bash-completion/completions/mcrig" <host/packaging/completion.bash
+    [ ! -f README.md ] || put README.md "$manual/README.md"
+    sh host/packaging/man-page.sh "$PROGRAM" >"$scratch"
+    put "$scratch" "$prefix/share/man/man1/mcrig.1"
+    put host/packaging/completion.bash "$prefix/share/bash-completion/completions/mcrig"
 }
 
 # Files that the user added stay, and so do their folders.
 remove_files() {
-    local file folder
+    local file folder files=()
     while IFS= read -r file; do
-        rm -f -- "$stage$file"
-        if [ "${file##*/}" = mcrig.py ]; then
-            rm -f -- "$stage${file%/*}"/__pycache__/mcrig.*.pyc
-        fi
+        files+=("$stage$file")
+        [ "${file##*/}" != mcrig.py ] || files+=("$stage${file%/*}"/__pycache__/mcrig.*.pyc)
     done <"$list"
+    rm -f -- "${files[@]}"
     rm -- "$list"
     for folder in "$stage$data" "$stage$manual"; do
         [ ! -d "$folder" ] || find "$folder" -depth -type d -empty -delete
@@ -111,6 +108,8 @@ if ! mkdir -p "$stage$data" 2>/dev/null || [ ! -w "$stage$data" ]; then
 fi
 [ ! -f "$list" ] || remove_files
 mkdir -p "$stage$data"
+scratch=$(mktemp)
+trap 'rm -f "$scratch"' EXIT
 install_files
 refresh_loader
 echo "Installed $stage$prefix/bin/mcrig. \`mcrig init\` writes a first experiment."
