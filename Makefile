@@ -5,8 +5,9 @@ JOBS ?= $(shell nproc)
 GOALS := $(or $(MAKECMDGOALS),all)
 
 GROUPS := $(if $(filter-out clean uninstall,$(GOALS)),build)
-GROUPS += $(if $(filter test% fuzz bench,$(GOALS)),test)
-GROUPS += $(if $(filter lint format fuzz,$(GOALS)),lint)
+# The linters read the tests too, and so need cmocka's headers and NumPy's types.
+GROUPS += $(if $(filter test% lint% fuzz bench%,$(GOALS)),test)
+GROUPS += $(if $(filter lint% format,$(GOALS)),lint)
 GROUPS += $(filter deb fuzz,$(GOALS))
 
 .PHONY: $(GOALS) delegate

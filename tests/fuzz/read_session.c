@@ -137,8 +137,9 @@ bool read_calibration(const char *bytes, size_t size) {
     bool accepted = json && mc_calibration_parse(json, &calibration, &error);
     if (accepted) {
         mc_mean_grey mean = mc_calibration_mean(&calibration, &(mc_rig){.gamma = 2.2}, 255);
-        require(mean.code >= 0 && mean.code <= 255 && mean.luminance >= 0 && mean.luminance <= 1);
-        require(isfinite(calibration.black_luminance));
+        double black = calibration.black_luminance;
+        require(isfinite(black) && mean.code >= 0 && mean.code <= 255);
+        require(mean.luminance >= black && mean.luminance <= black + 1);
         mc_calibration_release(&calibration);
     }
     cJSON_Delete(json);
