@@ -117,19 +117,14 @@ static void any_call_may_fail_with_a_clear_error_and_no_leak(void **state) {
     int all_calls = double_calls(NULL);
     assert_ok(ok, error);
     require(working_calls > 0);
-    for (int sticky = 0; sticky <= 1; sticky++) {
-        for (int call = 1; call <= all_calls; call++) {
-            double_settings *rig = double_reset();
-            rig->fail_at = call;
-            rig->sticky = sticky;
-            make_a_movie(&ok, &error);
-            require(double_failed_call() && ok == (call > working_calls));
-            if (!ok) {
-                assert_int_equal(error.status, MC_FAILED);
-                assert_contains(error.message, double_failed_call());
-            }
-            assert_int_equal(double_resources_held(), 0);
+    for (double_failure failure = {0}; double_next_failure(&failure, all_calls);) {
+        make_a_movie(&ok, &error);
+        require(double_failed_call() && ok == (failure.call > working_calls));
+        if (!ok) {
+            assert_int_equal(error.status, MC_FAILED);
+            assert_contains(error.message, double_failed_call());
         }
+        assert_int_equal(double_resources_held(), 0);
     }
 }
 

@@ -184,24 +184,19 @@ static void any_call_may_fail_and_is_named_with_no_leak_and_no_wrong_frame(void 
     int all_calls = double_calls(NULL);
     assert_ok(ok, told);
     require(working_calls > 0);
-    for (int sticky = 0; sticky <= 1; sticky++) {
-        for (int call = 1; call <= all_calls; call++) {
-            double_settings *rig = double_reset();
-            rig->fail_at = call;
-            rig->sticky = sticky;
-            run_a_trial(&ok, &told);
-            require(double_failed_call());
-            if (call > working_calls) {
-                require(ok);
-            } else if (sticky) {
-                require(!ok && told.status == MC_FAILED);
-                assert_contains(told.message, " gave ");
-            } else {
-                assert_contains(told.message, double_failed_call());
-            }
-            assert_int_equal(double_resources_held(), 0);
-            assert_int_equal(glGetError(), GL_NO_ERROR);
+    for (double_failure failure = {0}; double_next_failure(&failure, all_calls);) {
+        run_a_trial(&ok, &told);
+        require(double_failed_call());
+        if (failure.call > working_calls) {
+            require(ok);
+        } else if (failure.sticky) {
+            require(!ok && told.status == MC_FAILED);
+            assert_contains(told.message, " gave ");
+        } else {
+            assert_contains(told.message, double_failed_call());
         }
+        assert_int_equal(double_resources_held(), 0);
+        assert_int_equal(glGetError(), GL_NO_ERROR);
     }
 }
 

@@ -41,6 +41,14 @@ double_settings *double_reset(void) {
     return &settings;
 }
 
+bool double_next_failure(double_failure *failure, int calls_made) {
+    failure->sticky = failure->call > 0 && !failure->sticky;
+    failure->call += !failure->sticky;
+    double_reset()->fail_at = failure->call <= calls_made ? failure->call : 0;
+    settings.sticky = failure->sticky;
+    return settings.fail_at > 0;
+}
+
 int double_calls(const char *name) {
     pthread_mutex_lock(&lock);
     int total = 0;

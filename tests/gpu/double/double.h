@@ -32,3 +32,13 @@ int double_calls(const char *name);
 const char *double_failed_call(void);
 // Allocations, streams, events, plans, registrations and loaded libraries.
 int double_resources_held(void);
+
+// Starts zeroed.
+typedef struct {
+    int call;
+    bool sticky;
+} double_failure;
+
+// Resets, and arms the next failure: each call in turn, passing and then sticky.
+// False after the last.
+bool double_next_failure(double_failure *failure, int calls_made);
