@@ -7,6 +7,7 @@
 
 static const char *const types[] = {"speed_2afc", NULL};
 static const char *const designs[] = {"constant", "staircase", "quest", NULL};
+static const char *const quest_targets[] = {"bias", "curve", NULL};
 
 #define PROTOCOL(member, kind) MC_FIELD(mc_protocol, member, MC_FIELD_##kind)
 
@@ -29,6 +30,7 @@ static const mc_field protocol_fields[] = {
     {PROTOCOL(staircase_down, INTEGER), .min = 1, .max = 6, .fallback = 2},
     {PROTOCOL(staircase_step, NUMBER), .min = 0.001, .max = 2, .fallback = 0.2},
     {PROTOCOL(staircase_min_step, NUMBER), .min = 0.001, .max = 2, .fallback = 0.05},
+    {PROTOCOL(quest_target, CHOICE), .choices = quest_targets},
     {PROTOCOL(instructions, TEXT)},
     {.key = "conditions", .kind = MC_FIELD_NESTED},
     {0}};

@@ -9,6 +9,7 @@
 enum { MC_MAX_CONDITIONS = 32, MC_MAX_TRIALS = 100000, MC_LABEL_MAX = 64 };
 
 typedef enum { MC_DESIGN_CONSTANT, MC_DESIGN_STAIRCASE, MC_DESIGN_QUEST } mc_design_kind;
+typedef enum { MC_QUEST_BIAS, MC_QUEST_CURVE } mc_quest_target;
 
 typedef struct {
     char name[MC_LABEL_MAX + 1];
@@ -29,6 +30,7 @@ typedef struct {
     int practice_trials, max_repeats;
     int staircase_down;
     double staircase_step, staircase_min_step;
+    mc_quest_target quest_target;
     bool lists_conditions;
     int condition_count; // at least 1
     mc_condition conditions[MC_MAX_CONDITIONS];

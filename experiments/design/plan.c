@@ -123,7 +123,8 @@ static void start_tracks(mc_plan *plan) {
                                                      .from_top = place.within == 0};
             mc_staircase_start(&plan->staircases[track]);
         } else if (plan->quests) {
-            mc_quest_start(&plan->quests[track], least, greatest);
+            mc_quest_start(&plan->quests[track], least, greatest,
+                           protocol->quest_target == MC_QUEST_BIAS);
         }
     }
 }

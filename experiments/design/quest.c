@@ -11,7 +11,8 @@ static double binary_entropy(double p) {
     return -p * log(p) - (1 - p) * log(1 - p);
 }
 
-void mc_quest_start(mc_quest *quest, double least, double greatest) {
+void mc_quest_start(mc_quest *quest, double least, double greatest, bool midpoint_only) {
+    quest->midpoint_only = midpoint_only;
     quest->least = least;
     quest->spacing = (greatest - least) / LAST;
     for (int w = 0; w < MC_QUEST_WIDTHS; w++) {
@@ -41,14 +42,37 @@ static double information_at(const mc_quest *quest, int place) {
     return binary_entropy(faster) - noise;
 }
 
+// The expected fall in the midpoint's posterior variance. Its entropy would not do: that runs out
+// once the posterior fits in one step of the grid.
+static double variance_removed_at(const mc_quest *quest, int place, double mean_midpoint) {
+    double faster = 0;
+    double covariance = 0;
+    for (int w = 0; w < MC_QUEST_WIDTHS; w++) {
+        for (int midpoint = 0; midpoint <= LAST; midpoint++) {
+            double joint =
+                quest->posterior[w][midpoint] * quest->faster[w][LAST + place - midpoint];
+            faster += joint;
+            covariance += joint * (midpoint - mean_midpoint);
+        }
+    }
+    return covariance * covariance / (faster * (1 - faster));
+}
+
 double mc_quest_place(const mc_quest *quest) {
-    int best = 0;
-    double most = -INFINITY;
+    double mean_midpoint = 0;
+    for (int i = 0; i < MC_QUEST_WIDTHS * MC_QUEST_PLACES; i++) {
+        mean_midpoint +=
+            quest->posterior[i / MC_QUEST_PLACES][i % MC_QUEST_PLACES] * (i % MC_QUEST_PLACES);
+    }
+    // The margin settles ties the same way on every machine. With nothing to gain, test the mean.
+    const double margin = 1e-10;
+    int best = (int)lround(mean_midpoint);
+    double most = 0;
     for (int place = 0; place <= LAST; place++) {
-        double information = information_at(quest, place);
-        // The margin settles ties the same way on every machine.
-        if (information > most + 1e-10) {
-            most = information;
+        double gain = quest->midpoint_only ? variance_removed_at(quest, place, mean_midpoint)
+                                           : information_at(quest, place);
+        if (gain > most + margin) {
+            most = gain;
             best = place;
         }
     }

@@ -1,6 +1,6 @@
 // A Bayesian adaptive track in the manner of QUEST+: a grid posterior over the psychometric curve's
-// midpoint and width, and each trial placed where the answer is expected to tell most about both.
-// Everything is in log speed.
+// midpoint and width, and each trial placed where the answer is expected to tell most about both,
+// or about the midpoint alone. Everything is in log speed.
 #pragma once
 
 #include <stdbool.h>
@@ -9,6 +9,7 @@ enum { MC_QUEST_PLACES = 41, MC_QUEST_WIDTHS = 16 };
 
 typedef struct {
     double least, spacing;
+    bool midpoint_only;
     // Midpoints and trials share one grid, so the curve depends only on their difference.
     double faster[MC_QUEST_WIDTHS][2 * MC_QUEST_PLACES - 1];
     double entropy[MC_QUEST_WIDTHS][2 * MC_QUEST_PLACES - 1];
@@ -16,7 +17,7 @@ typedef struct {
 } mc_quest;
 
 // The prior is flat over midpoints in the range, and over log widths from 1/40 of it to all of it.
-void mc_quest_start(mc_quest *quest, double least, double greatest);
+void mc_quest_start(mc_quest *quest, double least, double greatest, bool midpoint_only);
 double mc_quest_place(const mc_quest *quest);
 // `place` is taken to the nearest point of the grid.
 void mc_quest_update(mc_quest *quest, double place, bool comparison_faster);

@@ -51,23 +51,31 @@ void mc_font_close(mc_font *font) {
     }
 }
 
+// SDL_ttf pads wrapped text to the full width, which would spoil centring.
+static int inked_width(const SDL_Surface *rgba) {
+    int width = 1;
+    for (int y = 0; y < rgba->h; y++) {
+        const Uint8 *row = (const Uint8 *)rgba->pixels + y * rgba->pitch;
+        for (int x = width; x < rgba->w; x++) {
+            width = row[4 * x + 3] ? x + 1 : width;
+        }
+    }
+    return width;
+}
+
 bool mc_label_set(mc_label *label, const mc_font *font, const char *text, mc_error *error) {
     mc_label_release(label);
-    // SDL_ttf before 2.20 pads a wrapped line to the full width, which would spoil centring.
-    int line_px = 0;
-    bool one_line = !strchr(text, '\n') && TTF_SizeUTF8(font->handle, text, &line_px, NULL) == 0 &&
-                    line_px <= font->wrap_px;
     SDL_Color black = {0, 0, 0, 255};
     SDL_Surface *drawn =
-        one_line ? TTF_RenderUTF8_Blended(font->handle, text, black)
-                 : TTF_RenderUTF8_Blended_Wrapped(font->handle, text, black, (Uint32)font->wrap_px);
+        TTF_RenderUTF8_Blended_Wrapped(font->handle, text, black, (Uint32)font->wrap_px);
     SDL_Surface *rgba = drawn ? SDL_ConvertSurfaceFormat(drawn, SDL_PIXELFORMAT_RGBA32, 0) : NULL;
     SDL_FreeSurface(drawn);
     if (!rgba) {
         return mc_fail(error, "cannot draw the text \"%.60s\": %s", text, SDL_GetError());
     }
-    *label = (mc_label){mc_gl_rgba_texture(rgba->w, rgba->h, rgba->pitch / 4, rgba->pixels),
-                        rgba->w, rgba->h};
+    int width = inked_width(rgba);
+    *label = (mc_label){mc_gl_rgba_texture(width, rgba->h, rgba->pitch / 4, rgba->pixels), width,
+                        rgba->h};
     SDL_FreeSurface(rgba);
     return mc_gl_check("drawing text", error);
 }

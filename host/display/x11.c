@@ -22,7 +22,8 @@ static XRRScreenResources *open_resources(Display **display) {
 }
 
 static mc_gamma_ramp classify_ramp(const XRRCrtcGamma *ramp) {
-    if (!ramp || ramp->size < 2) {
+    // A server that applies no ramp may leave it all zero.
+    if (!ramp || ramp->size < 2 || ramp->green[ramp->size - 1] == 0) {
         return MC_RAMP_UNKNOWN;
     }
     const unsigned short *channels[] = {ramp->red, ramp->green, ramp->blue};

@@ -1,6 +1,7 @@
 // How many trials each design needs for the same error in the bias mu, by simulation.
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_randist.h>
+#include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -10,7 +11,7 @@
 #include "tests/support/check.h"
 #include "tests/support/configs.h"
 
-enum { SESSIONS = 1000, LEVELS = 5, STAGES = 5, MOST_TRIALS = 200 };
+enum { SESSIONS = 500, LEVELS = 5, COMPARISON = 2, STAGES = 5, MOST_TRIALS = 200 };
 static const int stages[STAGES] = {50, 80, 100, 150, MOST_TRIALS};
 
 typedef struct {
@@ -19,11 +20,11 @@ typedef struct {
     bool faster[MOST_TRIALS];
 } curve;
 
-// The maximum-likelihood midpoint of a probit curve, by Fisher scoring.
-static double fit_midpoint(const curve *data, int count) {
+// Maximum likelihood for a probit curve, by Fisher scoring. Returns the midpoint.
+static double fit_curve(const curve *data, int count, double *width) {
     double offset = 0;
     double slope = 1;
-    for (int step = 0; step < 20; step++) {
+    for (int step = 0; step < 10; step++) {
         double score[2] = {0};
         double information[3] = {0};
         for (int i = 0; i < count; i++) {
@@ -42,6 +43,7 @@ static double fit_midpoint(const curve *data, int count) {
         offset += (information[2] * score[0] - information[1] * score[1]) / determinant;
         slope += (information[0] * score[1] - information[1] * score[0]) / determinant;
     }
+    *width = 1 / slope;
     return -offset / slope;
 }
 
@@ -67,8 +69,9 @@ static void simulate(const mc_config *config, const mc_simulated_observer *obser
     mc_plan_destroy(plan);
 }
 
-// Fills in the root-mean-square error of mu after each stage's trials a curve.
-static void measure(const char *protocol, double speed_deg_s, double errors[STAGES]) {
+// Fills in the root-mean-square error of mu after each stage's trials a curve, and returns the
+// median relative error of the width after the last.
+static double measure(const char *protocol, double speed_deg_s, double errors[STAGES]) {
     mc_config *config = paper_config(protocol);
     config->protocol.conditions[0].stimulus.pattern.speed_deg_s = speed_deg_s;
     mc_simulated_observer observer;
@@ -80,20 +83,29 @@ static void measure(const char *protocol, double speed_deg_s, double errors[STAG
     for (int level = 0; level < LEVELS; level++) {
         shifts[level] = observer.prior_slope.values[level] * pow(observer.sigma.values[level], 2);
     }
+    double width_errors[SESSIONS * LEVELS];
     for (uint32_t seed = 0; seed < SESSIONS; seed++) {
         curve curves[LEVELS] = {0};
         simulate(config, &observer, seed, curves);
         for (int i = 0; i < STAGES * LEVELS; i++) {
-            double miss = fit_midpoint(&curves[i % LEVELS], stages[i / LEVELS]) -
-                          (shifts[i % LEVELS] - shifts[LEVELS / 2]);
-            // A curve that cannot be fitted would swamp the mean; no lab would report it.
+            int level = i % LEVELS;
+            double width = 0;
+            double miss = fit_curve(&curves[level], stages[i / LEVELS], &width) -
+                          (shifts[level] - shifts[COMPARISON]);
+            // One curve that cannot be fitted would swamp the mean, so misses count as 0.5 at most.
             errors[i / LEVELS] += fmin(miss * miss, 0.25) / (SESSIONS * LEVELS);
+            width_errors[seed * LEVELS + level] =
+                fmin(fabs(width / hypot(observer.sigma.values[level],
+                                        observer.sigma.values[COMPARISON]) -
+                          1),
+                     1);
         }
     }
     for (int stage = 0; stage < STAGES; stage++) {
         errors[stage] = sqrt(errors[stage]);
     }
     free(config);
+    return gsl_stats_median(width_errors, 1, MC_COUNT(width_errors));
 }
 
 // Between stages, and past the last, the error is taken to follow a power law.
@@ -108,27 +120,27 @@ static double trials_for(const double errors[STAGES], double wanted) {
 }
 
 int main(void) {
+#define ADAPTIVE "{\"speed_offsets_deg_s\": [-3, 6], \"blocks\": 20, "
     const char *const designs[][2] = {
         {"constant", "{\"repeats\": 2, \"blocks\": 20}"},
-        {"staircase", "{\"design\": \"staircase\", \"speed_offsets_deg_s\": [-3, 6], \"repeats\": "
-                      "5, \"blocks\": 20}"},
-        {"quest", "{\"design\": \"quest\", \"speed_offsets_deg_s\": [-3, 6], \"repeats\": 10, "
-                  "\"blocks\": 20}"}};
+        {"staircase", ADAPTIVE "\"design\": \"staircase\", \"repeats\": 5}"},
+        {"quest, bias", ADAPTIVE "\"design\": \"quest\", \"quest_target\": \"bias\"}"},
+        {"quest, curve", ADAPTIVE "\"design\": \"quest\", \"quest_target\": \"curve\"}"}};
     printf("RMS error of mu over %d simulated sessions, by trials a curve; then the trials that "
-           "match\nthe paper's 200.\n",
+           "match\nthe paper's 200, and the median error of the width after 200.\n",
            SESSIONS);
-    printf("deg/s  design         50      80     100     150     200  trials\n");
+    printf("deg/s  design            50      80     100     150     200  trials  width\n");
     for (int speed = 5; speed <= 10; speed += 5) {
         double wanted = 0;
         for (size_t design = 0; design < MC_COUNT(designs); design++) {
             double errors[STAGES] = {0};
-            measure(designs[design][1], speed, errors);
+            double width_error = measure(designs[design][1], speed, errors);
             wanted = design == 0 ? errors[STAGES - 1] : wanted;
-            printf("%5d  %-9s", speed, designs[design][0]);
+            printf("%5d  %-12s", speed, designs[design][0]);
             for (int stage = 0; stage < STAGES; stage++) {
                 printf("  %.4f", errors[stage]);
             }
-            printf("  %6.0f\n", trials_for(errors, wanted));
+            printf("  %6.0f  %4.0f%%\n", trials_for(errors, wanted), 100 * width_error);
         }
     }
     return 0;

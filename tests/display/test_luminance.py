@@ -113,11 +113,13 @@ def test_ten_bits_are_used_where_they_exist(display, tmp_path):
     assert session_of(shown.log)["sittings"][0]["display"]["bits"] == 10
 
 
-def test_the_want_of_ten_bits_and_an_altered_ramp_are_reported(tmp_path):
+@pytest.mark.parametrize(("gamma", "ramp"), [("1:1:1", "identity"), ("1:1:1.05", "altered")])
+def test_the_want_of_ten_bits_and_an_altered_ramp_are_reported(tmp_path, gamma, ramp):
     with x_server() as display:
-        x_tool(display, "xrandr", "--output", "screen", "--gamma", "1.2:1:1")
+        x_tool(display, "xrandr", "--output", "screen", "--gamma", gamma)
         shown = Shown(display, tmp_path, {"bits": 10}, {})
-    assert "gamma ramp is not the identity" in shown.stderr
+    assert session_of(shown.log)["sittings"][0]["display"]["gamma_ramp"] == ramp
+    assert ("gamma ramp is not the identity" in shown.stderr) == (ramp == "altered")
     assert "asks for 10 bits, but the display gives 8" in shown.stderr
 
 

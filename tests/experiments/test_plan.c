@@ -121,17 +121,16 @@ static void staircases_settle_where_theory_says(void **state) {
     }
 }
 
-static void quest_finds_the_curve_and_tests_on_both_sides_of_it(void **state) {
-    (void)state;
+// Returns how far from the true midpoint the later trials lay, on average.
+static double run_quest(bool midpoint_only) {
     mc_random random = mc_random_stream(1, MC_PURPOSE('t', 'e', 's', 't'), 0);
     mc_quest quest;
-    mc_quest_start(&quest, 2, 4);
+    mc_quest_start(&quest, 2, 4, midpoint_only);
     assert_near(mc_quest_place(&quest), 3, 1e-12);
-    int above = 0;
+    double distance = 0;
     for (int trial = 0; trial < 300; trial++) {
         double place = mc_quest_place(&quest);
-        above += place > 3.4;
-        assert_true(trial < 60 || fabs(place - 3.4) < 0.4);
+        distance += trial < 100 ? 0 : fabs(place - 3.4) / 200;
         mc_quest_update(&quest, place, says_faster(place, 3.4, 0.15, &random));
     }
     double midpoint = 0;
@@ -140,7 +139,14 @@ static void quest_finds_the_curve_and_tests_on_both_sides_of_it(void **state) {
                     (2 + 0.05 * (i % MC_QUEST_PLACES));
     }
     assert_near(midpoint, 3.4, 0.05);
-    assert_near(above, 150, 60);
+    return distance;
+}
+
+// A probit curve tells most about both its parameters 1.14 widths from its midpoint.
+static void quest_finds_the_curve_and_tests_where_theory_says(void **state) {
+    (void)state;
+    assert_near(run_quest(false), 1.14 * 0.15, 0.05);
+    assert_near(run_quest(true), 0, 0.06);
 }
 
 int main(void) {
@@ -149,7 +155,7 @@ int main(void) {
         cmocka_unit_test(odd_repeats_balance_across_blocks_and_tracks),
         cmocka_unit_test(repeats_are_bounded_and_never_reuse_a_seed),
         cmocka_unit_test(staircases_settle_where_theory_says),
-        cmocka_unit_test(quest_finds_the_curve_and_tests_on_both_sides_of_it),
+        cmocka_unit_test(quest_finds_the_curve_and_tests_where_theory_says),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
