@@ -4,6 +4,7 @@
 
 // Keeps one slip of the finger from ruling out the true curve.
 #define ASSUMED_LAPSE 0.02
+#define NEGLIGIBLE 1e-9
 
 enum { LAST = MC_QUEST_PLACES - 1 };
 
@@ -29,48 +30,57 @@ void mc_quest_start(mc_quest *quest, double least, double greatest, bool midpoin
     }
 }
 
-// The mutual information of answer and curve, which is the expected fall in posterior entropy.
-static double information_at(const mc_quest *quest, int place) {
-    double faster = 0;
-    double noise = 0;
-    for (int w = 0; w < MC_QUEST_WIDTHS; w++) {
-        for (int midpoint = 0; midpoint <= LAST; midpoint++) {
-            faster += quest->posterior[w][midpoint] * quest->faster[w][LAST + place - midpoint];
-            noise += quest->posterior[w][midpoint] * quest->entropy[w][LAST + place - midpoint];
-        }
+// For each place that a trial could take, means over the posterior.
+typedef struct {
+    double faster[MC_QUEST_PLACES];
+    double other[MC_QUEST_PLACES]; // of P(faster) times the midpoint, or of the answer's entropy
+    double mass, midpoint;
+} expectations;
+
+static void add_scaled(double *restrict sums, const double *restrict terms, double scale) {
+    for (int place = 0; place <= LAST; place++) {
+        sums[place] += scale * terms[place];
     }
-    return binary_entropy(faster) - noise;
 }
 
-// The expected fall in the midpoint's posterior variance. Its entropy would not do: that runs out
-// once the posterior fits in one step of the grid.
-static double variance_removed_at(const mc_quest *quest, int place, double mean_midpoint) {
-    double faster = 0;
-    double covariance = 0;
+static expectations expect(const mc_quest *quest) {
+    expectations mean = {0};
     for (int w = 0; w < MC_QUEST_WIDTHS; w++) {
         for (int midpoint = 0; midpoint <= LAST; midpoint++) {
-            double joint =
-                quest->posterior[w][midpoint] * quest->faster[w][LAST + place - midpoint];
-            faster += joint;
-            covariance += joint * (midpoint - mean_midpoint);
+            double mass = quest->posterior[w][midpoint];
+            if (mass < NEGLIGIBLE) {
+                continue;
+            }
+            const double *faster = &quest->faster[w][LAST - midpoint];
+            mean.mass += mass;
+            mean.midpoint += mass * midpoint;
+            add_scaled(mean.faster, faster, mass);
+            add_scaled(mean.other,
+                       quest->midpoint_only ? faster : &quest->entropy[w][LAST - midpoint],
+                       quest->midpoint_only ? mass * midpoint : mass);
         }
     }
+    return mean;
+}
+
+// The expected fall in the midpoint's variance, or in the whole posterior's entropy.
+static double gain_at(const mc_quest *quest, const expectations *mean, int place) {
+    double faster = mean->faster[place] / mean->mass;
+    if (!quest->midpoint_only) {
+        return binary_entropy(faster) - mean->other[place] / mean->mass;
+    }
+    double covariance = (mean->other[place] - faster * mean->midpoint) / mean->mass;
     return covariance * covariance / (faster * (1 - faster));
 }
 
 double mc_quest_place(const mc_quest *quest) {
-    double mean_midpoint = 0;
-    for (int i = 0; i < MC_QUEST_WIDTHS * MC_QUEST_PLACES; i++) {
-        mean_midpoint +=
-            quest->posterior[i / MC_QUEST_PLACES][i % MC_QUEST_PLACES] * (i % MC_QUEST_PLACES);
-    }
     // The margin settles ties the same way on every machine. With nothing to gain, test the mean.
     const double margin = 1e-10;
-    int best = (int)lround(mean_midpoint);
+    expectations mean = expect(quest);
+    int best = (int)lround(mean.midpoint / mean.mass);
     double most = 0;
     for (int place = 0; place <= LAST; place++) {
-        double gain = quest->midpoint_only ? variance_removed_at(quest, place, mean_midpoint)
-                                           : information_at(quest, place);
+        double gain = gain_at(quest, &mean, place);
         if (gain > most + margin) {
             most = gain;
             best = place;

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { MC_QUEST_PLACES = 41, MC_QUEST_WIDTHS = 16 };
+enum { MC_QUEST_PLACES = 81, MC_QUEST_WIDTHS = 32 };
 
 typedef struct {
     double least, spacing;
@@ -16,7 +16,7 @@ typedef struct {
     double posterior[MC_QUEST_WIDTHS][MC_QUEST_PLACES];
 } mc_quest;
 
-// The prior is flat over midpoints in the range, and over log widths from 1/40 of it to all of it.
+// The prior is flat over midpoints in the range, and over log widths from 1/80 of it to all of it.
 void mc_quest_start(mc_quest *quest, double least, double greatest, bool midpoint_only);
 double mc_quest_place(const mc_quest *quest);
 // `place` is taken to the nearest point of the grid.

@@ -136,7 +136,7 @@ static double run_quest(bool midpoint_only) {
     double midpoint = 0;
     for (int i = 0; i < MC_QUEST_WIDTHS * MC_QUEST_PLACES; i++) {
         midpoint += quest.posterior[i / MC_QUEST_PLACES][i % MC_QUEST_PLACES] *
-                    (2 + 0.05 * (i % MC_QUEST_PLACES));
+                    (2 + quest.spacing * (i % MC_QUEST_PLACES));
     }
     assert_near(midpoint, 3.4, 0.05);
     return distance;
