@@ -5,6 +5,7 @@
 
 #include "analysis/curves/search.h"
 #include "analysis/statistics/trouble.h"
+#include "host/stimulus/log_speed.h"
 
 enum { DEVIANCE = MC_CURVE_ESTIMATES, VALUES };
 

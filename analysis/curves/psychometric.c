@@ -94,11 +94,3 @@ mc_cell mc_next_bin(const mc_cell *cells, size_t count, double trials, size_t *n
     bin.x /= bin.n;
     return bin;
 }
-
-double mc_log_speed(double speed_deg_s) {
-    return log1p(speed_deg_s / 0.3);
-}
-
-double mc_speed_deg_s(double log_speed) {
-    return 0.3 * expm1(log_speed);
-}

@@ -40,7 +40,3 @@ double mc_bernoulli_log_likelihood(double n, double k, double probability);
 // Sparse cells, as from adaptive tracks, are pooled with their neighbours for plots and for the
 // deviance. Returns the bin that starts at *next, with its mean x, and moves *next past it.
 mc_cell mc_next_bin(const mc_cell *cells, size_t count, double trials, size_t *next);
-
-// ln(1 + v / 0.3), for speeds above -0.3 °/s, and its inverse.
-double mc_log_speed(double speed_deg_s);
-double mc_speed_deg_s(double log_speed);

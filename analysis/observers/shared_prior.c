@@ -4,6 +4,7 @@
 
 #include "analysis/observers/internal.h"
 #include "analysis/statistics/trouble.h"
+#include "host/stimulus/log_speed.h"
 
 static double slope_of(const double *parameters, int speed) {
     return parameters[mc_speed_parameter(speed, MC_PULL)] /

@@ -147,8 +147,9 @@ static const char *figure_path(mc_page *page, const mc_group *group, const char 
 
 static bool save_figure(const mc_figure *figure, const char *path, mc_error *error) {
     mc_output output = {0};
-    bool ok = mc_output_open(&output, path, error) &&
-              mc_figure_write(figure, output.stream, error) && mc_commit_result(&output, error);
+    bool ok = mc_output_open(&output, path, error);
+    output.reproducible = true;
+    ok = ok && mc_figure_write(figure, output.stream, error) && mc_output_commit(&output, error);
     mc_output_discard(&output);
     return ok;
 }

@@ -6,10 +6,6 @@
 #include "analysis/statistics/trouble.h"
 #include "host/base/file.h"
 
-// mc_output_commit without waiting for the disk, which takes longer than fitting a curve. Unlike
-// trials, results can be made again after a power cut.
-bool mc_commit_result(mc_output *output, mc_error *error);
-
 void mc_write_curves_csv(const mc_fit *fit, FILE *stream);
 void mc_write_observer_csv(const mc_fit *fit, FILE *stream);
 void mc_write_models_csv(const mc_fit *fit, FILE *stream);

@@ -1,9 +1,7 @@
 #include "analysis/report/report.h"
 
-#include <errno.h>
 #include <locale.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "analysis/report/internal.h"
 
@@ -19,27 +17,13 @@ static const struct {
              {"report.html", NULL}};
 
 static bool check_not_input(const mc_study *study, const char *path, mc_error *error) {
-    struct stat output, input;
-    for (size_t i = 0; stat(path, &output) == 0 && i < study->source_count; i++) {
-        if (stat(study->sources[i].path, &input) == 0 && input.st_dev == output.st_dev &&
-            input.st_ino == output.st_ino) {
+    for (size_t i = 0; i < study->source_count; i++) {
+        if (mc_same_file(study->sources[i].path, path)) {
             return mc_reject(error, "the results would replace the input %s; choose another --out",
                              path);
         }
     }
     return true;
-}
-
-bool mc_commit_result(mc_output *output, mc_error *error) {
-    mc_path temporary = output->temporary;
-    output->temporary.text[0] = '\0';
-    bool ok = mc_output_commit(output, error) &&
-              (!temporary.text[0] || rename(temporary.text, output->path.text) == 0 ||
-               mc_fail(error, "cannot write %s: %s", output->path.text, strerror(errno)));
-    if (!ok && temporary.text[0]) {
-        remove(temporary.text);
-    }
-    return ok;
 }
 
 // The tables and the page take their names last, so a failure leaves those of the last fit.
@@ -62,7 +46,8 @@ static bool write_files(const mc_fit *fit, const char *folder, mc_error *error) 
                     mc_fail(error, "cannot write %s: %s", outputs[i].path.text, strerror(errno)));
     }
     for (size_t i = 0; i < MC_COUNT(files); i++) {
-        ok = ok && mc_commit_result(&outputs[i], error);
+        outputs[i].reproducible = true;
+        ok = ok && mc_output_commit(&outputs[i], error);
         mc_output_discard(&outputs[i]);
     }
     return ok;

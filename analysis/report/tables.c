@@ -5,6 +5,7 @@
 #include "analysis/report/internal.h"
 #include "host/base/number.h"
 #include "host/base/table.h"
+#include "host/stimulus/log_speed.h"
 
 #define INTERVAL(name) "," name "," name "_low," name "_high"
 

@@ -6,6 +6,7 @@
 #include "analysis/trials/internal.h"
 #include "host/base/file.h"
 #include "host/base/number.h"
+#include "host/stimulus/log_speed.h"
 
 #define MOST_TRIALS_IN_ROW 1e6
 #define LARGEST_STIMULUS 1e100

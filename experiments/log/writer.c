@@ -177,13 +177,14 @@ bool mc_log_writer_append(mc_log_writer *writer, const mc_record *record,
     logged.result.onset_s[1] -= writer->origin_s;
     mc_log_line row = mc_log_row(&writer->context, &logged);
     // Flips go first, so that a logged trial has them all; but their failure must not cost it.
-    bool flips_kept =
-        !writer->flips.open || mc_flips_append(&writer->flips, record->trial.number, flips,
-                                               flip_count, writer->origin_s, error);
+    bool shown = writer->flips.open;
+    bool flips_kept = !shown || mc_flips_append(&writer->flips, record->trial.number, flips,
+                                                flip_count, writer->origin_s, error);
+    // A trial that was never shown can be made again after a power cut, so it need not wait.
     if (!mc_journal_append(&writer->trials, row.text, error) ||
-        !mc_journal_sync(&writer->trials, error)) {
+        (shown && !mc_journal_sync(&writer->trials, error))) {
         return mc_fail(error, "%s\nThis row may be missing from the log:\n%s", error->message,
                        row.text);
     }
-    return flips_kept && (!writer->flips.open || mc_journal_sync(&writer->flips, error));
+    return flips_kept && (!shown || mc_journal_sync(&writer->flips, error));
 }

@@ -162,7 +162,7 @@ bool mc_output_open(mc_output *output, const char *path, mc_error *error) {
 bool mc_output_commit(mc_output *output, mc_error *error) {
     bool direct = output->temporary.text[0] == '\0';
     bool ok = (fflush(output->stream) == 0 && !ferror(output->stream) &&
-               (direct || fsync(fileno(output->stream)) == 0)) ||
+               (direct || output->reproducible || fsync(fileno(output->stream)) == 0)) ||
               mc_fail(error, "cannot write %s: %s", output->path.text, strerror(errno));
     if (fclose(output->stream) != 0 && ok) {
         ok = system_error(error, "write", output->path.text);
@@ -173,10 +173,10 @@ bool mc_output_commit(mc_output *output, mc_error *error) {
     }
     ok = ok && (rename(output->temporary.text, output->path.text) == 0 ||
                 system_error(error, "write", output->path.text));
-    if (ok) {
-        mc_sync_folder_of(output->path.text);
-    } else {
+    if (!ok) {
         unlink(output->temporary.text);
+    } else if (!output->reproducible) {
+        mc_sync_folder_of(output->path.text);
     }
     return ok;
 }

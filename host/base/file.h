@@ -36,6 +36,9 @@ typedef struct {
     FILE *stream;
     mc_path path;
     mc_path temporary; // empty when writing directly
+    // Set after opening, for a file that can be made again after a power cut: commit then does not
+    // wait for the disk.
+    bool reproducible;
 } mc_output;
 
 bool mc_output_open(mc_output *output, const char *path, mc_error *error);

@@ -1,7 +1,5 @@
 """The observer models, on counts so large that the answer is known."""
 
-import os
-import tempfile
 
 import numpy as np
 from fit_inputs import (
@@ -140,12 +138,8 @@ def test_a_simulated_session_comes_back(tmp_path):
     truth = {"sigma": [0.25, 0.2, 0.3], "prior_slope": list(SLOPE.values())}
     observer = write_json(tmp_path / "o.json", {"type": "bayesian", "levels": list(SIGMA)} | truth)
     options = "--subject", "a", "--seed", 1, "--simulate", observer, "--no-display"
-    # In memory, since a run waits for the disk after each of these 4,800 trials.
-    with tempfile.TemporaryDirectory(
-        dir="/dev/shm" if os.access("/dev/shm", os.W_OK) else None
-    ) as data:
-        mcrig("run", config, "--out", data, *options)
-        fit = Fit(tmp_path, data, "--reference-slope", -2, bootstrap=200)
+    mcrig("run", config, "--out", tmp_path / "data", *options)
+    fit = Fit(tmp_path, tmp_path / "data", "--reference-slope", -2, bootstrap=200)
     assert float(fit.curves[0]["mu_low"]) < -0.1075 < float(fit.curves[0]["mu_high"]) < 0
     assert column(fit.observer, "sigma") == approx(truth["sigma"], abs=0.04)
     assert column(fit.observer, "prior_slope") == approx(truth["prior_slope"], abs=1)

@@ -83,6 +83,7 @@ def test_the_ideal_observer_answers_from_the_frames(tmp_path):
         "interval_s": 0.1,
     }
     log = simulate(tmp_path, protocol, {"size_px": [64, 48]}, observer=ideal)
+    decided_by_pixels = 0
     for row in read_rows(log):
         if row["comparison_speed"] != "5":
             assert row["comparison_faster"] == str(int(row["comparison_speed"] == "6"))
@@ -94,7 +95,10 @@ def test_the_ideal_observer_answers_from_the_frames(tmp_path):
             mcrig("replay", log, "--trial", row["trial"], "--interval", interval, "--out", movie)
             measured = mcrig("inspect", movie, "--config", tmp_path / "config.json", "--json")
             speeds.append(json.loads(measured.stdout)["speed_deg_s"])
-        assert abs(speeds[0] - speeds[1]) < 0.02 or int(row["response"]) == 1 + np.argmax(speeds)
+        if abs(speeds[0] - speeds[1]) > 0.02:
+            assert int(row["response"]) == 1 + np.argmax(speeds)
+            decided_by_pixels += 1
+    assert decided_by_pixels >= 3
 
 
 DESIGNS = {
