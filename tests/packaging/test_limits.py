@@ -190,3 +190,18 @@ def test_a_killed_render_keeps_the_earlier_movie(tmp_path, ending):
             time.sleep(0.002)
         process.kill()
     assert process.returncode == -signal.SIGKILL and movie.read_text() == "earlier"
+
+
+@needs_cap
+def test_just_too_little_memory_for_fftw_is_an_error(tmp_path):
+    config = write_config(tmp_path, {"width_px": 16, "height_px": 16})
+    command = [MCRIG, "render", config, "--frames=1", "--threads=1", "--backend=cpu", "--out=-"]
+    too_little, enough, failure = 0, 256 << 20, None
+    while enough - too_little > 128 << 10:
+        middle = (too_little + enough) // 2
+        result = subprocess.run(command, capture_output=True, **capped(resource.RLIMIT_AS, middle))
+        if result.returncode == 0:
+            enough = middle
+        else:
+            too_little, failure = middle, result
+    assert failure.returncode == 1 and b"out of memory" in failure.stderr
