@@ -1,5 +1,6 @@
 #include "analysis/report/report.h"
 
+#include <errno.h>
 #include <locale.h>
 #include <string.h>
 
