@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <locale.h>
+#include <errno.h>
 #include <string.h>
 
 #include "analysis/report/internal.h"
