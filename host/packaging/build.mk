@@ -20,7 +20,9 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvl
     $(if $(WERROR),-Werror)
 SANITIZERS := $(if $(SANITIZE),-fsanitize=address -fsanitize=undefined \
     -fsanitize=float-cast-overflow -fno-sanitize-recover=all -fno-omit-frame-pointer)
-SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -DMC_VERSION='"$(VERSION)"' -I. -I$(GENERATED) \
+# Random123 and SDL would include every x86 intrinsic, which costs each file half a second.
+LEAN_HEADERS := -DR123_USE_SSE=0 -DSDL_DISABLE_IMMINTRIN_H
+SOURCE_FLAGS := -std=c11 -D_GNU_SOURCE -DMC_VERSION='"$(VERSION)"' -I. -I$(GENERATED) $(LEAN_HEADERS) \
     $(call package_flags,$(CORE_PACKAGES) $(DISPLAY_PACKAGES))
 COMPILE = $(CC) $(SOURCE_FLAGS) $(CPPFLAGS) $(WARNINGS) $(SANITIZERS) -fPIC -pthread $(CFLAGS) \
     $(FILE_FLAGS) -MMD -MP
