@@ -3,11 +3,11 @@
 // How far the measured frame period may be off without that counting as dropped frames.
 #define PERIOD_TOLERANCE 1e-3
 
-mc_schedule mc_schedule_of(const mc_protocol *protocol, double frame_period_s) {
+mc_schedule mc_schedule_of(const mc_protocol *protocol, double frame_period_s, double refresh_hz) {
     return (mc_schedule){
-        .fixation_frames = mc_duration_frames(protocol->fixation_s, frame_period_s),
-        .interval_frames = mc_duration_frames(protocol->interval_s, frame_period_s),
-        .gap_frames = mc_duration_frames(protocol->gap_s, frame_period_s),
+        .fixation_frames = mc_measured_frames(protocol->fixation_s, frame_period_s, refresh_hz),
+        .interval_frames = mc_measured_frames(protocol->interval_s, frame_period_s, refresh_hz),
+        .gap_frames = mc_measured_frames(protocol->gap_s, frame_period_s, refresh_hz),
         .frame_period_s = frame_period_s,
         .timeout_s = protocol->timeout_s};
 }

@@ -11,7 +11,7 @@ typedef struct {
     double timeout_s; // NAN for none
 } mc_schedule;
 
-mc_schedule mc_schedule_of(const mc_protocol *protocol, double frame_period_s);
+mc_schedule mc_schedule_of(const mc_protocol *protocol, double frame_period_s, double refresh_hz);
 
 typedef enum {
     MC_MACHINE_SHOWING, // draw `phase` and `frame`, then flip

@@ -14,7 +14,7 @@ struct mc_presenter {
     mc_feed *feed;
     mc_clip clips[2];
     GLuint *clip_queries; // one for each frame of each interval
-    int clip_samples;
+    double clip_samples[2];
     mc_flip_record *flips;
     size_t flip_count, flip_capacity;
 };
@@ -145,7 +145,7 @@ static bool draw_frame(mc_presenter *self, const mc_machine *machine, bool *read
         }
         GLuint query =
             self->clip_queries[interval * machine->schedule.interval_frames + machine->frame];
-        self->clip_samples = mc_renderer_count_clipped(renderer, &scene, query);
+        self->clip_samples[interval] = mc_renderer_count_clipped(renderer, &scene, query);
     } else if (machine->phase != MC_PHASE_RESPONSE &&
                !self->feed->functions->poll(self->feed, ready, error)) {
         return false;
@@ -208,7 +208,8 @@ static bool collect_measurements(mc_presenter *self, mc_result *result, mc_error
                                 GL_QUERY_RESULT, &count);
             clipped += count;
         }
-        result->clipped[interval] = clipped / self->clip_samples / result->interval_frames;
+        result->clipped[interval] =
+            clipped / self->clip_samples[interval] / result->interval_frames;
     }
     return self->feed->functions->finish(self->feed, result->fingerprints, error) &&
            mc_gl_check("showing a trial", error);

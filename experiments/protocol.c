@@ -50,6 +50,13 @@ int mc_duration_frames(double duration_s, double frame_period_s) {
     return (int)fmax(floor(duration_s / frame_period_s + 0.5 + 1e-6), duration_s > 0);
 }
 
+int mc_measured_frames(double duration_s, double measured_period_s, double refresh_hz) {
+    int nominal = mc_duration_frames(duration_s, 1 / refresh_hz);
+    return fabs(nominal - duration_s / measured_period_s) < MC_NEAR_TIE_FRAMES
+               ? nominal
+               : mc_duration_frames(duration_s, measured_period_s);
+}
+
 static bool varies_speed(const mc_protocol *protocol) {
     return strcmp(protocol->vary, "speed_deg_s") == 0;
 }

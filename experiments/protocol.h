@@ -68,5 +68,9 @@ int mc_protocol_trials_per_block(const mc_protocol *protocol);
 
 // The nearest whole number of frames, and at least one unless the duration is 0.
 int mc_duration_frames(double duration_s, double frame_period_s);
+// The same at a measured period, except that a near tie goes as it does at the rig's own rate. So
+// the noise of measuring cannot give two sittings different counts.
+int mc_measured_frames(double duration_s, double measured_period_s, double refresh_hz);
+#define MC_NEAR_TIE_FRAMES 0.75
 // BIDS labels: 1 to MC_LABEL_MAX ASCII letters and digits.
 bool mc_is_label(const char *text);

@@ -105,9 +105,11 @@ static bool show_records(const mc_replay_options *options, mc_screen *screen, mc
                                         &no_trigger,
                                         protocol,
                                         mc_replay_geometry(options->log, record),
-                                        mc_schedule_of(protocol, record->result.frame_period_s),
+                                        mc_schedule_of(protocol, record->result.frame_period_s,
+                                                       options->log->config->rig.refresh_hz),
                                         options->synthesis,
                                         options->stop};
+            setup.schedule.interval_frames = record->result.interval_frames;
             mc_presenter_destroy(presenter);
             presenter = mc_presenter_create(&setup, error);
         }

@@ -8,8 +8,9 @@
 // For the estimate of a session's length.
 #define TYPICAL_RESPONSE_S 0.6
 
-void mc_review_durations(const mc_protocol *protocol, double frame_period_s,
+void mc_review_durations(const mc_config *config, double frame_period_s,
                          const mc_reporter *reporter) {
+    const mc_protocol *protocol = &config->protocol;
     const struct {
         const char *key;
         double seconds;
@@ -18,7 +19,8 @@ void mc_review_durations(const mc_protocol *protocol, double frame_period_s,
                      {"gap_s", protocol->gap_s}};
     for (size_t i = 0; i < MC_COUNT(durations); i++) {
         double exact = durations[i].seconds / frame_period_s;
-        int frames = mc_duration_frames(durations[i].seconds, frame_period_s);
+        int frames =
+            mc_measured_frames(durations[i].seconds, frame_period_s, config->rig.refresh_hz);
         if (fabs(exact - frames) > 0.02) {
             mc_notify(
                 reporter,

@@ -10,6 +10,7 @@
 
 // With no display nothing is shown, so only enough is synthesised to pin seed, spectrum and drift.
 enum { UNSHOWN_FINGERPRINT_FRAMES = 2 };
+enum { MOST_SPOILED_IN_A_ROW = 10 };
 #define SIMULATED_READING_S 0.3
 #define FAREWELL_S 1.0
 
@@ -28,6 +29,8 @@ typedef struct {
     mc_trigger trigger;
     mc_presenter *presenter;
     mc_realtime realtime;
+    int spoiled_in_a_row;
+    bool had_driver_timestamps;
     // Without:
     mc_synth *synth;
 } session;
@@ -83,8 +86,9 @@ static bool make_plan(session *self, mc_error *error) {
                                     options->subject, options->seed};
     mc_log log = {0};
     self->writer = mc_log_writer_create(options->folder, &identity, error);
-    if (!self->writer || (options->resume &&
-                          !mc_log_writer_resume(self->writer, options->seed_given, &log, error))) {
+    if (!self->writer ||
+        (options->resume &&
+         !mc_log_writer_resume(self->writer, options->run, options->seed_given, &log, error))) {
         return false;
     }
     self->plan = mc_plan_create(self->protocol, log.sidecar ? log.seed : options->seed, error);
@@ -127,18 +131,21 @@ static bool open_display(session *self, mc_error *error) {
                   "No gamma calibration: assuming a power law of %g, so contrasts are nominal.",
                   rig->gamma);
     }
+    // Before the display is measured, so that it is measured as the trials will run.
+    mc_realtime_raise_priority(&self->realtime, options->reporter);
     if (!mc_trigger_open(&self->trigger, rig->trigger_port, rig->trigger_baud, error) ||
         !mc_screen_open(&self->screen, &screen, error)) {
         return false;
     }
     self->geometry.frame_period_s = self->screen.frame_period_s;
-    self->schedule = mc_schedule_of(self->protocol, self->geometry.frame_period_s);
+    self->schedule = mc_schedule_of(self->protocol, self->geometry.frame_period_s,
+                                    options->config->rig.refresh_hz);
     mc_presenter_setup presenter = {&self->screen,  &self->trigger, self->protocol,
                                     self->geometry, self->schedule, options->synthesis,
                                     options->stop};
     self->presenter = mc_presenter_create(&presenter, error);
     if (self->presenter) {
-        self->realtime = mc_realtime_request(options->reporter);
+        mc_realtime_lock_memory(&self->realtime, options->reporter);
     }
     return self->presenter;
 }
@@ -150,7 +157,8 @@ static bool begin_sitting(session *self, mc_error *error) {
     self->geometry = mc_config_geometry(options->config);
     if (options->no_display) {
         self->geometry.frame_period_s = mc_number_round(self->geometry.frame_period_s, 9);
-        self->schedule = mc_schedule_of(self->protocol, self->geometry.frame_period_s);
+        self->schedule = mc_schedule_of(self->protocol, self->geometry.frame_period_s,
+                                        options->config->rig.refresh_hz);
         self->synth = mc_synth_create(&options->config->stimulus, &self->geometry,
                                       &options->synthesis, error);
         if (!self->synth) {
@@ -166,9 +174,10 @@ static bool begin_sitting(session *self, mc_error *error) {
         sitting.backend_reason = mc_presenter_feed(self->presenter)->reason;
         sitting.screen = &self->screen;
         sitting.realtime = self->realtime;
+        self->had_driver_timestamps = self->screen.flipper.driver_timestamps;
     }
     mc_notify(options->reporter, "Back end: %s (%s)", sitting.backend, sitting.backend_reason);
-    mc_review_durations(self->protocol, self->geometry.frame_period_s, options->reporter);
+    mc_review_durations(options->config, self->geometry.frame_period_s, options->reporter);
     return mc_log_writer_begin(self->writer, &sitting, error);
 }
 
@@ -214,6 +223,32 @@ static bool run_unshown_trial(session *self, mc_record *record, int response, mc
     return keep_record(self, record, error);
 }
 
+static bool watch_timing(session *self, const mc_record *record, mc_error *error) {
+    const mc_reporter *reporter = self->options->reporter;
+    if (self->had_driver_timestamps && !self->screen.flipper.driver_timestamps) {
+        self->had_driver_timestamps = false;
+        mc_notify(reporter,
+                  "Warning: the driver's timestamps went wrong in trial %d; the clock takes over.",
+                  record->trial.number);
+        if (!mc_log_writer_note_display(self->writer, "clock_from_trial", record->trial.number,
+                                        error)) {
+            return false;
+        }
+    }
+    self->spoiled_in_a_row = record->result.dropped_frames ? self->spoiled_in_a_row + 1 : 0;
+    if (self->spoiled_in_a_row != MOST_SPOILED_IN_A_ROW) {
+        return true;
+    }
+    mc_fail(error,
+            "%d trials in a row dropped frames. Close other programs or use a smaller stimulus; "
+            "`mcrig bench` tells whether synthesis is the cause",
+            MOST_SPOILED_IN_A_ROW);
+    if (override_of(self->options)) {
+        mc_notify(reporter, "Warning: %s.", error->message);
+    }
+    return override_of(self->options);
+}
+
 static bool run_shown_trial(session *self, mc_record *record, int response, mc_error *error) {
     mc_machine machine;
     bool shown = mc_present_trial(self->presenter, &record->trial, response, &machine, error);
@@ -226,6 +261,9 @@ static bool run_shown_trial(session *self, mc_record *record, int response, mc_e
     }
     if (self->quit) {
         return true;
+    }
+    if (machine.state == MC_MACHINE_DONE && !watch_timing(self, record, error)) {
+        return false;
     }
     if (record->result.outcome == MC_OUTCOME_INTERRUPTED) {
         return show_message(self, MC_PHASE_MESSAGE, mc_pause_message(self->options->config).text,
@@ -241,7 +279,7 @@ static bool run_trial(session *self, mc_record *record, mc_error *error) {
     int response = 0;
     if (!mc_log_writer_reserve(self->writer, 2 * mc_schedule_flips(&self->schedule), error) ||
         (observer && !mc_simulated_answer(observer, self->protocol, &record->trial, &self->geometry,
-                                          &response, error))) {
+                                          self->schedule.interval_frames, &response, error))) {
         return false;
     }
     return self->presenter ? run_shown_trial(self, record, response, error)

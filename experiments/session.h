@@ -13,6 +13,7 @@ typedef struct {
     const char *subject, *folder;
     uint32_t seed;
     bool seed_given, resume;
+    int run;                               // to resume; 0 for the latest
     const mc_simulated_observer *observer; // NULL for a person
     bool no_display;                       // only with a simulated observer
     bool windowed, demo, allow_bad_timing;

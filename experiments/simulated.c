@@ -111,11 +111,11 @@ static double bayesian_estimate(const mc_simulated_observer *observer, mc_settin
 }
 
 bool mc_simulated_answer(const mc_simulated_observer *observer, const mc_protocol *protocol,
-                         const mc_trial *trial, const mc_geometry *geometry, int *response,
-                         mc_error *error) {
+                         const mc_trial *trial, const mc_geometry *geometry, int frames,
+                         int *response, mc_error *error) {
     mc_random random =
         mc_random_stream(trial->seeds[0], MC_PURPOSE('s', 'e', 'e', 's'), trial->seeds[1]);
-    int frames = mc_duration_frames(protocol->interval_s, geometry->frame_period_s);
+
     double estimates[2];
     for (int interval = 0; interval < 2; interval++) {
         mc_stimulus stimulus;

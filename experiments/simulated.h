@@ -25,7 +25,8 @@ bool mc_simulated_read(const char *path, const mc_protocol *protocol,
                        mc_simulated_observer *observer, mc_error *error);
 // NULL if out of memory.
 cJSON *mc_simulated_to_json(const mc_simulated_observer *observer);
-// 1 or 2. A pure function of the trial, so a resumed session gives the same answers.
+// 1 or 2, after intervals of that many frames.
+// A pure function of the trial, so a resumed session gives the same answers.
 bool mc_simulated_answer(const mc_simulated_observer *observer, const mc_protocol *protocol,
-                         const mc_trial *trial, const mc_geometry *geometry, int *response,
-                         mc_error *error);
+                         const mc_trial *trial, const mc_geometry *geometry, int frames,
+                         int *response, mc_error *error);

@@ -24,6 +24,7 @@ uniform sampler2D inverse_table;
 uniform sampler2D gain_map;
 uniform float largest_code;
 uniform uint noise_seed;
+uniform ivec2 sample_origin;
 uniform int sample_spacing;
 
 out vec4 colour;
@@ -78,7 +79,7 @@ void main() {
 #if COUNT_CLIPPED
     // One pixel at random from each cell, so that a grating cannot hide between the samples.
     uvec2 jitter = uvec2(noise_at(pixel)) >> uvec2(0u, 16u);
-    pixel = frame_origin + pixel * sample_spacing + ivec2(jitter % uint(sample_spacing));
+    pixel = sample_origin + pixel * sample_spacing + ivec2(jitter % uint(sample_spacing));
     float level = level_of(contrast_at(pixel), pixel);
     if (level >= 0.0 && level <= 1.0) {
         discard;

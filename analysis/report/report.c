@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <locale.h>
-#include <errno.h>
 #include <string.h>
 
 #include "analysis/report/internal.h"

@@ -244,8 +244,9 @@ bool mc_log_parse_row(const mc_protocol *protocol, const mc_table *table, const 
         fault = "the two fingerprints must cover the same number of frames";
     } else if (result->frame_period_s < 1e-4 || result->frame_period_s > 2) {
         fault = "frame_period must be from 0.0001 to 2 s";
-    } else if (result->interval_frames !=
-               mc_duration_frames(protocol->interval_s, result->frame_period_s)) {
+    } else if (result->interval_frames < 1 ||
+               fabs(result->interval_frames -
+                    fmax(protocol->interval_s / result->frame_period_s, 1)) > MC_NEAR_TIE_FRAMES) {
         fault = "interval_frames and frame_period do not fit the sidecar's interval_s";
     }
     return !fault || mc_reject(error, "%s, line %zu: %s", file, mc_table_line(table, row), fault);

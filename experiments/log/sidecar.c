@@ -174,6 +174,12 @@ bool mc_sidecar_check_same(const cJSON *sidecar, const mc_config *logged,
     cJSON *logged_config = mc_config_to_json(logged);
     cJSON *now = cJSON_CreateObject();
     bool ok = (logged_config && add_identity(now, identity)) || mc_fail_memory(error);
+    // These say only where things are plugged in, which may change between sittings.
+    const char *const connections[] = {"monitor", "trigger_port"};
+    for (size_t i = 0; i < MC_COUNT(connections); i++) {
+        cJSON_DeleteItemFromObject(mc_json_get(logged_config, "rig"), connections[i]);
+        cJSON_DeleteItemFromObject(mc_json_get(mc_json_get(now, "config"), "rig"), connections[i]);
+    }
     for (const cJSON *member = ok ? now->child : NULL; ok && member; member = member->next) {
         bool is_config = strcmp(member->string, "config") == 0;
         ok = check_same(is_config ? logged_config

@@ -90,15 +90,19 @@ static bool read_own_log(mc_log_writer *writer, const char *bytes, const char *s
            mend_ending(&writer->trials, bytes, log->count, error);
 }
 
-bool mc_log_writer_resume(mc_log_writer *writer, bool seed_given, mc_log *log, mc_error *error) {
+bool mc_log_writer_resume(mc_log_writer *writer, int run, bool seed_given, mc_log *log,
+                          mc_error *error) {
     *log = (mc_log){0};
     mc_path table;
     mc_path sidecar;
     bool taken = false;
-    writer->run = mc_bids_last_run(&writer->place);
+    writer->run = run ? run : mc_bids_last_run(&writer->place);
     if (!mc_bids_path(&writer->place, writer->run, "beh.tsv", &table, error) ||
         !mc_bids_path(&writer->place, writer->run, "beh.json", &sidecar, error)) {
         return false;
+    }
+    if (run && !mc_path_exists(table.text)) {
+        return mc_reject(error, "there is nothing to resume: %s does not exist", table.text);
     }
     if (!mc_path_exists(table.text)) {
         return mc_reject(error,
@@ -137,6 +141,21 @@ static bool claim_run(mc_log_writer *writer, mc_error *error) {
     return false;
 }
 
+static bool write_sidecar(const mc_log_writer *writer, mc_error *error) {
+    mc_path path;
+    return mc_bids_path(&writer->place, writer->run, "beh.json", &path, error) &&
+           mc_json_write(path.text, writer->sidecar, error);
+}
+
+bool mc_log_writer_note_display(mc_log_writer *writer, const char *key, int value,
+                                mc_error *error) {
+    const cJSON *sittings = mc_json_get(mc_json_get(writer->sidecar, "mcrig"), "sittings");
+    cJSON *display =
+        mc_json_get(cJSON_GetArrayItem(sittings, cJSON_GetArraySize(sittings) - 1), "display");
+    return (cJSON_AddNumberToObject(display, key, value) || mc_fail_memory(error)) &&
+           write_sidecar(writer, error);
+}
+
 bool mc_log_writer_begin(mc_log_writer *writer, const mc_sitting *sitting, mc_error *error) {
     if (!mc_bids_prepare(&writer->place, error) ||
         (!writer->trials.open && !claim_run(writer, error))) {
@@ -156,8 +175,7 @@ bool mc_log_writer_begin(mc_log_writer *writer, const mc_sitting *sitting, mc_er
     }
     writer->origin_s = mc_now_s() - elapsed_s;
     mc_path path;
-    return mc_bids_path(&writer->place, writer->run, "beh.json", &path, error) &&
-           mc_json_write(path.text, writer->sidecar, error) &&
+    return write_sidecar(writer, error) &&
            (!sitting->screen ||
             (mc_bids_path(&writer->place, writer->run, "events.tsv", &path, error) &&
              mc_flips_open(&writer->flips, path.text, writer->place.task, sitting->first_trial,

@@ -23,7 +23,7 @@ static bool review(const mc_config *config, int *warnings, mc_error *error) {
     mc_review_describe(config, &mc_results);
     putchar('\n');
     if (config->has_protocol) {
-        mc_review_durations(&config->protocol, 1 / config->rig.refresh_hz, &counting);
+        mc_review_durations(config, 1 / config->rig.refresh_hz, &counting);
     }
     return mc_review_stimuli(config, &counting, error);
 }

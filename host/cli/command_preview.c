@@ -15,6 +15,12 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
         !mc_argument_synth_options(arguments, &preview.synthesis, error)) {
         return false;
     }
+    const char *rig = mc_argument(arguments, "rig");
+    if (preview.save_path && (mc_same_file(preview.save_path, arguments->operands[0]) ||
+                              (rig && mc_same_file(preview.save_path, rig)))) {
+        return mc_reject(error, "%s is an input and would be replaced; choose another --out",
+                         preview.save_path);
+    }
     mc_config *config = mc_argument_config(arguments, error);
     bool ok = config && mc_preview(config, &preview, error);
     free(config);

@@ -49,7 +49,11 @@ static bool read_options(const mc_arguments *arguments, mc_session_options *opti
     if (options->no_display && !mc_argument(arguments, "simulate")) {
         return mc_reject(error, "--no-display needs --simulate OBSERVER: nobody else could answer");
     }
-    return mc_argument_seed(arguments, &options->seed, error) &&
+    if (!options->resume && mc_argument(arguments, "run")) {
+        return mc_reject(error, "--run goes with --resume; a new run takes the next free number");
+    }
+    return mc_argument_integer(arguments, "run", 1, INT_MAX, &options->run, error) &&
+           mc_argument_seed(arguments, &options->seed, error) &&
            mc_argument_synth_options(arguments, &options->synthesis, error);
 }
 
@@ -107,6 +111,7 @@ static const mc_option options[] = {
     {"out", "DIR", "the BIDS folder that gets the log", true},
     {"seed", "N", "fixes the order and every stimulus (default: a fresh one)", false},
     {"resume", NULL, "go on with this subject's latest run", false},
+    {"run", "N", "with --resume: that run instead", false},
     {"simulate", "OBSERVER", "let the simulated observer in this file answer", false},
     {"no-display", NULL, "with --simulate: show nothing, and do not wait", false},
     {"allow-bad-timing", NULL, "go on though the display fails its check; this is logged", false},

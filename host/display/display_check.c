@@ -39,17 +39,21 @@ mc_display_problems mc_display_check(const mc_rig *rig, const mc_window_info *wi
     }
     if (!refresh->locked) {
         ADD(problems,
-            "There is no vsync: flips do not wait for a fixed refresh (%.0f a second). Turn on "
-            "sync to vblank in the graphics driver, turn off G-Sync and FreeSync, and use neither "
-            "a remote nor a virtual display.",
+            "There is no vsync: flips do not wait for the refresh (%.0f a second). Turn on sync to "
+            "vblank in the graphics driver, and use neither a remote nor a virtual display.",
             1 / refresh->period_s);
         return problems;
     }
     if (!mc_refresh_matches(rig, refresh)) {
         ADD(problems,
             "The display refreshes at %.2f Hz, but the rig says %g Hz. Set the monitor to %g Hz, "
-            "or correct rig.refresh_hz.",
+            "or correct rig.refresh_hz. With several monitors, NVIDIA's driver follows the one "
+            "that __GL_SYNC_DISPLAY_DEVICE names.",
             1 / refresh->period_s, rig->refresh_hz, rig->refresh_hz);
+    }
+    if (refresh->variable) {
+        ADD(problems, "The refresh rate is variable: a late frame is shown at once, off the beat. "
+                      "Turn off G-Sync and FreeSync, and the compositor.");
     }
     if (!(refresh->sd_s < MC_MAX_FLIP_SD_S)) {
         ADD(problems,

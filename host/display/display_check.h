@@ -3,7 +3,7 @@
 
 #include "host/display/flipper.h"
 
-enum { MC_MAX_DISPLAY_PROBLEMS = 6 };
+enum { MC_MAX_DISPLAY_PROBLEMS = 7 };
 
 // Each names a cause and its cure.
 typedef struct {

@@ -33,6 +33,7 @@ mc_flipper mc_flipper_of(mc_window *window) {
 void mc_flipper_pace_itself(mc_flipper *flipper, double period_s) {
     mc_window_request_vsync(flipper->window, false);
     flipper->driver_timestamps = false;
+    flipper->refresh_period_s = 0;
     flipper->timer_period_s = period_s;
     flipper->next_tick_s = mc_now_s();
 }
@@ -58,7 +59,13 @@ static bool read_driver_time(const mc_flipper *flipper, double asked_s, double *
 }
 
 // A swap may only be queued. Drawing to the new back buffer cannot finish until it is done.
-static double wait_for_swap(void) {
+static double wait_for_swap(const mc_flipper *flipper) {
+    // Some drivers spin in glFinish, and the kernel suspends a real-time thread that never sleeps.
+    double surely_before_s = flipper->last_flip_s + 0.6 * flipper->refresh_period_s;
+    if (mc_now_s() < surely_before_s) {
+        glFlush();
+        mc_sleep_until(surely_before_s);
+    }
     glEnable(GL_SCISSOR_TEST);
     glScissor(0, 0, 1, 1);
     glClear(GL_COLOR_BUFFER_BIT);
@@ -76,7 +83,7 @@ double mc_flip(mc_flipper *flipper) {
     mc_window_swap(flipper->window);
     flipper->driver_timestamps =
         flipper->driver_timestamps && read_driver_time(flipper, asked_s, &flip_s);
-    flipper->last_flip_s = flipper->driver_timestamps ? flip_s : wait_for_swap();
+    flipper->last_flip_s = flipper->driver_timestamps ? flip_s : wait_for_swap(flipper);
     return flipper->last_flip_s;
 }
 
@@ -89,7 +96,7 @@ static double time_flips(mc_flipper *flipper, const mc_renderer *renderer, doubl
         mc_renderer_draw(renderer, &(mc_scene){0});
         if (delay_s > 0) {
             glFinish();
-            SDL_Delay((Uint32)ceil(1e3 * delay_s));
+            mc_sleep_until(mc_now_s() + delay_s);
         }
         intervals_s[i] = mc_flip(flipper) - previous_s;
     }
@@ -110,13 +117,26 @@ static mc_refresh measure_once(mc_flipper *flipper, const mc_renderer *renderer)
         sum_s += is_regular ? intervals_s[i] : 0;
     }
     refresh.period_s = regular ? sum_s / regular : median_s;
-    // A fixed refresh absorbs a short delay. Without vsync, or with a variable rate, it shows.
+    // Vsync absorbs a short delay.
     double delay_s = fmax(0.25 * median_s, 1e-3);
     refresh.locked =
         regular > MEASURED_FLIPS / 2 && median_s > delay_s &&
         !mc_window_describe(flipper->window)->offscreen &&
         time_flips(flipper, renderer, delay_s, intervals_s, DELAYED_FLIPS) < median_s + delay_s / 2;
     return refresh;
+}
+
+// A flip that misses a fixed refresh comes a whole period late; with G-Sync or FreeSync, at once.
+static bool rate_is_variable(mc_flipper *flipper, const mc_renderer *renderer, double period_s) {
+    double intervals_s[DELAYED_FLIPS];
+    for (int i = 0; i < DELAYED_FLIPS; i++) {
+        double previous_s = flipper->last_flip_s;
+        SDL_PumpEvents();
+        mc_renderer_draw(renderer, &(mc_scene){0});
+        mc_sleep_until(previous_s + 1.25 * period_s);
+        intervals_s[i] = mc_flip(flipper) - previous_s;
+    }
+    return gsl_stats_median(intervals_s, 1, DELAYED_FLIPS) < 1.8 * period_s;
 }
 
 mc_refresh mc_flipper_measure(mc_flipper *flipper, const mc_renderer *renderer) {
@@ -132,5 +152,7 @@ mc_refresh mc_flipper_measure(mc_flipper *flipper, const mc_renderer *renderer) 
         }
         best = next.locked && (!best.locked || next.sd_s < best.sd_s) ? next : best;
     }
+    best.variable = best.locked && rate_is_variable(flipper, renderer, best.period_s);
+    flipper->refresh_period_s = best.locked ? best.period_s : 0;
     return best;
 }

@@ -6,8 +6,9 @@
 
 typedef struct {
     mc_window *window;
-    bool driver_timestamps; // by OML sync control
-    double timer_period_s;  // 0 unless pacing itself
+    bool driver_timestamps;  // by OML sync control
+    double timer_period_s;   // 0 unless pacing itself
+    double refresh_period_s; // 0 unless a fixed refresh was measured
     double next_tick_s, last_flip_s;
 } mc_flipper;
 
@@ -15,7 +16,8 @@ typedef struct {
     int flips;
     double period_s; // mean, leaving out missed refreshes
     double sd_s;     // of all the intervals
-    bool locked;     // flips wait for a fixed refresh
+    bool locked;     // flips wait for the refresh
+    bool variable;   // but a late flip does not wait for the next one
 } mc_refresh;
 
 // What a real session demands.
@@ -23,7 +25,7 @@ typedef struct {
 #define MC_MAX_RATE_ERROR 0.01
 
 mc_flipper mc_flipper_of(mc_window *window);
-// Shows the background for one to four seconds.
+// Shows the background for one to five seconds.
 mc_refresh mc_flipper_measure(mc_flipper *flipper, const mc_renderer *renderer);
 // From now on flips wait for a timer, not the display. A late one waits for the next tick.
 void mc_flipper_pace_itself(mc_flipper *flipper, double period_s);

@@ -7,6 +7,8 @@ typedef struct {
     bool priority, memory_locked;
 } mc_realtime;
 
-// For the calling thread and the memory mapped so far. Says how to allow what is refused.
-mc_realtime mc_realtime_request(const mc_reporter *reporter);
+// Both say how to allow what is refused. Threads started later do not inherit the priority.
+void mc_realtime_raise_priority(mc_realtime *granted, const mc_reporter *reporter);
+// Locks the memory mapped so far.
+void mc_realtime_lock_memory(mc_realtime *granted, const mc_reporter *reporter);
 void mc_realtime_release(mc_realtime *granted);

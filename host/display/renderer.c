@@ -154,8 +154,9 @@ static void fill(box area, double grey) {
     glDisable(GL_SCISSOR_TEST);
 }
 
-// Returns where the stimulus lies.
-static box use_program(const mc_renderer *self, GLuint program, const mc_scene *scene) {
+// Returns where the stimulus lies, and gives its aperture.
+static box use_program(const mc_renderer *self, GLuint program, const mc_scene *scene,
+                       mc_aperture_px *aperture) {
     glUseProgram(program);
     SET(program, 1ui, "noise_seed", scene->seed + 0x9E3779B9U * (uint32_t)scene->frame);
     glBindTexture(GL_TEXTURE_2D, scene->stimulus ? scene->texture : 0);
@@ -165,13 +166,14 @@ static box use_program(const mc_renderer *self, GLuint program, const mc_scene *
     }
     mc_geometry screen = mc_rig_geometry(&self->rig);
     mc_geometry frame = mc_stimulus_geometry(scene->stimulus, &screen);
-    mc_aperture_px aperture = mc_stimulus_aperture(scene->stimulus, &frame);
+    *aperture = mc_stimulus_aperture(scene->stimulus, &frame);
     box area = centred(self, frame.width_px, frame.height_px);
     SET(program, 2i, "frame_origin", area.x, area.y);
     SET(program, 2i, "frame_size", area.width, area.height);
-    SET(program, 2f, "aperture_half_size", (float)aperture.half_width, (float)aperture.half_height);
-    SET(program, 1f, "aperture_corner", (float)aperture.corner_radius);
-    SET(program, 1f, "aperture_edge", (float)fmax(aperture.edge, 1e-3));
+    SET(program, 2f, "aperture_half_size", (float)aperture->half_width,
+        (float)aperture->half_height);
+    SET(program, 1f, "aperture_corner", (float)aperture->corner_radius);
+    SET(program, 1f, "aperture_edge", (float)fmax(aperture->edge, 1e-3));
     return area;
 }
 
@@ -210,7 +212,7 @@ void mc_renderer_draw(const mc_renderer *renderer, const mc_scene *scene) {
     const box screen = {0, 0, renderer->width_px, renderer->height_px};
     double spot_px =
         scene->fixation ? renderer->rig.fixation_radius_deg * renderer->rig.pixels_per_degree : 0;
-    box area = use_program(renderer, renderer->draw_program, scene);
+    box area = use_program(renderer, renderer->draw_program, scene, &(mc_aperture_px){0});
     SET(renderer->draw_program, 1f, "fixation_radius", (float)spot_px);
     if (renderer->gain_map) {
         run_program_in(screen);
@@ -225,19 +227,40 @@ void mc_renderer_draw(const mc_renderer *renderer, const mc_scene *scene) {
     draw_photodiode(renderer, scene->photodiode_lit);
 }
 
-int mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *scene, unsigned query) {
-    box area = use_program(renderer, renderer->count_program, scene);
-    int spacing =
-        (int)fmin(ceil(fmax(area.width, area.height) / SAMPLE_SIDE), fmin(area.width, area.height));
-    box samples = {0, 0, (int)fmin(floor((double)area.width / spacing), SAMPLE_SIDE),
-                   (int)fmin(floor((double)area.height / spacing), SAMPLE_SIDE)};
+// The share of a centred box that a circle covers, column by column.
+static double share_within(double radius, double width, double height) {
+    enum { COLUMNS = 256 };
+    double covered = 0;
+    for (int i = 0; i < COLUMNS; i++) {
+        double x = (i + 0.5) / COLUMNS * width / 2;
+        covered += fmin(2 * sqrt(fmax(radius * radius - x * x, 0)) / height, 1);
+    }
+    return covered / COLUMNS;
+}
+
+double mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *scene,
+                                 unsigned query) {
+    mc_aperture_px aperture = {0};
+    box frame = use_program(renderer, renderer->count_program, scene, &aperture);
+    double width = fmin(frame.width, 2 * ceil(aperture.half_width));
+    double height = fmin(frame.height, 2 * ceil(aperture.half_height));
+    int spacing = (int)fmin(ceil(fmax(width, height) / SAMPLE_SIDE), fmin(width, height));
+    box samples = {0, 0, (int)fmin(width / spacing, SAMPLE_SIDE),
+                   (int)fmin(height / spacing, SAMPLE_SIDE)};
     SET(renderer->count_program, 1i, "sample_spacing", spacing);
+    SET(renderer->count_program, 2i, "sample_origin",
+        frame.x + (frame.width - samples.width * spacing) / 2,
+        frame.y + (frame.height - samples.height * spacing) / 2);
     glBindFramebuffer(GL_FRAMEBUFFER, renderer->sample_framebuffer);
     glBeginQuery(GL_SAMPLES_PASSED, query);
     run_program_in(samples);
     glEndQuery(GL_SAMPLES_PASSED);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
-    return samples.width * samples.height;
+    double visible = aperture.corner_radius > 0
+                         ? share_within(aperture.corner_radius, samples.width * spacing,
+                                        samples.height * spacing)
+                         : 1;
+    return fmax(visible * samples.width * samples.height, 1);
 }
 
 void mc_renderer_draw_patch(const mc_renderer *renderer, const mc_patch *patch,

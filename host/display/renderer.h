@@ -29,8 +29,9 @@ void mc_renderer_destroy(mc_renderer *renderer);
 void mc_renderer_draw(const mc_renderer *renderer, const mc_scene *scene);
 
 // Counts into the GL query object those of an even sample of the stimulus's pixels that lie
-// outside the display's range. Returns the size of the sample: at most 16384.
-int mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *scene, unsigned query);
+// outside the display's range. Returns how many of the sample lie within the aperture.
+double mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *scene,
+                                 unsigned query);
 
 // For measuring a display: frame-buffer values from 0 to 1, with no calibration.
 typedef struct {

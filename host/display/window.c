@@ -67,9 +67,7 @@ static bool mode_fits(const SDL_DisplayMode *mode, const mc_rig *rig) {
 
 // False if the desktop already has the rig's mode, or the monitor lacks it.
 static bool find_other_mode(int monitor, const mc_rig *rig, SDL_DisplayMode *mode) {
-    // Wayland only pretends to switch modes, and scales the picture.
-    if (strcmp(SDL_GetCurrentVideoDriver(), "wayland") == 0 ||
-        (SDL_GetDesktopDisplayMode(monitor, mode) == 0 && mode_fits(mode, rig))) {
+    if (SDL_GetDesktopDisplayMode(monitor, mode) == 0 && mode_fits(mode, rig)) {
         return false;
     }
     for (int i = 0; i < SDL_GetNumDisplayModes(monitor); i++) {
@@ -106,8 +104,10 @@ static bool create_with_bits(mc_window *window, const mc_rig *rig, int monitor, 
 static bool enter_full_screen(mc_window *window, const mc_rig *rig, int monitor,
                               mc_window_mode mode, mc_error *error) {
     SDL_DisplayMode other;
-    bool switching = mode == MC_WINDOW_RIG_MODE && find_other_mode(monitor, rig, &other);
-    if (switching && strcmp(SDL_GetCurrentVideoDriver(), "x11") == 0) {
+    // Wayland only pretends to switch modes, and scales the picture.
+    bool switching = mode == MC_WINDOW_RIG_MODE && !strstr(window->info.driver, "wayland") &&
+                     find_other_mode(monitor, rig, &other);
+    if (switching && strcmp(window->info.driver, "x11") == 0) {
         window->guard = mc_mode_guard_start();
     }
     if ((switching && SDL_SetWindowDisplayMode(window->handle, &other) != 0) ||
@@ -137,7 +137,7 @@ static void describe(mc_window *window, int wanted_monitor) {
     SDL_GetWindowSize(window->handle, &place.w, &place.h);
     SDL_GL_GetDrawableSize(window->handle, &info->width_px, &info->height_px);
     snprintf(info->monitor, sizeof info->monitor, "%s", monitor_name(monitor));
-    snprintf(info->driver, sizeof info->driver, "%s", SDL_GetCurrentVideoDriver());
+
     snprintf(info->renderer, sizeof info->renderer, "%s", glGetString(GL_RENDERER));
     snprintf(info->gl_version, sizeof info->gl_version, "%s", glGetString(GL_VERSION));
     info->scaled = place.w != info->width_px || place.h != info->height_px;
@@ -153,6 +153,9 @@ static bool open_window(mc_window *window, const mc_rig *rig, mc_window_mode mod
     if (!start_sdl(error)) {
         return false;
     }
+    const char *driver = SDL_GetCurrentVideoDriver();
+    snprintf(window->info.driver, sizeof window->info.driver, "%s",
+             strcmp(driver, "x11") == 0 && mc_x11_is_xwayland() ? "xwayland" : driver);
     window->info.offscreen = driver_is_offscreen();
     window->info.framed = mode == MC_WINDOW_FRAMED || window->info.offscreen;
     if (window->info.offscreen && !allow_offscreen) {

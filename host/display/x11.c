@@ -4,6 +4,7 @@
 #include <X11/extensions/Xrandr.h>
 #include <errno.h>
 #include <math.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -19,6 +20,28 @@ static XRRScreenResources *open_resources(Display **display) {
         return NULL;
     }
     return XRRGetScreenResourcesCurrent(*display, DefaultRootWindow(*display));
+}
+
+static void close_resources(Display *display, XRRScreenResources *resources) {
+    XRRFreeScreenResources(resources);
+    if (display) {
+        XCloseDisplay(display);
+    }
+}
+
+bool mc_x11_is_xwayland(void) {
+    Display *display = NULL;
+    XRRScreenResources *resources = open_resources(&display);
+    int unused = 0;
+    // Releases before the extension name their outputs after themselves.
+    bool found = display && XQueryExtension(display, "XWAYLAND", &unused, &unused, &unused);
+    for (int i = 0; resources && i < resources->noutput; i++) {
+        XRROutputInfo *output = XRRGetOutputInfo(display, resources, resources->outputs[i]);
+        found |= output && strncmp(output->name, "XWAYLAND", strlen("XWAYLAND")) == 0;
+        XRRFreeOutputInfo(output);
+    }
+    close_resources(display, resources);
+    return found;
 }
 
 static mc_gamma_ramp classify_ramp(const XRRCrtcGamma *ramp) {
@@ -51,10 +74,7 @@ mc_gamma_ramp mc_x11_gamma_ramp(int x, int y) {
         }
         XRRFreeCrtcInfo(area);
     }
-    XRRFreeScreenResources(resources);
-    if (display) {
-        XCloseDisplay(display);
-    }
+    close_resources(display, resources);
     return result;
 }
 

@@ -5,6 +5,9 @@
 
 typedef enum { MC_RAMP_UNKNOWN, MC_RAMP_IDENTITY, MC_RAMP_ALTERED } mc_gamma_ramp;
 
+// Whether the X server is only a client of a Wayland compositor.
+bool mc_x11_is_xwayland(void);
+
 // The system's gamma ramp on the monitor that shows this point of the desktop.
 mc_gamma_ramp mc_x11_gamma_ramp(int x, int y);
 

@@ -55,7 +55,7 @@ static void simulate(const mc_config *config, const mc_simulated_observer *obser
     assert_ok(plan, error);
     for (mc_record record = {0}; mc_plan_next(plan, &record.trial); mc_plan_record(plan, &record)) {
         const mc_trial *trial = &record.trial;
-        assert_ok(mc_simulated_answer(observer, &config->protocol, trial, &grid,
+        assert_ok(mc_simulated_answer(observer, &config->protocol, trial, &grid, 25,
                                       &record.result.response, &error),
                   error);
         curve *own = curves;

@@ -6,7 +6,9 @@
 //   however
 //                     busy this machine is
 //   SPY_LATE=N,N...   these swaps, counted from 0 after the first wait for keys, miss a refresh
-//   SPY_OML=SECONDS   offer OML timestamps, this far from the truth
+//   SPY_VARIABLE=1    a late swap is shown at once, as with G-Sync
+//   SPY_OML=SECONDS   offer OML timestamps, every other one this far from the truth
+//   SPY_OML_ENDS=N    and none from this swap on, counted as for SPY_LATE
 #include <GL/glew.h>
 #include <GL/glxew.h>
 #include <SDL.h>
@@ -19,7 +21,7 @@
 #define NEXT(function) ((__typeof__(&(function)))dlsym(RTLD_NEXT, #function))
 
 static long swaps, swaps_at_first_wait = -1;
-static double last_flip_s, offset_s, period_s;
+static double last_flip_s, offset_s, period_s, slept_until_s;
 static int waited;
 // From a swap until mcrig next looks for events, its clock stands still.
 static _Thread_local int frozen;
@@ -30,7 +32,11 @@ static double real_now_s(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-static int is_in_program(const void *address) {
+// Only the render thread's own calls get the scripted clock.
+static int is_scripted(clockid_t clock, const void *address) {
+    if (last_flip_s == 0 || clock != CLOCK_MONOTONIC || gettid() != getpid()) {
+        return 0;
+    }
     Dl_info caller;
     Dl_info program;
     // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel gives this address as a number
@@ -40,14 +46,23 @@ static int is_in_program(const void *address) {
 
 // NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): libc's names are reserved
 int clock_gettime(clockid_t clock, struct timespec *time) {
-    if (last_flip_s == 0 || clock != CLOCK_MONOTONIC ||
-        !is_in_program(__builtin_return_address(0))) {
+    if (!is_scripted(clock, __builtin_return_address(0))) {
         return (int)syscall(SYS_clock_gettime, clock, time);
     }
     double now_s = frozen ? last_flip_s : real_now_s() + offset_s;
     // Unless mcrig is waiting for keys, it is never too slow for the next refresh.
-    now_s = waited ? now_s : fmin(now_s, last_flip_s + 0.9 * period_s);
+    now_s = waited ? now_s : fmin(now_s, last_flip_s + 0.5 * period_s);
     *time = (struct timespec){(time_t)now_s, (long)(1e9 * (now_s - floor(now_s)))};
+    return 0;
+}
+
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): libc's names are reserved
+int clock_nanosleep(clockid_t clock, int flags, const struct timespec *until,
+                    struct timespec *left) {
+    if (!is_scripted(clock, __builtin_return_address(0))) {
+        return NEXT(clock_nanosleep)(clock, flags, until, left);
+    }
+    slept_until_s = (double)until->tv_sec + 1e-9 * (double)until->tv_nsec;
     return 0;
 }
 
@@ -79,11 +94,11 @@ static int is_late(void) {
 }
 
 static void tick(void) {
-    double idle_s = waited ? real_now_s() + offset_s - last_flip_s : 0;
+    double idle_s = waited ? real_now_s() + offset_s - last_flip_s : slept_until_s - last_flip_s;
+    double refreshes =
+        getenv("SPY_VARIABLE") ? fmax(idle_s / period_s, 1) : 1 + floor(fmax(idle_s, 0) / period_s);
     last_flip_s =
-        last_flip_s == 0
-            ? real_now_s()
-            : last_flip_s + period_s * (1 + floor(fmax(idle_s, 0) / period_s) + is_late());
+        last_flip_s == 0 ? real_now_s() : last_flip_s + period_s * (refreshes + is_late());
     frozen = 1;
 }
 
@@ -131,14 +146,17 @@ static Bool get_sync_values(Display *display, GLXDrawable drawable, int64_t *tim
                             int64_t *refreshes, int64_t *count) {
     (void)display, (void)drawable;
     const char *error_s = getenv("SPY_OML");
-    *time_us = llround(1e6 * (last_flip_s + (error_s ? strtod(error_s, NULL) : 0)));
+    *time_us = llround(1e6 * (last_flip_s + (error_s && swaps % 2 ? strtod(error_s, NULL) : 0)));
     *refreshes = *count = swaps;
     return True;
 }
 
 static Bool wait_for_swap(Display *display, GLXDrawable drawable, int64_t target, int64_t *time_us,
                           int64_t *refreshes, int64_t *count) {
-    return target == 0 && get_sync_values(display, drawable, time_us, refreshes, count);
+    const char *end = getenv("SPY_OML_ENDS");
+    int ended =
+        end && swaps_at_first_wait >= 0 && swaps - swaps_at_first_wait >= strtol(end, NULL, 10);
+    return target == 0 && !ended && get_sync_values(display, drawable, time_us, refreshes, count);
 }
 
 // A still screen that is drawn again would look like a new one to the tests.

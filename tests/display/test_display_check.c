@@ -12,13 +12,14 @@ static void assert_problem(mc_window_info window, mc_refresh refresh, const char
 
 static void each_mismatch_is_named(void **state) {
     (void)state;
-    const mc_refresh good = {60, 0.01, 0.19e-3, true};
+    const mc_refresh good = {60, 0.01, 0.19e-3, true, false};
     const mc_window_info right = {.monitor = "DP-1"};
     assert_problem(right, good, NULL);
-    assert_problem(right, (mc_refresh){60, 1 / 99.1, 0, true}, NULL);
-    assert_problem(right, (mc_refresh){60, 1 / 98.9, 0, true}, "98.90 Hz");
-    assert_problem(right, (mc_refresh){60, 0.01, 0.21e-3, true}, "uneven");
-    assert_problem(right, (mc_refresh){60, 0.01, 0, false}, "no vsync");
+    assert_problem(right, (mc_refresh){60, 0.01, 0, true, true}, "FreeSync");
+    assert_problem(right, (mc_refresh){60, 1 / 99.1, 0, true, false}, NULL);
+    assert_problem(right, (mc_refresh){60, 1 / 98.9, 0, true, false}, "98.90 Hz");
+    assert_problem(right, (mc_refresh){60, 0.01, 0.21e-3, true, false}, "uneven");
+    assert_problem(right, (mc_refresh){60, 0.01, 0, false, false}, "no vsync");
     assert_problem((mc_window_info){.scaled = true}, good, "HiDPI");
     assert_problem((mc_window_info){.width_px = 1280}, good, "1280x768");
     assert_problem((mc_window_info){.monitor = "eDP-1", .wrong_monitor = true}, good, "eDP-1");

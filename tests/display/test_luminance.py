@@ -106,6 +106,20 @@ def test_a_contrast_of_two_thousandths_survives_eight_bits_only_when_dithered(
         assert slope(seen, shown.contrast) < 0.3
 
 
+def test_the_clipped_share_is_of_the_pixels_within_the_aperture(display, tmp_path):
+    stimulus = {
+        "aperture": "circle",
+        "aperture_radius_deg": 2,
+        "aperture_edge_deg": 0,
+        "rms_contrast": 0.7,
+    }
+    shown = Shown(display, tmp_path, {}, stimulus)
+    y, x = np.mgrid[:HEIGHT, :WIDTH]
+    within = np.hypot(x + 0.5 - WIDTH / 2, y + 0.5 - HEIGHT / 2) < 32
+    clipped = np.isin(expected_codes(shown.contrast[:5]), [0, 255])[:, within].mean()
+    assert float(read_rows(shown.log)[0]["clipped_1"]) == pytest.approx(clipped, rel=0.01)
+
+
 def test_ten_bits_are_used_where_they_exist(display, tmp_path):
     with x_server(depth=30) as deep:
         shown = Shown(deep, tmp_path, {"bits": 10}, {}, bits=10)

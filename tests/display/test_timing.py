@@ -67,13 +67,34 @@ def test_the_override_is_logged_and_speed_follows_the_measured_rate(display, tmp
     assert last[0].std() > 5 and np.abs(last[3] - np.roll(last[0], 3, axis=1)).max() <= 1
 
 
-@pytest.mark.parametrize(("error_s", "source"), [(0.0004, "oml"), (1000, "clock")])
-def test_driver_timestamps_are_used_only_if_they_are_true(display, tmp_path, error_s, source):
-    with Window(display, tmp_path, *run_arguments(tmp_path), oml=error_s) as window:
-        window.answer("space", "1")
+@pytest.mark.parametrize(("error_s", "source", "shift_s"), [(1e-4, "oml", 1e-4), (1e3, "clock", 0)])
+def test_driver_timestamps_are_used_only_while_plausible(
+    display, tmp_path, error_s, source, shift_s
+):
+    arguments = run_arguments(tmp_path, protocol={"repeats": 2, "fixation_s": 0.5})
+    with Window(display, tmp_path, *arguments, oml=error_s, oml_ends=100) as window:
+        window.answer("space", "1", "1")
         window.finish()
     assert display_of(tmp_path)["timestamps"] == source
-    assert read_rows(log_in(tmp_path))[0]["duration_1"] == "0.05"
+    assert display_of(tmp_path).get("clock_from_trial") == (2 if source == "oml" else None)
+    first, second = (float(row["duration_1"]) for row in read_rows(log_in(tmp_path)))
+    assert abs(first - 0.05) == pytest.approx(shift_s, abs=2e-6) and second == 0.05
+
+
+def test_a_variable_refresh_rate_stops_a_real_session(display, tmp_path):
+    with Window(display, tmp_path, *run_arguments(tmp_path), variable=1) as window:
+        window.finish(1)
+    assert "refresh rate is variable" in window.stderr
+
+
+def test_a_rig_that_drops_frames_in_every_trial_stops_the_session(display, tmp_path):
+    arguments = run_arguments(
+        tmp_path, protocol={"repeats": 20, "interval_s": 0.02, "fixation_s": 0}
+    )
+    with Window(display, tmp_path, *arguments, late=",".join(map(str, range(2000)))) as window:
+        window.answer("space", *"1" * 10)
+        window.finish(1)
+    assert "10 trials in a row" in window.stderr and len(read_rows(log_in(tmp_path))) == 10
 
 
 def flip_intervals(folder):

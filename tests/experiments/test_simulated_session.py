@@ -1,6 +1,5 @@
 """Sessions with no display: simulated answers, the log's safety, resuming and replay."""
 
-import json
 import random
 import resource
 import shutil
@@ -74,31 +73,32 @@ def test_the_worked_example_comes_back_from_the_fit_with_its_sign(tmp_path):
     assert float(levels["0.8"]["prior_slope"]) == pytest.approx(-3, abs=1)
 
 
+def likeliest_speed(frames):
+    """From the innovations of the paper's stimulus on the small rig, with a lifetime of 0.02 s."""
+    bins = np.fft.rfft2(frames)
+    live = np.abs(bins).mean(0) > 1e-4
+    fx, fy = np.meshgrid(np.fft.rfftfreq(16, 1 / 16), np.fft.fftfreq(12, 1 / 16))
+    x, fx, z = bins[:, live], fx[live], np.hypot(fx, fy)[live]
+    radius = np.exp(-0.01 * z / (0.02 * 1.646834))
+    speeds = np.arange(3, 7, 0.01)[:, None, None]
+    pole = radius * np.exp(-2j * np.pi * fx * speeds * 0.01)
+    innovations = (abs(x[2:] - 2 * pole * x[1:-1] + pole**2 * x[:-2]) ** 2).sum(1)
+    # Each bin's own innovation variance is estimated, so the spectrum need not be known.
+    return speeds.flat[np.log(innovations).sum(1).argmin()]
+
+
 def test_the_ideal_observer_answers_from_the_frames(tmp_path):
     ideal = ROOT / "configs/observers/ideal.json"
-    protocol = {
-        "speed_offsets_deg_s": [-1, 0, 1],
-        "levels": [1.28],
-        "repeats": 6,
-        "interval_s": 0.1,
-    }
-    log = simulate(tmp_path, protocol, {"size_px": [64, 48]}, observer=ideal)
-    decided_by_pixels = 0
+    protocol = {"speed_offsets_deg_s": [0], "levels": [1.28], "repeats": 12, "interval_s": 0.4}
+    log = simulate(tmp_path, protocol, TINY | {"lifetime_s": 0.02}, observer=ideal)
+    # At equal speeds only the pixels can decide. The two estimators differ a little.
+    clear_cases = 0
     for row in read_rows(log):
-        if row["comparison_speed"] != "5":
-            assert row["comparison_faster"] == str(int(row["comparison_speed"] == "6"))
-            continue
-        # At equal speeds only the pixels can decide, and `inspect` measures the same pixels.
-        speeds = []
-        for interval in (1, 2):
-            movie = tmp_path / "interval.npy"
-            mcrig("replay", log, "--trial", row["trial"], "--interval", interval, "--out", movie)
-            measured = mcrig("inspect", movie, "--config", tmp_path / "config.json", "--json")
-            speeds.append(json.loads(measured.stdout)["speed_deg_s"])
-        if abs(speeds[0] - speeds[1]) > 0.02:
-            assert int(row["response"]) == 1 + np.argmax(speeds)
-            decided_by_pixels += 1
-    assert decided_by_pixels >= 3
+        first, second = map(likeliest_speed, np.split(replayed(log, row["trial"]), 2))
+        if abs(first - second) > 0.1:
+            assert int(row["response"]) == 1 + (second > first)
+            clear_cases += 1
+    assert clear_cases >= 7
 
 
 DESIGNS = {
@@ -225,6 +225,16 @@ def test_resume_refuses_whatever_would_change_the_session(tmp_path):
     lines = log.read_text().splitlines(keepends=True)
     log.write_text(lines[0] + lines[2])
     assert "has been edited" in mcrig(*arguments(config, out), "--resume", status=2).stderr
+
+
+def test_an_earlier_run_resumes_by_number_with_its_monitor_plugged_in_elsewhere(tmp_path):
+    log = simulate(tmp_path, {})
+    whole = plan_of(log)
+    log.write_text("".join(log.read_text().splitlines(keepends=True)[:3]))
+    config = write_config(tmp_path, {"monitor": "1"}, TINY, {})
+    mcrig(*arguments(config, tmp_path / "data", seed=9))
+    mcrig(*arguments(config, tmp_path / "data", seed=None), "--resume", "--run", 1)
+    assert plan_of(log) == whole
 
 
 def test_runs_started_together_never_share_a_log(tmp_path):

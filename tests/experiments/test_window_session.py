@@ -190,7 +190,8 @@ def test_an_unanswered_trial_times_out_a_bounded_number_of_times(display, tmp_pa
 
 @pytest.mark.parametrize("ending", ["Escape", signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_every_ending_keeps_finished_trials_and_can_be_resumed(display, tmp_path, ending):
-    protocol = {"levels": [1.28]}
+    # 4.5 frames: the slower second sitting must not round the other way.
+    protocol = {"levels": [1.28], "interval_s": 0.045}
     with start(display, tmp_path, protocol=protocol) as window:
         window.answer("space", "2")
         window.settle()
@@ -205,11 +206,12 @@ def test_every_ending_keeps_finished_trials_and_can_be_resumed(display, tmp_path
             window.process.send_signal(ending)
         window.finish(-ending if ending == signal.SIGKILL else 1)
     assert column(tmp_path, "response") == ["2"]
-    with start(display, tmp_path, "--resume", protocol=protocol, hz=100.5) as window:
+    with start(display, tmp_path, "--resume", protocol=protocol, hz=99.5) as window:
         window.answer("space", "1")
         window.finish()
     assert column(tmp_path, "response") == ["2", "1"]
-    assert column(tmp_path, "frame_period") == ["0.01", "0.009950249"]
+    assert column(tmp_path, "frame_period") == ["0.01", "0.010050251"]
+    assert column(tmp_path, "interval_frames") == ["5", "5"]
     assert [sitting["first_trial"] for sitting in session_of(log_in(tmp_path))["sittings"]] == [
         1,
         2,
@@ -281,5 +283,6 @@ def test_preview_changes_the_running_stimulus_and_saves_it(display, tmp_path):
     frames = read_frames(window.frames)
     assert not np.array_equal(frames[moving - 1], frames[moving])
     assert np.array_equal(frames[-2], frames[-1]) and frames[-1].std() > 5
+    assert "is an input" in mcrig("preview", config, "--out", config, status=2).stderr
     saved = mcrig("check", tmp_path / "preview-1.json").stdout
     assert "0 deg/s = 0 px/frame" in saved and "0.22" in saved and "Session" in saved
