@@ -11,6 +11,7 @@ import pytest
 from harness import BUILD, MCRIG, ROOT, SANITIZED, environment, mcrig, read_rows, write_config
 
 BUILT = ("mcrig", "libmcrig.so.0")
+scripts_only = pytest.mark.skipif(SANITIZED, reason="this tests scripts, not the program")
 
 
 def shell(command, status=0, cwd=None, **extra):
@@ -100,6 +101,7 @@ def complete(line):
     return shell(["bash", "-c", script, "bash", source, *words]).stdout.split()
 
 
+@scripts_only
 def test_completion_offers_commands_options_and_choices():
     assert complete("") == ["--help", "--version", *commands()]
     assert complete("run x.json --res") == ["--resume"]
@@ -121,6 +123,7 @@ def test_the_man_page_has_every_command_option_and_example(prefix):
         assert example in section
 
 
+@scripts_only
 def test_staging_upgrading_and_uninstalling_touch_only_our_files(tmp_path):
     checkout, stage = copy_checkout(tmp_path / "checkout"), tmp_path / "a stage"
     where = (f"DESTDIR={stage}", "PREFIX=/opt/lab")
