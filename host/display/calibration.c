@@ -11,7 +11,7 @@ static float *read_shares(const cJSON *file, const char *key, int least, int mos
                           mc_error *error) {
     const cJSON *list = mc_json_get(file, key);
     *count = cJSON_IsArray(list) ? cJSON_GetArraySize(list) : 0;
-    if (*count < least || *count > most) {
+    if (*count == 0 || *count < least || *count > most) {
         mc_reject(error, "%s has %d values; it must be a list of %d to %d", key, *count, least,
                   most);
         return NULL;
