@@ -12,6 +12,8 @@ TEST_ENV := MCRIG_BUILD='$(abspath $(BUILD))' XDG_CACHE_HOME='$(abspath $(BUILD)
     LSAN_OPTIONS='suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0' \
     PYTHONDONTWRITEBYTECODE=1
 
+PROGRAM_OBJECTS += $(if $(SANITIZE),$(call objects_of,tests/support/keep_libraries.c))
+
 include $(wildcard tests/*/rules.mk)
 
 $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(TEST_SUPPORT) $(GPU_OBJECTS) $(LIBRARY)

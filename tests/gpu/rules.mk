@@ -4,11 +4,6 @@
 DOUBLE_SOURCES := $(wildcard tests/gpu/double/*.c)
 DOUBLE_TESTS := $(filter $(BUILD)/tests/gpu/%,$(UNIT_TESTS))
 
-TEST_TOOLS += $(BUILD)/tests/gpu/keep_libraries.so
-$(BUILD)/tests/gpu/keep_libraries.so: tests/gpu/keep_libraries.c
-	@mkdir -p $(@D)
-	@$(CC) $(WARNINGS) -fPIC -shared $< -o $@
-
 ifeq ($(NVCC),)
 UNTIDIED += $(DOUBLE_SOURCES) tests/gpu/test_double.c
 UNIT_TESTS := $(filter-out $(DOUBLE_TESTS),$(UNIT_TESTS))
@@ -19,7 +14,7 @@ skip-double:
 	@echo "gpu: SKIPPED, because the CUDA double needs the toolkit's headers"
 else
 HOST_KERNELS := $(BUILD)/obj/tests/gpu/host_kernels.o
-DOUBLE_OBJECTS := $(call objects_of,$(DOUBLE_SOURCES) tests/gpu/keep_libraries.c) $(HOST_KERNELS)
+DOUBLE_OBJECTS := $(call objects_of,$(DOUBLE_SOURCES)) $(HOST_KERNELS)
 ON_DOUBLE := $(CUDA_OBJECTS) $(DOUBLE_OBJECTS) $(LIBRARY)
 LINK_ON_DOUBLE = mkdir -p $(@D) && \
     $(LINK) $^ -Wl,--wrap=dlopen,--wrap=dlsym,--wrap=dlclose -ldl $(TEST_LIBS) -o $@

@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from harness import BUILD, mcrig, write_config, write_json
+from harness import mcrig, write_config, write_json
 
 CHECKS = ("start", "frames", "statistics", "texture", "speed")
 
@@ -22,11 +22,7 @@ def failures(result):
 
 
 def test_selftest_with_no_gpu_and_no_display_says_what_it_left_out(config):
-    env = {
-        "CUDA_VISIBLE_DEVICES": "-1",
-        "LD_PRELOAD": str(BUILD / "tests" / "gpu" / "keep_libraries.so"),
-        "ASAN_OPTIONS": "verify_asan_link_order=0",
-    }
+    env = {"CUDA_VISIBLE_DEVICES": "-1"}
     result = mcrig("selftest", config, env=env)
     found = outcomes(result)
     assert [found["cpu", check][0] for check in CHECKS[:3]] == ["ok"] * 3

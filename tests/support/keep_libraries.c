@@ -2,7 +2,7 @@
 // to for leaks, in a module that it can no longer name or suppress. So nothing is unloaded.
 #include <dlfcn.h>
 
-__attribute__((weak)) int dlclose(void *handle) {
+int dlclose(void *handle) {
     (void)handle;
     return 0;
 }
