@@ -5,7 +5,7 @@
 #include "analysis/trials/study.h"
 
 typedef struct {
-    mc_reading reading;
+    mc_study_options reading;
     mc_curve_form form;
     mc_model_kind model;                     // the one that observer.csv describes
     double reference_slope, reference_level; // as in mc_observer_input

@@ -18,7 +18,7 @@ typedef struct {
     size_t group; // of the last row
 } reader;
 
-const char *mc_reason_text(mc_reason reason, const mc_reading *reading) {
+const char *mc_reason_text(mc_reason reason, const mc_study_options *reading) {
     static const char *const texts[MC_REASONS] = {
         [MC_PRACTICE] = "practice",
         [MC_TIMED_OUT] = "no answer (timeout)",

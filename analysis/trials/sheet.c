@@ -151,7 +151,7 @@ bool mc_sheet_open(mc_sheet *sheet, mc_error *error) {
     if (!read_sidecar(sheet, error)) {
         return false;
     }
-    const mc_reading *reading = &sheet->study->reading;
+    const mc_study_options *reading = &sheet->study->reading;
     const mc_table *table = sheet->table;
     bool speeds = !reading->x_column, our_columns = speeds || sheet->source->is_log;
     sheet->x = find_or(sheet, reading->x_column, "comparison_speed");

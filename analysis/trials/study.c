@@ -23,7 +23,7 @@ size_t mc_study_left_out(const mc_study *study, mc_reason reason) {
     return count;
 }
 
-static mc_table *read_table(const mc_reading *reading, const char *path, mc_error *error) {
+static mc_table *read_table(const mc_study_options *reading, const char *path, mc_error *error) {
     const char *const wanted[] = {
         reading->x_column ? NULL : "reference_speed",
         reading->x_column ? reading->x_column : "comparison_speed",
@@ -174,7 +174,7 @@ static bool check_pooled_keys(mc_study *study, mc_error *error) {
 }
 
 bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
-                   const mc_reading *reading, const mc_reporter *reporter, mc_error *error) {
+                   const mc_study_options *reading, const mc_reporter *reporter, mc_error *error) {
     *study = (mc_study){.reading = *reading, .reporter = reporter};
     if (mc_names_have(&reading->pool, "vary")) {
         return mc_reject(error, "--pool cannot join logs that vary different keys");

@@ -23,7 +23,7 @@ typedef struct {
     mc_names pool;     // keys of facts that may differ within a group
     bool include_dropped;
     bool log_x; // cells hold ln x
-} mc_reading;
+} mc_study_options;
 
 typedef enum {
     MC_PRACTICE,
@@ -37,7 +37,7 @@ typedef enum {
     MC_REASONS,
 } mc_reason;
 
-const char *mc_reason_text(mc_reason reason, const mc_reading *reading);
+const char *mc_reason_text(mc_reason reason, const mc_study_options *reading);
 
 // Over all the rows of a log, used or not.
 typedef struct {
@@ -100,7 +100,7 @@ typedef struct mc_note {
 // Starts zeroed.
 typedef struct {
     mc_arena arena;
-    mc_reading reading;
+    mc_study_options reading;
     mc_source *sources;
     size_t source_count;
     mc_design *designs;
@@ -113,7 +113,7 @@ typedef struct {
 // Reads files and folders. Rejects input that leaves no trial. The texts of `reading` must outlive
 // the study, which the caller frees whether or not this succeeds.
 bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
-                   const mc_reading *reading, const mc_reporter *reporter, mc_error *error);
+                   const mc_study_options *reading, const mc_reporter *reporter, mc_error *error);
 void mc_study_free(mc_study *study);
 // Keeps the text, which must live as long as the study, unless it is already there.
 void mc_study_note(mc_study *study, const char *text);

@@ -23,14 +23,14 @@ static bool read_names(const mc_arguments *arguments, const char *option, mc_are
     return true;
 }
 
-static bool read_columns(const mc_arguments *arguments, mc_arena *arena, mc_reading *reading,
+static bool read_columns(const mc_arguments *arguments, mc_arena *arena, mc_study_options *reading,
                          mc_error *error) {
-    *reading = (mc_reading){.x_column = mc_argument(arguments, "x"),
-                            .response_column = mc_argument(arguments, "response"),
-                            .trials_column = mc_argument(arguments, "trials"),
-                            .observer_column = mc_argument(arguments, "observer"),
-                            .level = mc_argument(arguments, "level"),
-                            .include_dropped = mc_argument(arguments, "include-dropped")};
+    *reading = (mc_study_options){.x_column = mc_argument(arguments, "x"),
+                                  .response_column = mc_argument(arguments, "response"),
+                                  .trials_column = mc_argument(arguments, "trials"),
+                                  .observer_column = mc_argument(arguments, "observer"),
+                                  .level = mc_argument(arguments, "level"),
+                                  .include_dropped = mc_argument(arguments, "include-dropped")};
     static const char *const speed_only[] = {"model", "reference-slope", "reference-level",
                                              "level"};
     for (size_t i = 0; reading->x_column && i < MC_COUNT(speed_only); i++) {

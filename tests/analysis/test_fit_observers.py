@@ -1,6 +1,5 @@
 """The observer models, on counts so large that the answer is known."""
 
-
 import numpy as np
 from fit_inputs import (
     SIGMA,

@@ -27,7 +27,8 @@ bool read_trials(const char *bytes, size_t size) {
     const char *path = scratch_file("trials.tsv", bytes + start, size - start);
     mc_error error = {0};
     mc_study study = {0};
-    bool accepted = mc_study_read(&study, &path, 1, &(mc_reading){.log_x = true}, NULL, &error);
+    bool accepted =
+        mc_study_read(&study, &path, 1, &(mc_study_options){.log_x = true}, NULL, &error);
     require(!accepted || study.group_count > 0);
     for (size_t group = 0; accepted && group < study.group_count; group++) {
         for (size_t curve = 0; curve < study.groups[group].curve_count; curve++) {
