@@ -22,8 +22,15 @@ static const struct {
                {"speed_sd_deg_s", 0.1},
                {"rms_contrast", 0},
                {"density_per_deg2", 0},
+               {"envelope_sd_cycles", 0},
+               {"envelope_sd_deg", 0},
                {"radius_deg", 0},
-               {"coverage", 0}};
+               {"radius_log_sd", 0.1},
+               {"coverage", 0},
+               {"sinusoid_share", 0.1},
+               {"sinusoid_cpd", 0},
+               {"background_radius_deg", 0},
+               {"background_coverage", 0}};
 
 typedef struct {
     char key[64];

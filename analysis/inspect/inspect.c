@@ -7,6 +7,7 @@
 #include "analysis/inspect/aperture.h"
 #include "analysis/inspect/shape.h"
 #include "analysis/inspect/theory.h"
+#include "host/stimulus/risks.h"
 
 const char *const mc_edges_names[] = {"auto", "wrap", "open", NULL};
 
@@ -160,6 +161,29 @@ static bool collect_measures(mc_inspection *inspection, mc_error *error) {
     return true;
 }
 
+// For the types that have a formula for their covariance.
+static void compare_with_theory(const reader *movie) {
+    mc_inspection *inspection = movie->inspection;
+    mc_autocovariance *result = &inspection->autocovariance;
+    mc_autocovariance_measure(result, &inspection->source,
+                              inspection->has_aperture ? &inspection->taper : NULL,
+                              &inspection->stimulus, &inspection->geometry, movie->pixels);
+    if (result->lags == 0) {
+        return;
+    }
+    inspection->requested.rms_contrast = sqrt(result->requested[0][0]);
+    if (result->requested[0][0] > 0) {
+        note(inspection,
+             "The autocovariance is within %.3f of theory, as a share of the variance, up to %d "
+             "pixels along x, y and the diagonal.",
+             result->largest_difference, result->lags - 1);
+    }
+    if (isnan(inspection->requested.sf_cpd)) {
+        note(inspection, "The stimulus has no Motion Cloud's spectrum. The measured frequency, "
+                         "orientation, lifetime and speed SD are those of the nearest cloud.");
+    }
+}
+
 static void note_movie(mc_inspection *inspection, const mc_geometry *expected) {
     const mc_source *source = &inspection->source;
     if (source->width_px != expected->width_px || source->height_px != expected->height_px) {
@@ -197,6 +221,18 @@ static void note_movie(mc_inspection *inspection, const mc_geometry *expected) {
     }
 }
 
+// A movie of separate elements moves at the mean speed of those that happen to be in view. The
+// boldest count for most, so they weigh as about a quarter of their number.
+static double element_scatter_deg_s(const mc_inspection *inspection) {
+    mc_risks risks;
+    mc_error ignored;
+    if (inspection->autocovariance.lags == 0 ||
+        !mc_stimulus_assess(&inspection->stimulus, &inspection->geometry, 0, &risks, &ignored)) {
+        return 0;
+    }
+    return 2 * inspection->requested.speed_sd_deg_s * risks.amounts[MC_RISK_FEW_ELEMENTS];
+}
+
 static void note_motion(mc_inspection *inspection) {
     const mc_properties *measured = &inspection->measured;
     const mc_properties *requested = &inspection->requested;
@@ -210,7 +246,7 @@ static void note_motion(mc_inspection *inspection) {
         note(inspection, "The pattern has one orientation, so motion along its stripes cannot be "
                          "seen and counts as 0.");
     }
-    double error = inspection->speed_se_deg_s;
+    double error = hypot(inspection->speed_se_deg_s, element_scatter_deg_s(inspection));
     double difference = fabs(measured->speed_deg_s - requested->speed_deg_s);
     if (error > 0.005 * measured->speed_deg_s && measured->speed_deg_s > 3 * error) {
         note(inspection,
@@ -243,6 +279,7 @@ bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_sti
               examine_edges(&movie, edges, error) && measure_motion(&movie, error) &&
               collect_measures(inspection, error);
     if (ok) {
+        compare_with_theory(&movie);
         note_motion(inspection);
         note_movie(inspection, expected);
     }

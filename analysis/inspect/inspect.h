@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "analysis/ideal/blind.h"
+#include "analysis/inspect/covariance.h"
 #include "analysis/inspect/source.h"
 #include "host/base/reporter.h"
 
@@ -34,6 +35,7 @@ typedef struct {
     mc_motion motion;
     mc_properties measured, requested;
     double speed_se_deg_s;
+    mc_autocovariance autocovariance;
     int note_count;
     char notes[MC_MAX_NOTES][MC_NOTE_BYTES];
 } mc_inspection;

@@ -124,7 +124,8 @@ static void add_correlation(mc_plot_data *data, mc_figure *figure) {
     mc_panel *panel =
         mc_figure_add_panel(figure, "Following the measured drift", (mc_axis){.label = "Lag (s)"},
                             (mc_axis){.label = "Correlation", .min = -0.25, .max = 1.05});
-    mc_plot_comparison(data, panel, lags, times, times + lags, times + 2 * lags);
+    mc_plot_comparison(panel, lags, times, times + lags,
+                       data->theory.count ? times + 2 * lags : NULL);
 }
 
 void mc_plot_space_time(mc_plot_data *data, mc_figure *figure) {

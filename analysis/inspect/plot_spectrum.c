@@ -94,11 +94,13 @@ static void add_profiles(mc_plot_data *data, mc_figure *figure) {
     mc_panel *panel = mc_figure_add_panel(figure, "Summed over rings",
                                           (mc_axis){.label = "Spatial frequency (c/°)"},
                                           (mc_axis){.label = "Variance per c/°"});
-    mc_plot_comparison(data, panel, (size_t)ring_count, rings[2], rings[0], rings[1]);
+    mc_plot_comparison(panel, (size_t)ring_count, rings[2], rings[0],
+                       data->theory.count ? rings[1] : NULL);
     panel =
         mc_figure_add_panel(figure, "Summed over sectors", (mc_axis){.label = "Orientation (°)"},
                             (mc_axis){.label = "Variance per degree"});
-    mc_plot_comparison(data, panel, SECTORS, sectors[2], sectors[0], sectors[1]);
+    mc_plot_comparison(panel, SECTORS, sectors[2], sectors[0],
+                       data->theory.count ? sectors[1] : NULL);
 }
 
 static double hann(int frame, int frames) {

@@ -11,9 +11,12 @@ enum { PLOTTED_FRAMES = 128, SAMPLED_BINS = 4096, RINGS = 200 };
 static const struct {
     const char *file, *title;
     int columns;
+    bool needs_autocovariance;
     void (*draw)(mc_plot_data *data, mc_figure *figure);
-} figures[] = {{"spectrum.svg", "Power spectrum", 2, mc_plot_spectrum},
-               {"space_time.svg", "Space and time", 2, mc_plot_space_time}};
+} figures[] = {
+    {"spectrum.svg", "Power spectrum", 2, false, mc_plot_spectrum},
+    {"space_time.svg", "Space and time", 2, false, mc_plot_space_time},
+    {"autocovariance.svg", "Autocovariance", MC_LAG_DIRECTIONS, true, mc_plot_autocovariance}};
 
 double mc_measured_variance(const mc_plot_data *data, const mc_bin_sums *bin) {
     const mc_source *source = &data->inspection->source;
@@ -24,8 +27,8 @@ double mc_requested_variance(const mc_plot_data *data, const mc_bin_sums *bin) {
     return creal(mc_theory_covariance(&data->theory, bin->kx, bin->ky, 0));
 }
 
-void mc_plot_comparison(const mc_plot_data *data, mc_panel *panel, size_t count, const double *x,
-                        const double *measured, const double *requested) {
+void mc_plot_comparison(mc_panel *panel, size_t count, const double *x, const double *measured,
+                        const double *requested) {
     mc_panel_add(panel, (mc_series){.kind = MC_POINTS,
                                     .count = count,
                                     .x = x,
@@ -33,7 +36,7 @@ void mc_plot_comparison(const mc_plot_data *data, mc_panel *panel, size_t count,
                                     .size = 2.2,
                                     .colour = MC_BLUE,
                                     .label = "measured"});
-    if (data->theory.count) {
+    if (requested) {
         mc_panel_add(panel, (mc_series){.kind = MC_LINE,
                                         .count = count,
                                         .x = x,
@@ -178,6 +181,9 @@ bool mc_inspection_plot(const mc_inspection *inspection, const char *folder, mc_
     mc_plot_data data = {.inspection = inspection};
     bool ok = gather(&data, error);
     for (size_t i = 0; ok && i < MC_COUNT(figures); i++) {
+        if (figures[i].needs_autocovariance && inspection->autocovariance.lags == 0) {
+            continue;
+        }
         mc_figure *figure = mc_figure_create(
             (mc_figure_layout){.title = figures[i].title, .columns = figures[i].columns});
         figures[i].draw(&data, figure);

@@ -28,10 +28,11 @@ typedef struct {
 
 void mc_plot_spectrum(mc_plot_data *data, mc_figure *figure);
 void mc_plot_space_time(mc_plot_data *data, mc_figure *figure);
+void mc_plot_autocovariance(mc_plot_data *data, mc_figure *figure);
 
 // A bin's mean power in the movie, and in theory, in squared contrast.
 double mc_measured_variance(const mc_plot_data *data, const mc_bin_sums *bin);
 double mc_requested_variance(const mc_plot_data *data, const mc_bin_sums *bin);
-// The measured values as points, and the requested ones, if there is a theory, as a line.
-void mc_plot_comparison(const mc_plot_data *data, mc_panel *panel, size_t count, const double *x,
-                        const double *measured, const double *requested);
+// The measured values as points, and the requested ones, unless NULL, as a line.
+void mc_plot_comparison(mc_panel *panel, size_t count, const double *x, const double *measured,
+                        const double *requested);

@@ -79,13 +79,29 @@ static bool add_movie(cJSON *movie, const mc_inspection *inspection) {
            cJSON_AddStringToObject(movie, "edges", inspection->wraps ? "wrap" : "open");
 }
 
+static bool add_autocovariance(cJSON *object, const mc_autocovariance *result) {
+    bool ok = cJSON_AddNumberToObject(object, "largest_difference", result->largest_difference);
+    for (int i = 0; ok && i < MC_LAG_DIRECTIONS; i++) {
+        cJSON *curves = cJSON_AddObjectToObject(object, mc_lag_directions[i].name);
+        ok = curves &&
+             cJSON_AddItemToObjectCS(curves, "measured",
+                                     cJSON_CreateDoubleArray(result->measured[i], result->lags)) &&
+             cJSON_AddItemToObjectCS(curves, "requested",
+                                     cJSON_CreateDoubleArray(result->requested[i], result->lags));
+    }
+    return ok;
+}
+
 cJSON *mc_inspection_to_json(const mc_inspection *inspection) {
     cJSON *json = cJSON_CreateObject();
     bool ok = json && mc_json_add_format(json, "mcrig-inspection", 1) &&
               add_properties(json, &inspection->measured) &&
               cJSON_AddNumberToObject(json, "speed_se_deg_s", inspection->speed_se_deg_s) &&
               add_properties(cJSON_AddObjectToObject(json, "requested"), &inspection->requested) &&
-              add_movie(cJSON_AddObjectToObject(json, "movie"), inspection);
+              add_movie(cJSON_AddObjectToObject(json, "movie"), inspection) &&
+              (inspection->autocovariance.lags == 0 ||
+               add_autocovariance(cJSON_AddObjectToObject(json, "autocovariance"),
+                                  &inspection->autocovariance));
     cJSON *notes = ok ? cJSON_AddArrayToObject(json, "notes") : NULL;
     for (int i = 0; notes && i < inspection->note_count; i++) {
         ok = ok && cJSON_AddItemToArray(notes, cJSON_CreateString(inspection->notes[i]));

@@ -82,6 +82,7 @@ static mc_properties properties_of(const mc_pattern *pattern, const mc_geometry 
     result.direction_deg = speed ? remainder(pattern->direction_deg + 180 * (speed < 0), 360) : NAN;
     result.velocity_x_deg_s = speed * cos(pattern->direction_deg * M_PI / 180);
     result.velocity_y_deg_s = speed * sin(pattern->direction_deg * M_PI / 180);
+    result.speed_sd_deg_s = pattern->speed_sd_deg_s;
     if (is_cloud(pattern, geometry)) {
         mc_cloud_model model = mc_cloud_model_of(pattern);
         mc_properties_set_spectrum(&result, pattern->sf_cpd, model.log_sf_variance,

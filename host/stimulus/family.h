@@ -27,6 +27,11 @@ struct mc_family {
     // Raises the risks that apply, as mc_stimulus_assess defines them.
     bool (*assess)(const mc_stimulus *stimulus, const mc_geometry *geometry, double duration_s,
                    mc_risks *risks, mc_error *error);
+    // Optional: mc_stimulus_rms_contrast, where the key of that name means something else.
+    double (*rms_contrast)(const mc_stimulus *stimulus);
+    // Optional: as mc_stimulus_covariance.
+    void (*covariance)(const mc_stimulus *stimulus, const mc_geometry *geometry, double step_x_px,
+                       double step_y_px, int count, double *covariances);
 
     void *(*create)(const mc_family_setup *setup, mc_error *error);
     void (*destroy)(void *state);
@@ -45,3 +50,5 @@ extern const mc_field mc_component_fields[];
 
 extern const mc_family mc_cloud_family;
 extern const mc_family mc_mixture_family;
+extern const mc_family mc_shot_family;
+extern const mc_family mc_leaves_family;

@@ -58,7 +58,14 @@ bool mc_risk_explain(mc_risk risk, double amount, char *text, size_t size) {
          "frame."},
         {0.1, false,
          "wrap-around is visible: what drifts out of the frame returns with a correlation of ",
-         ". Shorten the lifetime or enlarge the frame."}};
+         ". Shorten the lifetime or enlarge the frame."},
+        {0.3, true, "so few elements are in view that their number varies by ",
+         " between movies, and the contrast varies with it. Use more of them, or enlarge the "
+         "frame."},
+        {0.5, true, "the Gabors' envelope widens the spectrum: it makes up ",
+         " of the squared bandwidth in frequency or orientation. Enlarge the envelope."},
+        {0.2, true, "the objects are so small that smoothing their edges takes ",
+         " of the variance. Enlarge them, or sit farther away."}};
     if (isinf(amount)) {
         snprintf(text, size,
                  "the %s bandwidth is zero, which is narrower than the frequency grid; the nearest "

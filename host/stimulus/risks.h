@@ -15,6 +15,9 @@ typedef enum {
     MC_RISK_NARROW_ORIENTATION, // the same, across the orientation
     MC_RISK_SPATIAL_WRAP,       // correlation with what lies half a frame away
     MC_RISK_TEMPORAL_WRAP,      // correlation left when the drift has gone once round the frame
+    MC_RISK_FEW_ELEMENTS,       // relative standard deviation of the number in view
+    MC_RISK_SMALL_ENVELOPE,     // share of the narrower squared bandwidth that envelopes cause
+    MC_RISK_SOFT_EDGES,         // share of the variance that anti-aliasing takes
     MC_RISK_COUNT,
 } mc_risk;
 

@@ -6,7 +6,8 @@
 #include "host/base/text.h"
 #include "host/stimulus/family.h"
 
-static const mc_family *const families[] = {&mc_cloud_family, &mc_mixture_family};
+static const mc_family *const families[] = {&mc_cloud_family, &mc_mixture_family, &mc_shot_family,
+                                            &mc_leaves_family};
 
 static const mc_field_group component_groups[] = {
     {mc_motion_fields, 0}, {mc_spectrum_fields, 0}, {mc_component_fields, 0}, {0}};
@@ -195,12 +196,23 @@ int mc_stimulus_patterns(const mc_stimulus *stimulus, mc_pattern patterns[MC_MAX
 }
 
 double mc_stimulus_rms_contrast(const mc_stimulus *stimulus) {
+    if (stimulus->family->rms_contrast) {
+        return stimulus->family->rms_contrast(stimulus);
+    }
     mc_pattern patterns[MC_MAX_COMPONENTS];
     double total = 0;
     for (int i = mc_stimulus_patterns(stimulus, patterns); i--;) {
         total = hypot(total, patterns[i].rms_contrast);
     }
     return total;
+}
+
+bool mc_stimulus_covariance(const mc_stimulus *stimulus, const mc_geometry *geometry,
+                            double step_x_px, double step_y_px, int count, double *covariances) {
+    if (stimulus->family->covariance) {
+        stimulus->family->covariance(stimulus, geometry, step_x_px, step_y_px, count, covariances);
+    }
+    return stimulus->family->covariance;
 }
 
 mc_aperture_px mc_stimulus_aperture(const mc_stimulus *stimulus, const mc_geometry *geometry) {

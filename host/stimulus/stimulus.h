@@ -25,6 +25,24 @@ typedef struct {
     double spectrum_falloff, spectrum_tail;
 } mc_pattern;
 
+// What shot_noise and dead_leaves add to a pattern. Members are config keys (docs/families.md).
+typedef struct {
+    double density_per_deg2;
+    double envelope_sd_cycles, envelope_sd_deg; // one is NAN; infinite for gratings
+} mc_shot_keys;
+
+typedef enum { MC_LEAF_DISK, MC_LEAF_CLUSTER } mc_leaf_shape;
+
+typedef struct {
+    double coverage, radius_deg, radius_log_sd;
+    mc_number_list radius_ratios, radius_weights;
+    mc_leaf_shape shape;
+    double cluster_spacing_radii;
+    double sinusoid_share, sinusoid_cpd;
+    double background_contrast;
+    double background_coverage, background_radius_deg, background_speed_ratio;
+} mc_leaves_keys;
+
 typedef enum { MC_APERTURE_CIRCLE, MC_APERTURE_RECTANGLE, MC_APERTURE_NONE } mc_aperture;
 
 typedef struct mc_family mc_family;
@@ -35,6 +53,8 @@ typedef struct {
     mc_aperture aperture;
     double aperture_radius_deg, aperture_edge_deg; // NAN to follow the frame's size
     mc_pattern pattern;
+    mc_shot_keys shot;
+    mc_leaves_keys leaves;
     // Of a mixture: what each component changes in `pattern`.
     int component_count;
     mc_pattern components[MC_MAX_COMPONENTS];
@@ -61,8 +81,13 @@ bool mc_stimulus_check(const mc_stimulus *stimulus, const mc_geometry *geometry,
 
 // The patterns that add up to the stimulus, with nothing left to inherit. Returns their number.
 int mc_stimulus_patterns(const mc_stimulus *stimulus, mc_pattern patterns[MC_MAX_COMPONENTS]);
-// Of the whole frame.
+// Of the whole frame, about its mean. Anti-aliasing may take a little from it.
 double mc_stimulus_rms_contrast(const mc_stimulus *stimulus);
+// The expected covariance within a frame, in squared contrast, at 0 to count - 1 times a step that
+// goes right and up. Entry 0 is the pixels' variance. False if the type has no such formula.
+// The stimulus must have passed mc_stimulus_check.
+bool mc_stimulus_covariance(const mc_stimulus *stimulus, const mc_geometry *geometry,
+                            double step_x_px, double step_y_px, int count, double *covariances);
 
 // The aperture in pixels: a rectangle with round corners about the frame's centre. Contrast rises
 // from 0 at its outline to full at `edge` inside it, along a raised cosine.
