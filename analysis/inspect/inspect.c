@@ -19,6 +19,7 @@ typedef struct {
     mc_inspection *inspection;
     float *pixels;
     const mc_reporter *reporter;
+    bool smooths;
 } reader;
 
 MC_PRINTF(2, 3) static void note(mc_inspection *inspection, const char *format, ...) {
@@ -71,6 +72,9 @@ static void read_frames(const reader *movie, int frames, mc_step step) {
         mc_moments_cut(inspection->moments);
         for (int frame = first; frame <= last; frame++) {
             mc_source_frame(&inspection->source, frame, movie->pixels);
+            if (movie->smooths) {
+                mc_source_smooth(&inspection->source, movie->pixels);
+            }
             mc_taper_place(&inspection->taper, geometry, travel,
                            (frame - first) / fmax(1, last - first));
             mc_moments_add(inspection->moments, movie->pixels,
@@ -113,6 +117,22 @@ static bool measure_motion(const reader *movie, mc_error *error) {
         return mc_reject(error, "its frames have no pattern below the Nyquist limit");
     }
     return frames < 2 || mc_blind_motion(inspection->moments, NULL, motion, error);
+}
+
+// Sharp edges alias on the pixels, and what aliases pulls the speed towards a whole number of
+// pixels a frame. So their motion is taken from smoothed frames, and their spectrum afterwards.
+static bool measure_frames(const reader *movie, mc_error *error) {
+    const mc_inspection *inspection = movie->inspection;
+    reader first = *movie;
+    first.smooths = mc_stimulus_has_sharp_edges(&inspection->stimulus);
+    if (!measure_motion(&first, error)) {
+        return false;
+    }
+    if (first.smooths) {
+        read_frames(movie, inspection->source.frames,
+                    inspection->motion.by_chance ? (mc_step){0} : inspection->motion.peak.step);
+    }
+    return true;
 }
 
 // The angle that differs from `angle` by whole periods and lies nearest to `other`.
@@ -178,7 +198,7 @@ static void compare_with_theory(const reader *movie) {
              "pixels along x, y and the diagonal.",
              result->largest_difference, result->lags - 1);
     }
-    if (isnan(inspection->requested.sf_cpd)) {
+    if (mc_stimulus_has_sharp_edges(&inspection->stimulus)) {
         note(inspection, "The stimulus has no Motion Cloud's spectrum. The measured frequency, "
                          "orientation, lifetime and speed SD are those of the nearest cloud.");
     }
@@ -276,7 +296,7 @@ bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_sti
                     .reporter = reporter};
     bool ok = inspection->moments && (movie.pixels || mc_fail_memory(error)) &&
               mc_taper_init(&inspection->taper, &inspection->geometry, error) &&
-              examine_edges(&movie, edges, error) && measure_motion(&movie, error) &&
+              examine_edges(&movie, edges, error) && measure_frames(&movie, error) &&
               collect_measures(inspection, error);
     if (ok) {
         compare_with_theory(&movie);

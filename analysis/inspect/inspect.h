@@ -1,5 +1,5 @@
 // Measures a movie from its pixels, and sets the results beside what a stimulus asks for.
-// The stimulus lends the measurements nothing but the falloff of its spectrum.
+// The stimulus lends the measurements only the falloff of its spectrum, and whether it has edges.
 #pragma once
 
 #include <stdio.h>

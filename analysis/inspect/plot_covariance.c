@@ -26,7 +26,9 @@ void mc_plot_autocovariance(mc_plot_data *data, mc_figure *figure) {
                              data->inspection->geometry.pixels_per_degree;
         }
         mc_panel *panel = mc_figure_add_panel(
-            figure, mc_arena_format(&data->arena, "Along the %s axis", step.name),
+            figure,
+            mc_arena_format(&data->arena, "Along %s%s", step.right && step.up ? "the " : "",
+                            step.name),
             (mc_axis){.label = "Distance (°)"}, (mc_axis){.label = "Covariance (contrast²)"});
         mc_plot_comparison(panel, count, distances, result->measured[i], result->requested[i]);
     }

@@ -11,12 +11,13 @@ enum { PLOTTED_FRAMES = 128, SAMPLED_BINS = 4096, RINGS = 200 };
 static const struct {
     const char *file, *title;
     int columns;
+    int square_px; // the side of each panel, where pictures must keep their shape
     bool needs_autocovariance;
     void (*draw)(mc_plot_data *data, mc_figure *figure);
 } figures[] = {
-    {"spectrum.svg", "Power spectrum", 2, false, mc_plot_spectrum},
-    {"space_time.svg", "Space and time", 2, false, mc_plot_space_time},
-    {"autocovariance.svg", "Autocovariance", MC_LAG_DIRECTIONS, true, mc_plot_autocovariance}};
+    {"spectrum.svg", "Power spectrum", 2, 0, false, mc_plot_spectrum},
+    {"space_time.svg", "Space and time", 2, 280, false, mc_plot_space_time},
+    {"autocovariance.svg", "Autocovariance", MC_LAG_DIRECTIONS, 0, true, mc_plot_autocovariance}};
 
 double mc_measured_variance(const mc_plot_data *data, const mc_bin_sums *bin) {
     const mc_source *source = &data->inspection->source;
@@ -184,8 +185,11 @@ bool mc_inspection_plot(const mc_inspection *inspection, const char *folder, mc_
         if (figures[i].needs_autocovariance && inspection->autocovariance.lags == 0) {
             continue;
         }
-        mc_figure *figure = mc_figure_create(
-            (mc_figure_layout){.title = figures[i].title, .columns = figures[i].columns});
+        mc_figure *figure =
+            mc_figure_create((mc_figure_layout){.title = figures[i].title,
+                                                .columns = figures[i].columns,
+                                                .panel_width_px = figures[i].square_px,
+                                                .panel_height_px = figures[i].square_px});
         figures[i].draw(&data, figure);
         mc_path path;
         ok = (!data.arena.failed || mc_fail_memory(error)) &&

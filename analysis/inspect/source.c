@@ -99,3 +99,40 @@ void mc_source_frame(const mc_source *source, int frame, float *pixels) {
         }
     }
 }
+
+// Each value becomes the mean of three, with weights 1, 2, 1.
+static void smooth_row(float *row, int width) {
+    float first = row[0];
+    float before = row[width - 1];
+    for (int x = 0; x < width; x++) {
+        float own = row[x];
+        row[x] = (before + 2 * own + (x + 1 < width ? row[x + 1] : first)) / 4;
+        before = own;
+    }
+}
+
+// Each row becomes the mean of itself and the next one in the direction of `step`.
+static void blend_rows(float *start, ptrdiff_t step, int width, int height) {
+    float first[MC_MAX_SIDE_PX];
+    memcpy(first, start, width * sizeof *first);
+    for (int y = 0; y < height; y++) {
+        float *row = start + y * step;
+        const float *next = y + 1 < height ? row + step : first;
+        for (int x = 0; x < width; x++) {
+            row[x] = (row[x] + next[x]) / 2;
+        }
+    }
+}
+
+void mc_source_smooth(const mc_source *source, float *pixels) {
+    enum { PASSES = 8 }; // each adds half a square pixel of variance
+    int width = source->width_px;
+    int height = source->height_px;
+    for (int pass = 0; pass < PASSES; pass++) {
+        for (int y = 0; y < height; y++) {
+            smooth_row(pixels + y * width, width);
+        }
+        blend_rows(pixels, width, width, height);
+        blend_rows(pixels + (height - 1) * width, -width, width, height);
+    }
+}

@@ -23,3 +23,5 @@ typedef struct {
 bool mc_source_init(mc_source *source, const mc_npy *array, const char *axis_order,
                     mc_values values, mc_error *error);
 void mc_source_frame(const mc_source *source, int frame, float *pixels);
+// Blurs a frame in place, by a standard deviation of 2 pixels. It wraps at the edges.
+void mc_source_smooth(const mc_source *source, float *pixels);

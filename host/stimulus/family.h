@@ -18,6 +18,7 @@ struct mc_family {
     bool has_components;
     // Frames come from a back end's AR(2) engine. Other families run on the CPU alone.
     bool uses_engine;
+    bool has_sharp_edges;
 
     // Rejects missing keys and values that the frame cannot carry. Quick.
     bool (*check)(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error);

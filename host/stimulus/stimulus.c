@@ -207,6 +207,10 @@ double mc_stimulus_rms_contrast(const mc_stimulus *stimulus) {
     return total;
 }
 
+bool mc_stimulus_has_sharp_edges(const mc_stimulus *stimulus) {
+    return stimulus->family->has_sharp_edges;
+}
+
 bool mc_stimulus_covariance(const mc_stimulus *stimulus, const mc_geometry *geometry,
                             double step_x_px, double step_y_px, int count, double *covariances) {
     if (stimulus->family->covariance) {

@@ -83,6 +83,8 @@ bool mc_stimulus_check(const mc_stimulus *stimulus, const mc_geometry *geometry,
 int mc_stimulus_patterns(const mc_stimulus *stimulus, mc_pattern patterns[MC_MAX_COMPONENTS]);
 // Of the whole frame, about its mean. Anti-aliasing may take a little from it.
 double mc_stimulus_rms_contrast(const mc_stimulus *stimulus);
+// True if its spectrum runs on past the Nyquist limit, so that its finest detail aliases.
+bool mc_stimulus_has_sharp_edges(const mc_stimulus *stimulus);
 // The expected covariance within a frame, in squared contrast, at 0 to count - 1 times a step that
 // goes right and up. Entry 0 is the pixels' variance. False if the type has no such formula.
 // The stimulus must have passed mc_stimulus_check.

@@ -98,7 +98,7 @@ def test_the_autocovariance_has_its_closed_form(tmp_path, name):
 
 
 def test_inspect_draws_the_same_theory(tmp_path):
-    keys = EXAMPLES["4"][0] | {"speed_deg_s": 1.5, "shape": "cluster", "radius_deg": 4}
+    keys = EXAMPLES["4"][0] | {"speed_deg_s": 0.3, "shape": "cluster", "radius_deg": 4}
     config = config_of(tmp_path, (256, 192), **keys)
     mcrig("render", config, "--frames", 6, "--seed", 1, "--out", tmp_path / "a.npy")
     found = json.loads(mcrig("inspect", tmp_path / "a.npy", "--json", "--out", tmp_path).stdout)
@@ -109,7 +109,7 @@ def test_inspect_draws_the_same_theory(tmp_path):
         curves = found["autocovariance"][name]
         assert curves["requested"][1:] == pytest.approx(RMS**2 * theory[1:], abs=1e-9)
         assert curves["measured"] == pytest.approx(curves["requested"], abs=0.08 * RMS**2)
-    assert found["speed_deg_s"] == pytest.approx(1.5, rel=0.02)
+    assert found["speed_deg_s"] == pytest.approx(0.3, rel=0.01)
     assert found["direction_deg"] == pytest.approx(40, abs=1)
     assert "requested" in (tmp_path / "autocovariance.svg").read_text()
 

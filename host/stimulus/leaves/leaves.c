@@ -154,6 +154,7 @@ static const mc_field_group groups[] = {{mc_common_fields, 0},
 
 const mc_family mc_leaves_family = {.type = "dead_leaves",
                                     .fields = groups,
+                                    .has_sharp_edges = true,
                                     .check = check,
                                     .describe = mc_leaves_describe,
                                     .assess = mc_leaves_assess,
