@@ -149,6 +149,21 @@ def test_motion_is_finer_than_a_pixel_and_nothing_comes_round_again(tmp_path):
     assert np.abs(np.corrcoef(laps)[0, 10:]).max() < 0.2
 
 
+def test_a_higher_coverage_only_adds_objects(tmp_path):
+    keys = {"radius_deg": 2, "rms_contrast": 0, "background_contrast": 1}
+    bare = np.array([render(tmp_path, 2, (200, 200), coverage=c, **keys) for c in (0.5, 0.7, 2)])
+    assert np.diff(bare, axis=0).max() < 1e-6
+
+
+def test_check_predicts_the_energy_that_aliases_in_time(tmp_path):
+    frame = render(tmp_path, 1, radius_deg=8, speed_deg_s=4, direction_deg=0)[0]
+    power = (np.abs(np.fft.fft(frame * np.hanning(512))) ** 2).sum(axis=0)
+    aliased = power[np.abs(np.fft.fftfreq(512)) * 4 > 0.5].sum() / power.sum()
+    said = mcrig("check", tmp_path / "leaves.json").stdout
+    predicted = float(said.split("% of the energy")[0].split()[-1]) / 100
+    assert predicted == pytest.approx(aliased, rel=0.15)
+
+
 def test_no_coverage_leaves_the_background_alone(tmp_path):
     movie = render(tmp_path, 2, (9, 7), radius_deg=3, coverage=0, background_contrast=-0.25)
     assert (movie == -0.25).all()

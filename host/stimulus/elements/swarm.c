@@ -141,7 +141,7 @@ static int poisson_count(mc_random random, double mean) {
 
 static bool reserve(mc_swarm *swarm, int count, mc_error *error) {
     if (count > swarm->capacity) {
-        size_t capacity = (size_t)count + count / 16;
+        size_t capacity = (size_t)count + count / 16 + 1; // room for the next seed
         mc_swarm_free(swarm);
         swarm->tracks = calloc(capacity, sizeof *swarm->tracks);
         swarm->spans = calloc(capacity, sizeof *swarm->spans);
