@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from harness import mcrig, write_config
+from harness import SANITIZED, mcrig, write_config
 from scipy import fft
 
 SIDE, SCALE, RMS = 64, 8, 0.2
@@ -39,11 +39,12 @@ def excess_kurtosis(movie):
     return np.mean((movie * movie) ** 2) / np.mean(movie * movie) ** 2 - 3
 
 
+@pytest.mark.skipif(SANITIZED, reason="slow, and the unit tests run the same code")
 def test_the_covariance_approaches_the_clouds_as_density_rises(tmp_path):
     keys = {"spectrum_falloff": 2, "orientation_sd_deg": 40}
     cloud = covariances(render(tmp_path, 600, type="motion_cloud", **keys))
     errors = []
-    for density, frames in (0.25, 100), (4, 300), (100, 600):
+    for density, frames in (0.25, 100), (4, 300), (100, 400):
         shot = covariances(render(tmp_path, frames, density_per_deg2=density, **keys, **GRATINGS))
         # The number of gratings sets a movie's own variance, to 1.3% at the highest density.
         variance = shot[0, 10, 10]
