@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "host/base/memory.h"
 #include "host/base/pool.h"
 #include "host/stimulus/backend.h"
 #include "host/stimulus/cpu/kernels.h"
@@ -142,7 +143,7 @@ static bool make_room(component *part, const mc_spectrum *spectrum, int width) {
     size_t blocks = spectrum->bin_count / MC_BLOCK_BINS;
     if (blocks > part->block_capacity) {
         free(part->blocks);
-        part->blocks = aligned_alloc(64, blocks * sizeof *part->blocks);
+        part->blocks = mc_allocate_swept(blocks * sizeof *part->blocks);
         part->block_capacity = part->blocks ? blocks : 0;
     }
     part->runs = part->runs ? part->runs : calloc((size_t)width, sizeof *part->runs);

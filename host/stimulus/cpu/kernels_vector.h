@@ -6,6 +6,10 @@
 //                             multiplies their low halves. Compilers do not find it themselves.
 #include "host/stimulus/cpu/kernels.h"
 
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
 // Noise is drawn for this many blocks at a time, which stay in the first-level cache.
 enum { BATCH_BLOCKS = 8, BATCH_BINS = BATCH_BLOCKS * MC_BLOCK_BINS };
 
@@ -138,6 +142,12 @@ static void step(const mc_column *column, mc_shift shift, mc_complex *terms) {
         int blocks = draw_batch(column, column->noise.draw, done, &bits);
         // Two short loops overlap better in the processor than one long one.
         for (int b = done; b < done + blocks; b++) {
+            // The next batch, which in a large frame has left the cache.
+            for (size_t byte = 0; byte < sizeof(mc_bin_block); byte += 64) {
+                __builtin_prefetch((const char *)&column->blocks[b] +
+                                       BATCH_BLOCKS * sizeof(mc_bin_block) + byte,
+                                   1);
+            }
             output_block(&column->blocks[b], shift, column->kx,
                          column->first_ky + b * MC_BLOCK_BINS, terms + b * MC_BLOCK_BINS);
         }
@@ -186,7 +196,21 @@ static void pair_rows(const mc_band *band) {
 
 static void split_rows(const mc_complex *restrict line, int width, float *restrict first,
                        float *restrict second) {
-    for (int x = 0; x < width; x++) {
+    int x = 0;
+#ifdef __AVX2__
+    // Writing past the cache saves reading the frame's old pixels, and keeps the columns in it.
+    if (((uintptr_t)first | (uintptr_t)second) % sizeof(__m128) == 0) {
+        const quad *pairs = (const quad *)line;
+        for (x = 0; x + 4 <= width; x += 4) {
+            _mm_stream_ps(first + x, _mm_shuffle_ps(pairs[x / 2], pairs[x / 2 + 1], 0x88));
+        }
+        for (x = 0; x + 4 <= width; x += 4) {
+            _mm_stream_ps(second + x, _mm_shuffle_ps(pairs[x / 2], pairs[x / 2 + 1], 0xDD));
+        }
+        _mm_sfence();
+    }
+#endif
+    for (; x < width; x++) {
         first[x] = line[x].re;
         second[x] = line[x].im;
     }

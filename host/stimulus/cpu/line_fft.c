@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "host/base/memory.h"
 #include "host/stimulus/cpu/plans.h"
 
 enum { CACHE_LINE_BYTES = 64, CACHE_LINE_BINS = CACHE_LINE_BYTES / sizeof(mc_complex) };
@@ -67,7 +68,7 @@ static bool prepare_resampling(mc_line_fft *fft) {
     size_t length = (size_t)fft->length;
     fft->sharpening = malloc(length * sizeof *fft->sharpening);
     fft->firsts = malloc(length * sizeof *fft->firsts);
-    fft->taps = aligned_alloc(CACHE_LINE_BYTES, length * sizeof *fft->taps);
+    fft->taps = mc_allocate_swept(length * sizeof *fft->taps);
     if (!fft->sharpening || !fft->firsts || !fft->taps) {
         return false;
     }
@@ -156,6 +157,6 @@ size_t mc_line_stride(int length) {
 
 mc_complex *mc_lines_allocate(size_t count, int length) {
     size_t bytes = count * mc_line_stride(length) * sizeof(mc_complex);
-    mc_complex *lines = aligned_alloc(CACHE_LINE_BYTES, bytes);
+    mc_complex *lines = mc_allocate_swept(bytes);
     return lines ? memset(lines, 0, bytes) : NULL;
 }
