@@ -31,10 +31,12 @@ $(BUILD)/results/%.log: $(BUILD)/tests/% FORCE
 
 test-unit: $(CHOSEN_TESTS:$(BUILD)/tests/%=$(BUILD)/results/%.log)
 
-RUN_PYTEST = $(TEST_ENV) $(PYTHON) -m pytest -q -rs -p no:cacheprovider tests
+TEST_JOBS ?= 2
+RUN_PYTEST = $(TEST_ENV) $(PYTHON) -m pytest -q -rs -p no:cacheprovider \
+    -n $(TEST_JOBS) tests
 test-program: all $(TEST_TOOLS)
 	@$(RUN_PYTEST) $(if $(ONLY),-k '$(ONLY)')
 
-# The program tests open windows, so they wait until the cores are free.
+# The program tests open windows, so they wait until the compilers have finished.
 test: all $(TEST_TOOLS) test-unit
 	@$(RUN_PYTEST)

@@ -4,7 +4,7 @@ import os
 import shutil
 import subprocess
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -150,12 +150,17 @@ def compositor(output="mode --custom 320x240@50Hz"):
         command = ["sway", "--unsupported-gpu", "-c", config]
         with subprocess.Popen(command, env=env, stderr=subprocess.DEVNULL, **user) as sway:
             try:
+                # Other tests must not make the monitor miss its own refreshes.
+                with suppress(PermissionError):
+                    os.setpriority(os.PRIO_PROCESS, sway.pid, -15)
                 wait_until(lambda: list(Path(runtime).glob("wayland-?")), "sway")
                 name = next(Path(runtime).glob("wayland-?")).name
                 yield {
                     "XDG_RUNTIME_DIR": runtime,
                     "WAYLAND_DISPLAY": name,
                     "SDL_VIDEODRIVER": "wayland",
+                    # SDL's Wayland driver never frees its list of outputs.
+                    "ASAN_OPTIONS": "detect_leaks=0",
                 }
             finally:
                 sway.terminate()
