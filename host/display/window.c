@@ -17,14 +17,12 @@ static bool start_sdl(mc_error *error) {
     SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
     SDL_SetHint(SDL_HINT_VIDEO_MINIMIZE_ON_FOCUS_LOSS, "0");
     SDL_SetHint(SDL_HINT_VIDEO_ALLOW_SCREENSAVER, "0");
-    bool ok = SDL_Init(SDL_INIT_VIDEO) == 0;
-    // Newer releases of SDL draw offscreen only when asked to.
-    if (!ok && !SDL_getenv("DISPLAY") && !SDL_getenv("WAYLAND_DISPLAY") &&
-        !SDL_getenv("SDL_VIDEODRIVER")) {
-        SDL_setenv("SDL_VIDEODRIVER", "offscreen", 1);
-        ok = SDL_Init(SDL_INIT_VIDEO) == 0;
+    // Newer releases of SDL draw offscreen only when asked to. A driver that the user named stays.
+    if (!SDL_getenv("DISPLAY") && !SDL_getenv("WAYLAND_DISPLAY")) {
+        SDL_setenv("SDL_VIDEODRIVER", "offscreen", 0);
     }
-    return ok || mc_fail(error, "cannot use the display: %s", SDL_GetError());
+    return SDL_Init(SDL_INIT_VIDEO) == 0 ||
+           mc_fail(error, "cannot use the display: %s", SDL_GetError());
 }
 
 // SDL takes one of these, without a word, when there is no display.
