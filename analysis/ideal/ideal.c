@@ -83,7 +83,7 @@ bool mc_ideal_reset(mc_ideal *ideal, const mc_stimulus *stimulus, mc_error *erro
     if (ideal->model == MC_IDEAL_EXACT || ideal->model == MC_IDEAL_RIGID) {
         mc_pattern patterns[MC_MAX_COMPONENTS];
         mc_stimulus_patterns(stimulus, patterns);
-        ideal->spectrum = mc_spectrum_build(patterns, &ideal->geometry, error);
+        ideal->spectrum = mc_spectrum_build(patterns, &ideal->geometry, 1, error);
         ok = ideal->spectrum;
     }
     mc_moments_reset(ideal->moments, ideal->spectrum);

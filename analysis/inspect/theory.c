@@ -23,7 +23,7 @@ bool mc_theory_init(mc_theory *theory, const mc_stimulus *stimulus, const mc_geo
     for (int i = 0; i < count && is_cloud(&patterns[i], geometry); i++) {
         patterns[i].spectrum_tail = fmax(patterns[i].spectrum_tail, 0);
         theory->models[i] = mc_cloud_model_of(&patterns[i]);
-        theory->spectra[i] = mc_spectrum_build(&patterns[i], geometry, error);
+        theory->spectra[i] = mc_spectrum_build(&patterns[i], geometry, 1, error);
         if (!theory->spectra[i]) {
             return mc_error_within(error, "cannot plot the requested spectrum");
         }

@@ -63,7 +63,7 @@ static void finds_velocities_that_it_was_not_told(void **state) {
 // From the Fisher information of a long AR(2) series about its pole's phase: 8q / (1 - q) a frame.
 static double cramer_rao_bound(const mc_stimulus *stimulus, int frames) {
     mc_error error;
-    mc_spectrum *spectrum = mc_spectrum_build(&stimulus->pattern, &frame, &error);
+    mc_spectrum *spectrum = mc_spectrum_build(&stimulus->pattern, &frame, 1, &error);
     assert_ok(spectrum, error);
     double information = 0;
     for (int kx = 0; kx < spectrum->columns; kx++) {

@@ -30,7 +30,7 @@ static void add_wave(float *frame, const mc_geometry *grid, int kx, int ky, doub
 static void add_model_movie(const mc_pattern *pattern, const mc_geometry *grid, uint32_t seed,
                             uint32_t component, int frames, float *movie) {
     mc_error error;
-    mc_spectrum *spectrum = mc_spectrum_build(pattern, grid, &error);
+    mc_spectrum *spectrum = mc_spectrum_build(pattern, grid, 1, &error);
     assert_ok(spectrum, error);
     double complex step_px = pattern->speed_deg_s * grid->frame_period_s * grid->pixels_per_degree *
                              cexp(I * pattern->direction_deg * M_PI / 180);

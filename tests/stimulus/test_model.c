@@ -24,7 +24,7 @@ static void bin_correlation_matches_the_check_values(void **state) {
     mc_error error;
     // Bin 8 of this frame is at 1.28 cycles a degree.
     mc_spectrum *spectrum =
-        mc_spectrum_build(&stimulus.pattern, &(mc_geometry){100, 100, 16, 0.01}, &error);
+        mc_spectrum_build(&stimulus.pattern, &(mc_geometry){100, 100, 16, 0.01}, 1, &error);
     assert_ok(spectrum, error);
     float decay = spectrum->decay[spectrum->runs[8].offset - spectrum->runs[8].first_ky];
     mc_spectrum_destroy(spectrum);
@@ -70,7 +70,7 @@ static double kept_share(int width, int height, double pixels_per_degree) {
     mc_stimulus stimulus = paper_cloud("{}");
     mc_error error;
     mc_spectrum *spectrum = mc_spectrum_build(
-        &stimulus.pattern, &(mc_geometry){width, height, pixels_per_degree, 0.01}, &error);
+        &stimulus.pattern, &(mc_geometry){width, height, pixels_per_degree, 0.01}, 2, &error);
     assert_ok(spectrum, error);
     double kept = 0;
     double variance = 0;
@@ -89,6 +89,20 @@ static void the_tail_leaves_the_stated_share_of_bins(void **state) {
     assert_near(kept_share(1920, 1080, 37), 0.17, 0.01);
 }
 
+static void threads_change_no_bit_of_a_spectrum(void **state) {
+    (void)state;
+    const mc_geometry geometry = {641, 479, 26, 0.01};
+    mc_stimulus stimulus = paper_cloud("{\"orientation_deg\": 30}");
+    mc_error error;
+    mc_spectrum *alone = mc_spectrum_build(&stimulus.pattern, &geometry, 1, &error);
+    mc_spectrum *shared = mc_spectrum_build(&stimulus.pattern, &geometry, 3, &error);
+    require(alone && shared && alone->bin_count == shared->bin_count);
+    assert_memory_equal(alone->amplitude, shared->amplitude, alone->bin_count * sizeof(float));
+    assert_memory_equal(alone->decay, shared->decay, alone->bin_count * sizeof(float));
+    mc_spectrum_destroy(alone);
+    mc_spectrum_destroy(shared);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(check_values_hold),
@@ -96,6 +110,7 @@ int main(void) {
         cmocka_unit_test(sd_is_the_standard_deviation_at_any_bandwidth),
         cmocka_unit_test(series_match_libm),
         cmocka_unit_test(the_tail_leaves_the_stated_share_of_bins),
+        cmocka_unit_test(threads_change_no_bit_of_a_spectrum),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -102,7 +102,7 @@ bool mc_cloud_assess(const mc_stimulus *stimulus, const mc_geometry *geometry, d
                      mc_risks *risks, mc_error *error) {
     mc_pattern patterns[MC_MAX_COMPONENTS];
     for (int i = mc_stimulus_patterns(stimulus, patterns); i--;) {
-        mc_spectrum *spectrum = mc_spectrum_build(&patterns[i], geometry, error);
+        mc_spectrum *spectrum = mc_spectrum_build(&patterns[i], geometry, 1, error);
         if (!spectrum) {
             return false;
         }

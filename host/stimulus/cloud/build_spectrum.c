@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "host/base/memory.h"
+#include "host/base/pool.h"
 #include "host/stimulus/cloud/model.h"
 
 // Narrower bandwidths than these count as zero: the ring or line is then one bin wide.
@@ -14,15 +16,25 @@
 // go together however a machine rounds. Bins DEEPEST below the peak cannot show in a float.
 enum { BANDS_PER_NAT = 64, DEEPEST_NATS = 60, BANDS = BANDS_PER_NAT * DEEPEST_NATS };
 
+// Threads share out strips of columns. Their number is fixed, so that sums round alike on any rig.
+enum { STRIPS = 8, LEAST_THREADED_BINS = 1 << 16 };
+
+typedef struct {
+    double peak;
+    double band_variances[BANDS];
+} strip_totals;
+
 typedef struct {
     mc_cloud_model model;
     double step_x_cpd, step_y_cpd;
     double cosine, sine, log_z0;
     int columns, max_ky;
     double *log_variance; // column by column, from -max_ky
+    strip_totals *strips;
     double peak;
     int kept_bands;
-    double kept_variance; // over the whole plane, relative to the peak
+    double peak_amplitude, steps_per_cpd;
+    mc_spectrum *spectrum;
 } grid;
 
 static double *column_of(const grid *bins, int kx) {
@@ -63,14 +75,25 @@ static double log_variance_at(const grid *bins, int kx, int ky) {
     return fabs(across) <= half * reach ? result + log_sf : -INFINITY;
 }
 
-static void fill_grid(grid *bins) {
-    bins->peak = -INFINITY;
-    for (int kx = 0; kx < bins->columns; kx++) {
+static void fill_strip(void *context, int strip, int worker) {
+    (void)worker;
+    const grid *bins = context;
+    double peak = -INFINITY;
+    for (int kx = strip; kx < bins->columns; kx += STRIPS) {
         double *column = column_of(bins, kx);
         for (int ky = -bins->max_ky; ky <= bins->max_ky; ky++) {
             column[ky] = kx == 0 && ky <= 0 ? -INFINITY : log_variance_at(bins, kx, ky);
-            bins->peak = column[ky] > bins->peak ? column[ky] : bins->peak;
+            peak = column[ky] > peak ? column[ky] : peak;
         }
+    }
+    bins->strips[strip].peak = peak;
+}
+
+static void fill_grid(grid *bins, mc_pool *pool) {
+    mc_pool_run(pool, STRIPS, fill_strip, bins);
+    bins->peak = -INFINITY;
+    for (int strip = 0; strip < STRIPS; strip++) {
+        bins->peak = fmax(bins->peak, bins->strips[strip].peak);
     }
 }
 
@@ -79,25 +102,39 @@ static int band_of(const grid *bins, double log_variance) {
     return depth < BANDS ? (int)depth : BANDS;
 }
 
-static void cut_tail(grid *bins, double tail) {
+static void sum_strip(void *context, int strip, int worker) {
+    (void)worker;
+    const grid *bins = context;
+    double *bands = bins->strips[strip].band_variances;
+    for (int kx = strip; kx < bins->columns; kx += STRIPS) {
+        const double *column = column_of(bins, kx);
+        for (int ky = -bins->max_ky; ky <= bins->max_ky; ky++) {
+            int band = band_of(bins, column[ky]);
+            if (band < BANDS) {
+                // Each stored bin stands for its mirror image too.
+                bands[band] += 2 * exp(column[ky] - bins->peak);
+            }
+        }
+    }
+}
+
+// Returns the variance that is kept, over the whole plane and relative to the peak.
+static double cut_tail(grid *bins, double tail, mc_pool *pool) {
+    mc_pool_run(pool, STRIPS, sum_strip, bins);
     double bands[BANDS] = {0};
     double total = 0;
-    size_t count = (size_t)bins->columns * (2 * bins->max_ky + 1);
-    for (size_t i = 0; i < count; i++) {
-        int band = band_of(bins, bins->log_variance[i]);
-        if (band < BANDS) {
-            // Each stored bin stands for its mirror image too.
-            double variance = 2 * exp(bins->log_variance[i] - bins->peak);
-            bands[band] += variance;
-            total += variance;
+    for (int band = 0; band < BANDS; band++) {
+        for (int strip = 0; strip < STRIPS; strip++) {
+            bands[band] += bins->strips[strip].band_variances[band];
         }
+        total += bands[band];
     }
     double cut = 0;
     bins->kept_bands = BANDS;
     while (bins->kept_bands > 1 && cut + bands[bins->kept_bands - 1] <= tail * total) {
         cut += bands[--bins->kept_bands];
     }
-    bins->kept_variance = total - cut;
+    return total - cut;
 }
 
 static bool is_kept(const grid *bins, int kx, int ky) {
@@ -124,27 +161,52 @@ static void find_runs(const grid *bins, mc_spectrum *spectrum) {
     }
 }
 
-static void fill_runs(const grid *bins, double rms_contrast, double frame_period_s,
-                      mc_spectrum *spectrum) {
-    double scale = rms_contrast / sqrt(bins->kept_variance);
-    double steps_per_cpd = frame_period_s / mc_cloud_time_constant_s(&bins->model, 1);
-    for (int kx = 0; kx < spectrum->columns; kx++) {
-        mc_run run = spectrum->runs[kx];
-        for (int i = 0; i < run.count; i++) {
-            int ky = run.first_ky + i;
-            if (is_kept(bins, kx, ky)) {
-                double fx = kx * bins->step_x_cpd;
-                double fy = ky * bins->step_y_cpd;
-                double decay = -expm1(-steps_per_cpd * sqrt(fx * fx + fy * fy));
-                spectrum->amplitude[run.offset + i] =
-                    (float)(scale * exp((column_of(bins, kx)[ky] - bins->peak) / 2));
-                spectrum->decay[run.offset + i] = decay < LEAST_DECAY ? 0 : (float)decay;
-            }
+static void fill_run(void *context, int kx, int worker) {
+    (void)worker;
+    const grid *bins = context;
+    mc_spectrum *spectrum = bins->spectrum;
+    mc_run run = spectrum->runs[kx];
+    for (int i = 0; i < run.count; i++) {
+        int ky = run.first_ky + i;
+        if (is_kept(bins, kx, ky)) {
+            double fx = kx * bins->step_x_cpd;
+            double fy = ky * bins->step_y_cpd;
+            double decay = -expm1(-bins->steps_per_cpd * sqrt(fx * fx + fy * fy));
+            spectrum->amplitude[run.offset + i] =
+                (float)(bins->peak_amplitude * exp((column_of(bins, kx)[ky] - bins->peak) / 2));
+            spectrum->decay[run.offset + i] = decay < LEAST_DECAY ? 0 : (float)decay;
         }
     }
 }
 
-mc_spectrum *mc_spectrum_build(const mc_pattern *pattern, const mc_geometry *geometry,
+static bool fail_memory(const mc_geometry *geometry, mc_error *error) {
+    return mc_fail(error, "out of memory for the spectrum of a %dx%d frame", geometry->width_px,
+                   geometry->height_px);
+}
+
+static bool fill_spectrum(grid *bins, const mc_pattern *pattern, const mc_geometry *geometry,
+                          mc_pool *pool, mc_error *error) {
+    mc_spectrum *spectrum = bins->spectrum;
+    fill_grid(bins, pool);
+    bins->peak_amplitude =
+        pattern->rms_contrast / sqrt(cut_tail(bins, pattern->spectrum_tail, pool));
+    find_runs(bins, spectrum);
+    if (spectrum->bin_count == 0) {
+        return mc_reject(error,
+                         "no frequency of a %dx%d frame lies near sf_cpd %g; widen the bandwidth "
+                         "or enlarge the frame",
+                         geometry->width_px, geometry->height_px, pattern->sf_cpd);
+    }
+    spectrum->amplitude = calloc(spectrum->bin_count, sizeof(float));
+    spectrum->decay = calloc(spectrum->bin_count, sizeof(float));
+    if (!spectrum->amplitude || !spectrum->decay) {
+        return fail_memory(geometry, error);
+    }
+    mc_pool_run(pool, spectrum->columns, fill_run, bins);
+    return true;
+}
+
+mc_spectrum *mc_spectrum_build(const mc_pattern *pattern, const mc_geometry *geometry, int threads,
                                mc_error *error) {
     grid bins = {.model = mc_cloud_model_of(pattern),
                  .step_x_cpd = geometry->pixels_per_degree / geometry->width_px,
@@ -154,41 +216,28 @@ mc_spectrum *mc_spectrum_build(const mc_pattern *pattern, const mc_geometry *geo
     bins.cosine = cos(bins.model.orientation_rad);
     bins.sine = sin(bins.model.orientation_rad);
     bins.log_z0 = log(bins.model.z0_cpd);
-    bins.log_variance = calloc((size_t)bins.columns * (2 * bins.max_ky + 1), sizeof(double));
-    mc_spectrum *spectrum = calloc(1, sizeof *spectrum);
-    if (!bins.log_variance || !spectrum) {
-        goto no_memory;
+    bins.steps_per_cpd = geometry->frame_period_s / mc_cloud_time_constant_s(&bins.model, 1);
+    size_t count = (size_t)bins.columns * (2 * bins.max_ky + 1);
+    bins.log_variance = mc_allocate_swept(count * sizeof *bins.log_variance);
+    bins.strips = calloc(STRIPS, sizeof *bins.strips);
+    bins.spectrum = calloc(1, sizeof *bins.spectrum);
+    if (bins.spectrum) {
+        bins.spectrum->runs = calloc((size_t)bins.columns, sizeof *bins.spectrum->runs);
     }
-    spectrum->runs = calloc((size_t)bins.columns, sizeof *spectrum->runs);
-    if (!spectrum->runs) {
-        goto no_memory;
-    }
-    fill_grid(&bins);
-    cut_tail(&bins, pattern->spectrum_tail);
-    find_runs(&bins, spectrum);
-    if (spectrum->bin_count == 0) {
-        mc_reject(error,
-                  "no frequency of a %dx%d frame lies near sf_cpd %g; widen the bandwidth or "
-                  "enlarge the frame",
-                  geometry->width_px, geometry->height_px, pattern->sf_cpd);
-        goto failed;
-    }
-    spectrum->amplitude = calloc(spectrum->bin_count, sizeof(float));
-    spectrum->decay = calloc(spectrum->bin_count, sizeof(float));
-    if (!spectrum->amplitude || !spectrum->decay) {
-        goto no_memory;
-    }
-    fill_runs(&bins, pattern->rms_contrast, geometry->frame_period_s, spectrum);
+    // Without a pool the caller does all the work, to the same result.
+    mc_error ignored;
+    mc_pool *pool = count < LEAST_THREADED_BINS ? NULL : mc_pool_create(threads, &ignored);
+    bool ok = bins.log_variance && bins.strips && bins.spectrum && bins.spectrum->runs
+                  ? fill_spectrum(&bins, pattern, geometry, pool, error)
+                  : fail_memory(geometry, error);
+    mc_pool_destroy(pool);
     free(bins.log_variance);
-    return spectrum;
-
-no_memory:
-    mc_fail(error, "out of memory for the spectrum of a %dx%d frame", geometry->width_px,
-            geometry->height_px);
-failed:
-    free(bins.log_variance);
-    mc_spectrum_destroy(spectrum);
-    return NULL;
+    free(bins.strips);
+    if (!ok) {
+        mc_spectrum_destroy(bins.spectrum);
+        return NULL;
+    }
+    return bins.spectrum;
 }
 
 void mc_spectrum_destroy(mc_spectrum *spectrum) {

@@ -55,8 +55,9 @@ static const mc_spectrum *spectrum_of(cloud *self, const mc_pattern *pattern, mc
         oldest = entry->last_use < oldest->last_use ? entry : oldest;
     }
     mc_spectrum_destroy(oldest->spectrum);
-    *oldest = (cache_entry){*pattern, mc_spectrum_build(pattern, &self->setup.geometry, error),
-                            ++self->uses};
+    *oldest = (cache_entry){
+        *pattern, mc_spectrum_build(pattern, &self->setup.geometry, self->setup.threads, error),
+        ++self->uses};
     return oldest->spectrum;
 }
 

@@ -216,9 +216,34 @@ static void split_rows(const mc_complex *restrict line, int width, float *restri
     }
 }
 
+#ifdef __AVX2__
+// Four complex numbers that add up to one output.
+static inline __m256d weighted_taps(const mc_complex *input, const mc_taps *taps) {
+    const float *values = &input->re;
+    return (__m256d)(_mm256_loadu_ps(values) * _mm256_loadu_ps(taps->weights) +
+                     _mm256_loadu_ps(values + 8) * _mm256_loadu_ps(taps->weights + 8));
+}
+
+// The sums of neighbouring complex numbers: a0 + a1, b0 + b1, a2 + a3, b2 + b3.
+static inline __m256 add_neighbours(__m256d a, __m256d b) {
+    return (__m256)_mm256_unpacklo_pd(a, b) + (__m256)_mm256_unpackhi_pd(a, b);
+}
+#endif
+
 static void interpolate(const mc_complex *restrict input, const int *restrict firsts,
                         const mc_taps *restrict taps, int count, mc_complex *restrict output) {
-    for (int i = 0; i < count; i++) {
+    int i = 0;
+#ifdef __AVX2__
+    for (; i + 4 <= count; i += 4) {
+        __m256 left = add_neighbours(weighted_taps(input + firsts[i], taps + i),
+                                     weighted_taps(input + firsts[i + 1], taps + i + 1));
+        __m256 right = add_neighbours(weighted_taps(input + firsts[i + 2], taps + i + 2),
+                                      weighted_taps(input + firsts[i + 3], taps + i + 3));
+        _mm256_storeu_ps(&output[i].re, _mm256_permute2f128_ps(left, right, 0x21) +
+                                            _mm256_blend_ps(left, right, 0xF0));
+    }
+#endif
+    for (; i < count; i++) {
         const quad *values = (const quad *)(input + firsts[i]);
         const quad *weights = (const quad *)taps[i].weights;
         quad sum = values[0] * weights[0] + values[1] * weights[1] + values[2] * weights[2] +
