@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "experiments/protocol_check.h"
 #include "host/base/number.h"
 
 static const char *const types[] = {"speed_2afc", NULL};
@@ -176,70 +177,6 @@ static bool read_conditions(const cJSON *list, const mc_stimulus *base, mc_proto
     return true;
 }
 
-static bool check_setting(const mc_protocol *protocol, int condition, mc_setting setting,
-                          const mc_geometry *frame, mc_error *error) {
-    if (setting.speed_deg_s < 0) {
-        return mc_reject(error,
-                         "it asks for a speed of %g deg/s; speeds in a session must be 0 or more "
-                         "(direction_deg reverses the motion)",
-                         setting.speed_deg_s);
-    }
-    mc_stimulus stimulus;
-    return mc_protocol_stimulus(protocol, condition, setting, &stimulus, error) &&
-           mc_stimulus_check(&stimulus, frame, error);
-}
-
-// A mixture's components may all have their own value of a key, which then changes nothing.
-static bool has_effect(const mc_stimulus *stimulus, const char *key) {
-    mc_stimulus changed[2] = {*stimulus, *stimulus};
-    mc_error unused;
-    double shown[2][MC_MAX_COMPONENTS] = {{0}};
-    bool differs = stimulus->component_count == 0;
-    for (int side = 0; side < 2; side++) {
-        mc_stimulus_set(&changed[side], key, 0.05 * (side + 1), &unused);
-        for (int i = 0; i < stimulus->component_count; i++) {
-            char own[MC_FIELD_TEXT_MAX + 32];
-            snprintf(own, sizeof own, "component%d_%s", i + 1, key);
-            shown[side][i] = mc_stimulus_get(&changed[side], own);
-            differs |= side && shown[0][i] != shown[1][i];
-        }
-    }
-    return differs;
-}
-
-static bool check_condition(const mc_protocol *protocol, int condition, const mc_geometry *frame,
-                            mc_error *error) {
-    const mc_stimulus *base = &protocol->conditions[condition].stimulus;
-    if (isnan(base->pattern.speed_deg_s) || !has_effect(base, "speed_deg_s")) {
-        return mc_reject(error, "the protocol varies stimulus.speed_deg_s, so set it, and let at "
-                                "least one component inherit it");
-    }
-    double offsets[2];
-    mc_protocol_offset_range(protocol, &offsets[0], &offsets[1]);
-    for (int i = 0; i < mc_protocol_reference_count(protocol); i++) {
-        if (!check_setting(protocol, condition, mc_protocol_reference(protocol, condition, i),
-                           frame, error)) {
-            return mc_error_within(
-                error, "%s", protocol->vary[0] ? "protocol.vary and protocol.levels" : "protocol");
-        }
-        if (mc_protocol_has_levels(protocol) && (!isfinite(mc_stimulus_get(base, protocol->vary)) ||
-                                                 !has_effect(base, protocol->vary))) {
-            return mc_reject(error,
-                             "protocol.vary is \"%s\", so the stimulus must use that key and give "
-                             "it a number: the comparison's level",
-                             protocol->vary);
-        }
-        for (int end = 0; end < 2; end++) {
-            if (!check_setting(protocol, condition,
-                               mc_protocol_comparison(protocol, condition, i, offsets[end]), frame,
-                               error)) {
-                return mc_error_within(error, "protocol.speed_offsets_deg_s has %g", offsets[end]);
-            }
-        }
-    }
-    return true;
-}
-
 static bool check_design(const mc_protocol *protocol, mc_error *error) {
     if (!mc_is_label(protocol->task)) {
         return mc_reject(error, "protocol.task is \"%s\"; it must be 1 to %d letters and digits",
@@ -283,13 +220,8 @@ bool mc_protocol_parse(const cJSON *json, const mc_stimulus *stimulus, const mc_
         !check_design(protocol, error)) {
         return false;
     }
-    for (int i = 0; i < protocol->condition_count; i++) {
-        if (!check_condition(protocol, i, frame, error)) {
-            return protocol->lists_conditions &&
-                   mc_error_within(error, "condition \"%s\"", protocol->conditions[i].name);
-        }
-    }
-    return true;
+    return mc_protocol_check_stimuli(protocol, mc_json_get(json, "conditions"), stimulus, frame,
+                                     error);
 }
 
 static bool add_condition(cJSON *list, const mc_condition *condition) {

@@ -40,6 +40,13 @@ static void describe_session(const mc_protocol *protocol, double frame_period_s,
     int trials = per_block * protocol->blocks + protocol->practice_trials;
     double trial_s = (fixation + 2 * interval + gap) * frame_period_s;
     mc_notify(reporter, "Session");
+    char levels[256] = "";
+    for (int i = 0; i < protocol->levels.count; i++) {
+        mc_text_append(levels, sizeof levels, "%s%g", i ? ", " : "", protocol->levels.values[i]);
+    }
+    if (protocol->vary[0]) {
+        mc_notify(reporter, MC_FACT "%s of %s", "references", protocol->vary, levels);
+    }
     mc_notify(reporter, MC_FACT "%d: %d block%s of %d, and %d for practice", "trials", trials,
               protocol->blocks, protocol->blocks == 1 ? "" : "s", per_block,
               protocol->practice_trials);

@@ -245,6 +245,18 @@ double mc_fields_number(const mc_field_group *groups, const void *source, const 
     return numeric ? *(const double *)((const char *)source + found.offset) : NAN;
 }
 
+bool mc_fields_same_numbers(const mc_field *fields, const void *a, const void *b) {
+    const mc_field_group groups[] = {{fields, 0}, {0}};
+    for (const mc_field *field = fields; field->key; field++) {
+        double first = mc_fields_number(groups, a, field->key);
+        double second = mc_fields_number(groups, b, field->key);
+        if (first != second && !(isnan(first) && isnan(second))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool mc_fields_set_number(const mc_field_group *groups, void *target, const char *section,
                           const char *key, double value, mc_error *error) {
     slot found = find(groups, key);

@@ -57,6 +57,8 @@ bool mc_fields_write(cJSON *object, const mc_field_group *groups, const void *so
 
 // The value of a numeric key, or NAN if it is unset or there is no such key.
 double mc_fields_number(const mc_field_group *groups, const void *source, const char *key);
+// Whether two structs agree in all the numeric keys of one table.
+bool mc_fields_same_numbers(const mc_field *fields, const void *a, const void *b);
 // Sets a numeric key as mc_fields_override would, without allocating.
 bool mc_fields_set_number(const mc_field_group *groups, void *target, const char *section,
                           const char *key, double value, mc_error *error);

@@ -11,10 +11,8 @@ static const mc_field rig_fields[] = {
     {RIG(width_px, INTEGER), .required = true, .min = MC_MIN_SIDE_PX, .max = MC_MAX_SIDE_PX},
     {RIG(height_px, INTEGER), .required = true, .min = MC_MIN_SIDE_PX, .max = MC_MAX_SIDE_PX},
     {RIG(refresh_hz, NUMBER), .required = true, .min = 1, .max = 2000},
-    {RIG(pixels_per_degree, NUMBER), .min = 0.01, .max = 10000, .fallback = NAN,
-     .alternative = "width_cm"},
-    {RIG(width_cm, NUMBER), .min = 0.1, .max = 10000, .fallback = NAN,
-     .alternative = "pixels_per_degree"},
+    {RIG(pixels_per_degree, NUMBER), .min = 0.01, .max = 10000, .fallback = NAN},
+    {RIG(width_cm, NUMBER), .min = 0.1, .max = 10000, .fallback = NAN},
     {RIG(distance_cm, NUMBER), .min = 0.1, .max = 10000, .fallback = NAN},
     {RIG(monitor, TEXT)},
     {RIG(gamma, NUMBER), .min = 0.2, .max = 5, .fallback = 2.2, .alternative = "gamma_calibration"},
@@ -79,6 +77,29 @@ static bool read_keys(const cJSON *json, mc_rig *rig, mc_error *error) {
     return true;
 }
 
+// Saved rigs hold the scale beside the lengths that gave it, and editing one must not go unnoticed.
+static bool find_scale(mc_rig *rig, mc_error *error) {
+    // At the centre of the screen.
+    double scale = rig->width_px / rig->width_cm * (2 * rig->distance_cm * tan(M_PI / 360));
+    if (isnan(rig->pixels_per_degree)) {
+        rig->pixels_per_degree = scale;
+        return (scale >= 0.01 && scale <= 10000) ||
+               mc_reject(error, "rig needs pixels_per_degree, or width_cm with distance_cm, giving "
+                                "0.01 to 10000 pixels per degree");
+    }
+    if (isnan(rig->width_cm) != isnan(rig->distance_cm)) {
+        return mc_reject(error,
+                         "rig.%s has no effect beside pixels_per_degree; remove it, or give "
+                         "width_cm with distance_cm in its place",
+                         isnan(rig->width_cm) ? "distance_cm" : "width_cm");
+    }
+    return !(fabs(scale / rig->pixels_per_degree - 1) > 1e-3) ||
+           mc_reject(error,
+                     "rig.pixels_per_degree is %g, but width_px, width_cm and distance_cm give %g; "
+                     "remove pixels_per_degree, or the two lengths",
+                     rig->pixels_per_degree, scale);
+}
+
 bool mc_rig_parse(const cJSON *json, mc_rig *rig, mc_error *error) {
     *rig = (mc_rig){0};
     if (!mc_fields_read(json, "rig", rig_groups, rig, error)) {
@@ -91,23 +112,12 @@ bool mc_rig_parse(const cJSON *json, mc_rig *rig, mc_error *error) {
         return mc_reject(error,
                          "rig.gamma_calibration is empty; name a file, or leave the key out");
     }
-    if (isnan(rig->pixels_per_degree)) {
-        // The scale at the centre of the screen.
-        double degree_cm = 2 * rig->distance_cm * tan(M_PI / 360);
-        rig->pixels_per_degree = rig->width_px / rig->width_cm * degree_cm;
-        if (!(rig->pixels_per_degree >= 0.01 && rig->pixels_per_degree <= 10000)) {
-            return mc_reject(error, "rig needs pixels_per_degree, or width_cm with distance_cm, "
-                                    "giving 0.01 to 10000 pixels per degree");
-        }
-    }
-    return read_keys(mc_json_get(json, "keys"), rig, error);
+    return find_scale(rig, error) && read_keys(mc_json_get(json, "keys"), rig, error);
 }
 
 cJSON *mc_rig_to_json(const mc_rig *rig) {
-    mc_rig resolved = *rig;
-    resolved.width_cm = NAN;
     cJSON *json = cJSON_CreateObject();
-    bool ok = mc_fields_write(json, rig_groups, &resolved);
+    bool ok = mc_fields_write(json, rig_groups, rig);
     cJSON *keys = cJSON_AddObjectToObject(json, "keys");
     for (mc_button button = 0; ok && button < MC_BUTTON_COUNT; button++) {
         cJSON *names = cJSON_AddArrayToObject(keys, mc_button_name(button));

@@ -33,6 +33,11 @@ bool mc_stimulus_assess(const mc_stimulus *stimulus, const mc_geometry *geometry
     *risks = (mc_risks){0};
     // For Gaussian pixels; a family whose pixels are not may replace it.
     risks->amounts[MC_RISK_CLIPPING] = erfc(M_SQRT1_2 / mc_stimulus_rms_contrast(stimulus));
+    if (stimulus->aperture != MC_APERTURE_NONE && !isnan(stimulus->aperture_radius_deg)) {
+        risks->amounts[MC_RISK_LARGE_APERTURE] = 2 * stimulus->aperture_radius_deg *
+                                                 geometry->pixels_per_degree /
+                                                 fmin(geometry->width_px, geometry->height_px);
+    }
     return stimulus->family->assess(stimulus, geometry, duration_s, risks, error);
 }
 
@@ -65,7 +70,10 @@ bool mc_risk_explain(mc_risk risk, double amount, char *text, size_t size) {
         {0.5, true, "the Gabors' envelope widens the spectrum: it makes up ",
          " of the squared bandwidth in frequency or orientation. Enlarge the envelope."},
         {0.2, true, "the objects are so small that smoothing their edges takes ",
-         " of the variance. Enlarge them, or sit farther away."}};
+         " of the variance. Enlarge them, or sit farther away."},
+        {1.005, false, "the aperture is ",
+         " times as wide as the frame's shorter side, which cuts it. Lower aperture_radius_deg, or "
+         "enlarge the frame."}};
     if (isinf(amount)) {
         snprintf(text, size,
                  "the %s bandwidth is zero, which is narrower than the frequency grid; the nearest "

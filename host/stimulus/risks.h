@@ -18,6 +18,7 @@ typedef enum {
     MC_RISK_FEW_ELEMENTS,       // relative standard deviation of the number in view
     MC_RISK_SMALL_ENVELOPE,     // share of the narrower squared bandwidth that envelopes cause
     MC_RISK_SOFT_EDGES,         // share of the variance that anti-aliasing takes
+    MC_RISK_LARGE_APERTURE,     // its diameter over the frame's shorter side
     MC_RISK_COUNT,
 } mc_risk;
 

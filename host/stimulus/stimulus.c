@@ -237,3 +237,27 @@ mc_aperture_px mc_stimulus_aperture(const mc_stimulus *stimulus, const mc_geomet
     aperture.edge = isnan(edge) ? shorter / 5 : edge;
     return aperture;
 }
+
+bool mc_stimulus_look_alike(const mc_stimulus *a, const mc_stimulus *b,
+                            const mc_geometry *geometry) {
+    mc_aperture_px outline = mc_stimulus_aperture(a, geometry);
+    mc_aperture_px other = mc_stimulus_aperture(b, geometry);
+    bool alike = outline.half_width == other.half_width &&
+                 outline.half_height == other.half_height && outline.edge == other.edge;
+    if (!a->family->has_components) {
+        for (const mc_field_group *group = a->family->fields; group->fields; group++) {
+            alike &= group->fields == mc_common_fields ||
+                     mc_fields_same_numbers(group->fields, (const char *)a + group->offset,
+                                            (const char *)b + group->offset);
+        }
+        return alike;
+    }
+    mc_pattern first[MC_MAX_COMPONENTS];
+    mc_pattern second[MC_MAX_COMPONENTS];
+    mc_stimulus_patterns(b, second);
+    for (int i = mc_stimulus_patterns(a, first); i--;) {
+        alike &= mc_fields_same_numbers(mc_motion_fields, &first[i], &second[i]) &&
+                 mc_fields_same_numbers(mc_spectrum_fields, &first[i], &second[i]);
+    }
+    return alike;
+}

@@ -98,3 +98,8 @@ typedef struct {
 } mc_aperture_px;
 
 mc_aperture_px mc_stimulus_aperture(const mc_stimulus *stimulus, const mc_geometry *geometry);
+
+// For two stimuli that differ only in numeric keys: true if none of those keys takes effect, as
+// when every component has its own value, or the frame limits the aperture.
+bool mc_stimulus_look_alike(const mc_stimulus *a, const mc_stimulus *b,
+                            const mc_geometry *geometry);

@@ -1,5 +1,6 @@
 """Configs, through `mcrig check` and `mcrig bench`."""
 
+import json
 import re
 
 import numpy as np
@@ -42,6 +43,7 @@ def test_check_gives_the_models_values_and_the_sessions_length():
         ({"orientation_sd_deg": 0.5}, "orientation bandwidth is narrower than the frequency grid"),
         ({"orientation_sd_deg": 0}, "orientation bandwidth is zero"),
         ({"size_px": [32, 32]}, "half a frame away"),
+        ({"aperture_radius_deg": 768 / 26}, "aperture is 2 times as wide as the frame"),
         ({"lifetime_s": "infinite"}, "returns with a correlation of 1"),
     ],
 )
@@ -104,6 +106,8 @@ def test_every_condition_is_checked_and_run_warns_too(tmp_path):
         ({"stimulus": {"type": "mixture", "components": [{"sf": 1}]}}, "stimulus.components[1]"),
         ({"rig": {"width_px": 10.5}}, "rig.width_px is 10.5; it must be a whole number"),
         ({"rig": {"pixels_per_degree": None, "width_cm": 40}}, "width_cm with distance_cm"),
+        ({"rig": {"distance_cm": 57}}, "rig.distance_cm has no effect"),
+        ({"rig": {"distance_cm": 57, "width_cm": 4}}, "is 16, but width_px, width_cm and"),
         ({"rig": {"keys": {"first": "Lfet"}}}, 'did you mean "Left"'),
         ({"rig": {"keys": {"first": "Right"}}}, "in both rig.keys.first and rig.keys.second"),
         ({"protocol": {"vary": "contrast"}}, 'did you mean "rms_contrast"'),
@@ -121,6 +125,56 @@ def test_a_bad_config_is_told_the_file_key_value_and_what_is_allowed(tmp_path, s
     config = write_config(tmp_path, **sections)
     error = mcrig("check", config, status=2).stderr
     assert str(config) in error and message in error
+
+
+def condition(**changes):
+    return {"conditions": [{"name": "a"}, {"name": "b", "stimulus": changes}]}
+
+
+def mixture(*components):
+    return {"type": "mixture", "components": components}
+
+
+RADII = {"vary": "aperture_radius_deg", "levels": [2, 6, 12]}
+
+
+@pytest.mark.parametrize(
+    ("stimulus", "protocol", "message"),
+    [
+        (mixture({"speed_ratio": 0}, {"speed_deg_s": 3}), {}, "one moving component"),
+        (
+            mixture({}, {"speed_deg_s": 0}),
+            {"vary": "component1_speed_deg_s", "levels": [4, 5]},
+            "cannot name the speed of that component",
+        ),
+        (
+            mixture({"direction_deg": 45}, {"direction_deg": -45}),
+            condition(direction_deg=180),
+            'condition "b": direction_deg is 180, which has no effect',
+        ),
+        (
+            {},
+            condition(speed_deg_s=20) | {"vary": "speed_deg_s", "levels": [4, 8]},
+            "protocol.levels sets it",
+        ),
+        ({"aperture": "rectangle", "aperture_radius_deg": 1}, RADII, "6 and 12 look the same"),
+        ({"aperture": "none", "aperture_radius_deg": 1}, RADII, "2 and 1 look the same"),
+    ],
+)
+def test_a_change_that_would_be_logged_but_not_shown_is_refused(
+    tmp_path, stimulus, protocol, message
+):
+    config = write_config(tmp_path, None, stimulus, protocol)
+    assert message in mcrig("check", config, status=2).stderr
+
+
+def test_a_saved_rig_notices_a_new_viewing_distance(tmp_path):
+    rig = {"pixels_per_degree": None, "width_cm": 8, "distance_cm": 57}
+    mcrig("render", write_config(tmp_path, rig), "--frames", 1, "--out", tmp_path / "a.npy")
+    saved = json.loads((tmp_path / "a.npy.json").read_text())["config"]
+    assert "15.918 px/deg" in mcrig("check", write_json(tmp_path / "b.json", saved)).stdout
+    saved["rig"]["distance_cm"] = 114
+    assert "give 31.83" in mcrig("check", write_json(tmp_path / "b.json", saved), status=2).stderr
 
 
 def test_a_component_key_or_the_speed_can_be_varied(tmp_path):

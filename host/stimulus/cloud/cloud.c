@@ -34,15 +34,7 @@ typedef struct {
 } cloud;
 
 static bool same_spectrum(const mc_pattern *a, const mc_pattern *b) {
-    static const mc_field_group groups[] = {{mc_spectrum_fields, 0}, {0}};
-    for (const mc_field *field = mc_spectrum_fields; field->key; field++) {
-        double first = mc_fields_number(groups, a, field->key);
-        double second = mc_fields_number(groups, b, field->key);
-        if (first != second && !(isnan(first) && isnan(second))) {
-            return false;
-        }
-    }
-    return a->rms_contrast == b->rms_contrast;
+    return mc_fields_same_numbers(mc_spectrum_fields, a, b) && a->rms_contrast == b->rms_contrast;
 }
 
 static const mc_spectrum *spectrum_of(cloud *self, const mc_pattern *pattern, mc_error *error) {
