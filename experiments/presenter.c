@@ -192,11 +192,14 @@ static void await_response(mc_presenter *self, mc_machine *machine, int preset_r
             show_still(self, &(mc_scene){.fixation = true}, MC_PHASE_RESPONSE, frame++);
         }
     }
-    if (machine->state == MC_MACHINE_DONE) {
-        const mc_trigger_code codes[] = {MC_TRIGGER_NO_RESPONSE, MC_TRIGGER_RESPONSE_1,
-                                         MC_TRIGGER_RESPONSE_2};
-        mc_trigger_send(self->setup.trigger, codes[machine->result.response]);
-    }
+}
+
+static void send_closing_trigger(const mc_presenter *self, const mc_machine *machine) {
+    const mc_trigger_code codes[] = {MC_TRIGGER_NO_RESPONSE, MC_TRIGGER_RESPONSE_1,
+                                     MC_TRIGGER_RESPONSE_2};
+    mc_trigger_send(self->setup.trigger, machine->state == MC_MACHINE_DONE
+                                             ? codes[machine->result.response]
+                                             : MC_TRIGGER_ABANDONED);
 }
 
 static bool collect_measurements(mc_presenter *self, mc_result *result, mc_error *error) {
@@ -227,21 +230,21 @@ bool mc_present_trial(mc_presenter *presenter, const mc_trial *trial, int preset
             return false;
         }
     }
-    if (!presenter->feed->functions->queue(presenter->feed, presenter->clips, 2, error) ||
-        !show_frames(presenter, machine, preset_response != 0, error)) {
+    if (!presenter->feed->functions->queue(presenter->feed, presenter->clips, 2, error)) {
         return false;
     }
-    await_response(presenter, machine, preset_response);
-    if (machine->state != MC_MACHINE_DONE) {
-        return true;
+    bool ok = show_frames(presenter, machine, preset_response != 0, error);
+    if (ok) {
+        await_response(presenter, machine, preset_response);
     }
-    if (!mc_window_kept_its_size(presenter->setup.screen->window)) {
+    if (machine->state == MC_MACHINE_DONE &&
+        !mc_window_kept_its_size(presenter->setup.screen->window)) {
         machine->state = MC_MACHINE_QUIT;
-        return mc_fail(error,
-                       "the window changed size, so the last trial was not shown as planned");
+        ok = mc_fail(error, "the window changed size, so the last trial was not shown as planned");
     }
-    return machine->shown != MC_PHASE_RESPONSE ||
-           collect_measurements(presenter, &machine->result, error);
+    send_closing_trigger(presenter, machine);
+    return ok && (machine->state != MC_MACHINE_DONE || machine->shown != MC_PHASE_RESPONSE ||
+                  collect_measurements(presenter, &machine->result, error));
 }
 
 bool mc_present_message(mc_presenter *presenter, mc_phase phase, const char *text,

@@ -10,6 +10,7 @@ typedef enum {
     MC_TRIGGER_RESPONSE_1 = 21,
     MC_TRIGGER_RESPONSE_2 = 22,
     MC_TRIGGER_NO_RESPONSE = 29,
+    MC_TRIGGER_ABANDONED = 30, // the trial has no row in the log
 } mc_trigger_code;
 
 // Zeroed, it sends nothing.

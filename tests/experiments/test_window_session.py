@@ -232,6 +232,17 @@ def test_photodiode_and_triggers_mark_the_onsets(display, tmp_path):
         assert set(codes[:12, -12:].flat) == {255 if flip["phase"].startswith("interval") else 0}
 
 
+def test_a_trial_that_gets_no_row_ends_with_a_trigger_of_its_own(display, tmp_path):
+    reader, port = pty.openpty()
+    with start(display, tmp_path, rig={"trigger_port": os.ttyname(port)}) as window:
+        window.answer("space", "p", "space", "1", "Escape")
+        window.finish(1)
+    assert list(os.read(reader, 100)) == [1, 11, 12, 29, 1, 11, 12, 21, 1, 11, 12, 30]
+    assert [row["outcome"] for row in read_rows(log_in(tmp_path))] == ["interrupted", "answered"]
+    os.close(reader)
+    os.close(port)
+
+
 def test_a_lost_trigger_port_stops_the_session_after_logging_the_trial(display, tmp_path):
     reader, port = pty.openpty()
     with start(display, tmp_path, rig={"trigger_port": os.ttyname(port)}) as window:
