@@ -1,5 +1,6 @@
 #include "analysis/curves/curve_fit.h"
 
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -149,9 +150,21 @@ static bool add_intervals(const fitted *model, const mc_resampling *resampling, 
         no_better += values[DEVIANCE * samples + i] >= fit->deviance - 1e-9;
     }
     fit->deviance_p = (no_better + 1.0) / (samples + 1);
-    fit->troubles |= fit->deviance_p < 0.001 ? MC_POOR_FIT : 0;
     free(values);
     return true;
+}
+
+static bool fits_poorly(const fitted *model, const mc_curve_fit *fit, int samples) {
+    if (fit->deviance_p < MC_POOR_FIT_P || fit->deviance_p > 1.5 / (samples + 1)) {
+        return fit->deviance_p < MC_POOR_FIT_P;
+    }
+    // No sample fitted as badly, but they are too few to tell, so the chi-squared law stands in.
+    const mc_curve_data *data = model->data;
+    int freedom = model->form->free_lapse ? -3 : -2;
+    for (size_t next = 0; next < data->cell_count; freedom++) {
+        mc_next_bin(data->cells, data->cell_count, data->trials, &next);
+    }
+    return freedom > 0 && gsl_cdf_chisq_Q(fit->deviance, freedom) < MC_POOR_FIT_P;
 }
 
 bool mc_fit_curve(const mc_curve_form *form, const mc_curve_data *data,
@@ -174,5 +187,9 @@ bool mc_fit_curve(const mc_curve_form *form, const mc_curve_data *data,
     }
     fit->troubles |= maximum.converged ? 0 : MC_NOT_CONVERGED;
     fit->deviance = deviance(&model, data->cells);
-    return resampling->samples == 0 || add_intervals(&model, resampling, fit, error);
+    if (resampling->samples > 0 && !add_intervals(&model, resampling, fit, error)) {
+        return false;
+    }
+    fit->troubles |= fits_poorly(&model, fit, resampling->samples) ? MC_POOR_FIT : 0;
+    return true;
 }

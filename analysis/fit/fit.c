@@ -1,5 +1,6 @@
 #include "analysis/fit/fit.h"
 
+#include <gsl/gsl_errno.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -97,6 +98,8 @@ mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settin
         mc_fail_memory(error);
         return NULL;
     }
+    // GSL would abort where a tail probability underflows.
+    gsl_set_error_handler_off();
     fit->settings = *settings;
     fit->settings.reading.log_x = settings->form.shape == MC_WEIBULL;
     mc_resampling resampling = {settings->bootstrap, settings->seed, NULL, reporter};

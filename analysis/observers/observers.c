@@ -1,4 +1,5 @@
 // Fits each model and scores it, by AIC and by cross-validation on the same folds.
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -46,12 +47,48 @@ static double score_held_out(const folds *split, int fold, const mc_curve_data *
     return sum;
 }
 
+static int free_curve_parameters(const mc_curve_form *form, const mc_curve_data *data) {
+    return (int)fmin(data->cell_count, form->free_lapse ? 3 : 2);
+}
+
+// A likelihood ratio test against the free curves.
+typedef struct {
+    double deviance;
+    int freedom;
+} misfit;
+
+static misfit misfit_of(const mc_model *model, const mc_curve_fit *curve_fits) {
+    misfit test = {-2 * model->maximum.log_likelihood, -mc_model_freedom(model)};
+    for (size_t i = 0; i < model->curve_count; i++) {
+        test.deviance += 2 * curve_fits[i].log_likelihood;
+        test.freedom += free_curve_parameters(&model->form, &model->curves[i]);
+    }
+    return test;
+}
+
+static double misfit_p(misfit test) {
+    return test.freedom > 0 ? gsl_cdf_chisq_Q(fmax(test.deviance, 0), test.freedom) : NAN;
+}
+
+// People vary from day to day, so over many curves the test alone rejects every model. A model
+// that AIC still prefers to the free curves is not flagged.
+static unsigned judge_misfit(misfit test) {
+    return misfit_p(test) < MC_POOR_FIT_P && test.deviance > 2.0 * test.freedom ? MC_POOR_FIT : 0;
+}
+
+static void flag_rows(mc_model_fit *fit, size_t first, unsigned troubles) {
+    for (size_t i = first; i < fit->row_count; i++) {
+        fit->rows[i].sigma_troubles |= troubles;
+        fit->rows[i].slope_troubles |= troubles;
+    }
+}
+
 static void score_free_curves(const folds *split, mc_model_fit *fit) {
     const mc_observer_input *input = split->input;
     for (size_t i = 0; i < input->curve_count; i++) {
         const mc_curve_data *data = &input->curves[i];
         fit->log_likelihood += input->curve_fits[i].log_likelihood;
-        fit->parameters += (int)fmin(data->cell_count, input->form.free_lapse ? 3 : 2);
+        fit->parameters += free_curve_parameters(&input->form, data);
         fit->troubles |= input->curve_fits[i].troubles;
         for (int fold = 0; fold < MC_FOLDS; fold++) {
             mc_curve curve;
@@ -98,16 +135,23 @@ static bool fit_each_speed(const folds *split, mc_model_fit *fits, mc_error *err
         }
         mc_model_init(&model, MC_PER_LEVEL, &input->form, input->curves + first, count);
         score_model(split, &model, &fits[MC_PER_LEVEL]);
+        size_t first_row = fits[MC_PER_LEVEL].row_count;
         if (!mc_describe_per_level(&model, curve_fits, input, &fits[MC_PER_LEVEL], error)) {
             return false;
         }
+        flag_rows(&fits[MC_PER_LEVEL], first_row, judge_misfit(misfit_of(&model, curve_fits)));
     }
     return true;
 }
 
 static void compare_models(mc_model_fit *fits) {
+    const mc_model_fit *free_curves = &fits[MC_FREE_CURVES];
     double best_aic = INFINITY, best_held_out = -INFINITY;
     for (mc_model_fit *fit = fits; fit < fits + MC_MODELS; fit++) {
+        misfit test = {2 * (free_curves->log_likelihood - fit->log_likelihood),
+                       free_curves->parameters - fit->parameters};
+        fit->lack_of_fit_p = misfit_p(test);
+        fit->troubles |= judge_misfit(test);
         fit->aic = 2 * (fit->parameters - fit->log_likelihood);
         best_aic = fmin(best_aic, fit->aic);
         best_held_out = fmax(best_held_out, fit->held_out_log_likelihood);
@@ -143,6 +187,9 @@ bool mc_fit_observers(const mc_observer_input *input, mc_arena *arena, mc_observ
         ok = mc_describe_shared_prior(&shared, input, arena, observers, error);
     }
     if (ok) {
+        unsigned poor = judge_misfit(misfit_of(&shared, input->curve_fits));
+        flag_rows(&fits[MC_SHARED_PRIOR], 0, poor);
+        observers->prior_troubles |= poor;
         compare_models(fits);
     }
     free(split.held_out);

@@ -9,8 +9,9 @@ typedef struct {
     double reference_speed, level;
     mc_estimate sigma, slope, lapse;
     unsigned sigma_troubles, slope_troubles;
-    bool unbounded;              // the design or the data say next to nothing about sigma
-                                 // Per-level only.
+    bool unbounded; // the design or the data say next to nothing about sigma
+
+    // Per-level only.
     double assumed_level;        // whose slope the others follow from; NAN if there are no slopes
     double closed_form_variance; // may be negative; NAN if the design does not give it
     double closed_form_slope;
@@ -20,6 +21,7 @@ typedef struct {
     double log_likelihood, aic;
     double held_out_log_likelihood; // by cross-validation
     double aic_above_best, held_out_below_best;
+    double lack_of_fit_p; // against the free curves; NAN if they have no more parameters
     int parameters;
     unsigned troubles;
     mc_observer_row *rows; // by speed, then level; for MC_PER_LEVEL and MC_SHARED_PRIOR

@@ -17,16 +17,17 @@ mc_estimate mc_observer_interval(double value, double *samples, int count, bool 
 bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits, int speed,
                            int level, mc_observer_row *row) {
     // A joint fit can use curves that are too weak alone, but a level needs one sound curve.
-    bool shown = false, sound = false;
+    bool shown = false, sound = false, well_fitted = false;
     unsigned inherited = 0;
     for (size_t i = 0; i < model->curve_count; i++) {
         const mc_curve_data *curve = &model->curves[i];
         if (curve->reference_speed == model->speeds[speed] &&
             (mc_model_level(model, curve->reference_level) == level ||
              mc_model_level(model, curve->comparison_level) == level)) {
-            unsigned troubles = curve_fits[i].troubles & ~MC_MILD_TROUBLES;
+            unsigned troubles = curve_fits[i].troubles & ~MC_LAPSE_AT_BOUND;
             shown = true;
-            sound |= troubles == 0;
+            sound |= (troubles & ~MC_POOR_FIT) == 0;
+            well_fitted |= !(troubles & MC_POOR_FIT);
             inherited |= troubles;
         }
     }
@@ -34,6 +35,7 @@ bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits
         return false;
     }
     unsigned troubles = sound ? inherited & MC_NEGATIVE_SLOPE : inherited;
+    troubles |= well_fitted ? 0 : MC_POOR_FIT;
     bool at_bound = mc_model_at_bound(model, model->parameters, speed, level);
     double width_error = at_bound ? 0 : mc_model_width_error(model, speed, level);
     troubles |= at_bound ? MC_AT_BOUND : width_error < 1 ? 0 : MC_RIDGE;

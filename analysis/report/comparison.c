@@ -26,6 +26,12 @@ static void show_verdict(mc_page *page, const mc_observers *observers) {
             mc_is_determined(observers->models[best].troubles)
                 ? ""
                 : "A model can predict well while its parameters are poorly determined.");
+    if (observers->models[best].lack_of_fit_p < MC_POOR_FIT_P) {
+        mc_html(page,
+                "<p class=\"trouble\">Even so, the free curves fit better than chance explains "
+                "(p &lt; 0.001), so this model is an approximation and its intervals may be "
+                "too narrow.</p>\n");
+    }
 }
 
 static void show_figure(mc_page *page, const mc_group_fit *fit) {
@@ -57,8 +63,8 @@ static void show_figure(mc_page *page, const mc_group_fit *fit) {
 void mc_show_comparison(mc_page *page, const mc_group_fit *fit) {
     mc_html(page, "<h3>Model comparison</h3>\n");
     show_verdict(page, &fit->observers);
-    mc_html_table(page, "Model|Parameters|Log-likelihood|AIC|ΔAIC|Held-out log-likelihood|Status",
-                  1);
+    mc_html_table(
+        page, "Model|Parameters|Log-likelihood|AIC|ΔAIC|Held-out log-likelihood|Fit p|Status", 1);
     for (int kind = 0; kind < MC_MODELS; kind++) {
         const mc_model_fit *model = &fit->observers.models[kind];
         mc_html(page, "<tr><td>$</td><td>$</td><td>−$</td><td>$</td><td>$</td><td>−$</td>",
@@ -66,9 +72,12 @@ void mc_show_comparison(mc_page *page, const mc_group_fit *fit) {
                 mc_say(page, "%.2f", fabs(model->log_likelihood)), mc_say(page, "%.1f", model->aic),
                 mc_say(page, "%.1f", model->aic_above_best),
                 mc_say(page, "%.2f", fabs(model->held_out_log_likelihood)));
+        mc_html_p_cell(page, model->lack_of_fit_p);
         mc_html_status_cell(page, model->troubles);
         mc_html(page, "</tr>\n");
     }
     mc_html_table_end(page);
+    mc_html(page, "<p><small>“Fit p” is from a likelihood ratio test against the free "
+                  "curves.</small></p>\n");
     show_figure(page, fit);
 }

@@ -50,8 +50,7 @@ static void show_row(mc_page *page, const mc_group *group, const mc_curve_data *
     for (size_t i = 0; i < MC_COUNT(shown) - !page->fit->settings.form.free_lapse; i++) {
         mc_html_estimate_cell(page, fit->estimates[shown[i]]);
     }
-    mc_html(page, "<td>$</td>",
-            isnan(fit->deviance_p) ? "–" : mc_say(page, "%.3f", fit->deviance_p));
+    mc_html_p_cell(page, fit->deviance_p);
     mc_html_status_cell(page, fit->troubles);
     mc_html(page, "</tr>\n");
 }

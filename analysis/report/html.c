@@ -67,6 +67,22 @@ mc_quantity mc_quantity_of(const char *key) {
         {"spectrum_falloff", {"spectral fall-off exponent", ""}},
         {"spectrum_tail", {"share of variance cut from the spectrum's tail", ""}},
         {"size_px", {"width and height", "px"}},
+        {"speed_deg_s", {"speed", "°/s"}},
+        {"speed_ratio", {"speed ratio", ""}},
+        {"density_per_deg2", {"density", "elements/deg²"}},
+        {"envelope_sd_cycles", {"envelope SD", "cycles"}},
+        {"envelope_sd_deg", {"envelope SD", "°"}},
+        {"radius_deg", {"radius", "°"}},
+        {"radius_log_sd", {"SD of log radius", ""}},
+        {"radius_ratios", {"radius ratios", ""}},
+        {"radius_weights", {"radius weights", ""}},
+        {"cluster_spacing_radii", {"cluster spacing", "radii"}},
+        {"sinusoid_share", {"share of sinusoidal fills", ""}},
+        {"sinusoid_cpd", {"sinusoid frequency", "c/°"}},
+        {"background_contrast", {"background contrast", ""}},
+        {"background_coverage", {"background coverage", ""}},
+        {"background_radius_deg", {"background radius", "°"}},
+        {"background_speed_ratio", {"background speed ratio", ""}},
     };
     for (size_t i = 0; i < MC_COUNT(known); i++) {
         if (strcmp(key, known[i].key) == 0) {
@@ -118,6 +134,10 @@ void mc_html_estimate_cell(mc_page *page, mc_estimate estimate) {
                 mc_say_number(page, estimate.high));
     }
     mc_html(page, "</td>");
+}
+
+void mc_html_p_cell(mc_page *page, double p) {
+    mc_html(page, "<td>$</td>", isnan(p) ? "–" : p < 0.001 ? "<0.001" : mc_say(page, "%.3f", p));
 }
 
 void mc_html_status_cell(mc_page *page, unsigned troubles) {

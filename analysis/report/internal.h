@@ -50,6 +50,7 @@ const char *mc_say_value(mc_page *page, const char *key, const char *value);
 void mc_html_table(mc_page *page, const char *headings, int text_columns);
 void mc_html_table_end(mc_page *page);
 void mc_html_estimate_cell(mc_page *page, mc_estimate estimate);
+void mc_html_p_cell(mc_page *page, double p);
 void mc_html_status_cell(mc_page *page, unsigned troubles);
 // One trouble's name and sentence, and where it was found.
 void mc_html_trouble(mc_page *page, unsigned trouble, const char *where);

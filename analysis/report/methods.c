@@ -34,15 +34,25 @@ static void show_fact(mc_page *page, const mc_group *group, const char *key, con
     }
 }
 
+static const char *say_type(mc_page *page, const char *type) {
+    static const char *const names[][2] = {{"motion_cloud", "Motion Clouds"},
+                                           {"mixture", "sums of Motion Clouds"},
+                                           {"shot_noise", "shot noise"},
+                                           {"dead_leaves", "dead leaves"}};
+    for (size_t i = 0; i < MC_COUNT(names); i++) {
+        if (strcmp(type, names[i][0]) == 0) {
+            return names[i][1];
+        }
+    }
+    return mc_say(page, "of the type %s", type);
+}
+
 static void show_stimulus(mc_page *page, const mc_group *group) {
     const char *type = values_of(page, group, "type"), *separator = ", with ";
     if (!*type) {
         return;
     }
-    mc_html(page,
-            strcmp(type, "motion_cloud") == 0 ? "The stimuli were Motion Clouds"
-                                              : "The stimuli were of the type $",
-            type);
+    mc_html(page, "The stimuli were $", say_type(page, type));
     for (const mc_origin_list *entry = group->origins; entry; entry = entry->next) {
         const mc_facts *facts = &entry->origin->facts;
         for (const mc_fact *fact = facts->items; fact < facts->items + facts->count; fact++) {
@@ -91,6 +101,9 @@ static void show_rig(mc_page *page, const mc_group *group) {
             : calibrated == logs ? "Luminance was linearised from a gamma calibration."
             : calibrated > 0     ? "Only some of the runs had a gamma calibration."
                                  : "No measured gamma calibration was used.");
+    if (shown > 0) {
+        show_fact(page, group, "gamma", "A power law with exponent $ was assumed. ");
+    }
 }
 
 static const char *say_distinct(mc_page *page, const mc_group *group, int which) {
@@ -151,6 +164,8 @@ static void show_design(mc_page *page, const mc_group *group) {
                 strcmp(design, "staircase") == 0 ? "interleaved up-down staircases"
                 : strcmp(design, "quest") == 0   ? "a Bayesian adaptive method"
                                                  : mc_say(page, "the design %s", design));
+        mc_html(page, "On adaptive trials, maximum likelihood tends to underestimate a curve's "
+                      "width, and the intervals can be too narrow, the more so on short tracks. ");
     }
     show_fact(page, group, "blocks", "Blocks planned for each run: $. ");
 }

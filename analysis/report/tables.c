@@ -21,8 +21,9 @@ static const char observer_columns[] =
     "prior_slope_low,prior_slope_high" INTERVAL(
         "lapse") ",slope_assumption,assumed_level,"
                  "closed_form_variance,closed_form_sigma,closed_form_slope";
-static const char model_columns[] = ",model,parameters,log_likelihood,status,warnings,n,aic,"
-                                    "delta_aic,cv_log_likelihood,delta_cv_log_likelihood";
+static const char model_columns[] =
+    ",model,parameters,log_likelihood,status,warnings,n,aic,"
+    "delta_aic,cv_log_likelihood,delta_cv_log_likelihood,lack_of_fit_p";
 static const char prior_columns[] = ",speed_deg_s" INTERVAL("log_density") ",status,warnings";
 
 static bool has_column(const char *columns, const char *name) {
@@ -186,6 +187,7 @@ void mc_write_models_csv(const mc_fit *fit, FILE *stream) {
             write_number(stream, model->aic_above_best);
             write_number(stream, model->held_out_log_likelihood);
             write_number(stream, -model->held_out_below_best);
+            write_number(stream, model->lack_of_fit_p);
             fputc('\n', stream);
         }
     }

@@ -36,8 +36,9 @@ static const struct {
     {"not_converged", "The search stopped before it reached the maximum."},
     {"slope_undetermined", "A slope shows only as a bias between different levels, and no trial "
                            "links this level or speed to one that would give it."},
-    {"poor_fit", "The answers depart from the curve more than in 999 of 1,000 simulated "
-                 "repeats. Lapses or another shape may explain it."},
+    {"poor_fit", "The answers depart from the fit by more than chance allows (p < 0.001), so its "
+                 "estimates may be wrong and its intervals too narrow. Lapses, another shape or "
+                 "another model may explain it."},
     {"lapse_at_bound", "The free lapse rate ran to 0 or to its ceiling of 0.2. At 0 the fit is "
                        "that with no lapses; at 0.2 the other estimates are suspect."},
 };

@@ -25,6 +25,7 @@ enum {
 };
 
 enum { MC_ENOUGH_TRIALS = 20 };
+#define MC_POOR_FIT_P 0.001
 
 // Both describe the first trouble in the set. The name of none is "ok".
 const char *mc_trouble_name(unsigned troubles);

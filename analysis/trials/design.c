@@ -53,6 +53,8 @@ static bool gather_facts(const mc_sheet *sheet, const char *condition, mc_facts 
         mc_facts_add(arena, facts, MC_FACT_SETTING, "file",
                      twin ? source->path : mc_path_name(source->path));
         mc_facts_add(arena, facts, MC_FACT_SETTING, "condition", condition ? condition : "main");
+    } else if (sheet->level) {
+        mc_sheet_add_fixed_pairs(sheet, facts);
     }
     return true;
 }

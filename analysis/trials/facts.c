@@ -91,8 +91,8 @@ static bool add_keys(mc_arena *arena, mc_facts *facts, mc_fact_kind kind, const 
 
 bool mc_facts_add_session(mc_arena *arena, mc_facts *facts, const cJSON *session,
                           const cJSON *stimulus, const char *varied) {
-    static const char *const rig_keys[] = {"width_px", "height_px", "refresh_hz",
-                                           "pixels_per_degree", NULL};
+    static const char *const rig_keys[] = {"width_px",          "height_px", "refresh_hz",
+                                           "pixels_per_degree", "gamma",     NULL};
     static const char *const procedure_keys[] = {
         "design", "speed_offsets_deg_s", "repeats", "blocks", "fixation_s", "gap_s", NULL};
     for (const cJSON *item = stimulus->child; item; item = item->next) {

@@ -25,7 +25,11 @@ typedef struct {
 
 // Reads the sidecar and finds the columns, given the first three members.
 bool mc_sheet_open(mc_sheet *sheet, mc_error *error);
+// Adds each reference_X and comparison_X, other than the level, that is the same in every row.
+void mc_sheet_add_fixed_pairs(const mc_sheet *sheet, mc_facts *facts);
 bool mc_read_timing(const mc_sheet *sheet, mc_error *error);
+// Sets `is_copy` if an earlier log has the same contents. Rejects another state of the same run.
+bool mc_check_for_copy(const mc_sheet *sheet, bool *is_copy, mc_error *error);
 // `condition` may be NULL.
 const mc_origin *mc_make_origin(const mc_sheet *sheet, const char *condition, mc_error *error);
 // The same text, or the same number, since spreadsheets drop leading zeros.

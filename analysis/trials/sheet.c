@@ -4,6 +4,7 @@
 
 #include "analysis/trials/internal.h"
 #include "host/base/file.h"
+#include "host/base/number.h"
 #include "host/base/text.h"
 
 static const char reference_prefix[] = "reference_";
@@ -54,12 +55,19 @@ static const char *paired_name(const mc_sheet *sheet, int column) {
     return strcmp(name, "speed") != 0 && level_column(sheet, "comparison", name) >= 0 ? name : NULL;
 }
 
-// Whether a column holds several values that --by does not keep apart.
-static bool is_mixed(const mc_sheet *sheet, int column) {
+static bool is_kept_apart(const mc_sheet *sheet, int column) {
     for (int i = 0; i < sheet->study->reading.by.count; i++) {
         if (sheet->by[i] == column) {
-            return false;
+            return true;
         }
+    }
+    return false;
+}
+
+// Whether a column holds several values that --by does not keep apart.
+static bool is_mixed(const mc_sheet *sheet, int column) {
+    if (is_kept_apart(sheet, column)) {
+        return false;
     }
     const char *first = NULL;
     for (size_t row = 0; row < mc_table_rows(sheet->table); row++) {
@@ -139,6 +147,26 @@ static void note_pooled_columns(const mc_sheet *sheet) {
                                                  "--%s %s fits them apart.",
                                                  sheet->source->path, name,
                                                  person ? "observer" : "by", name));
+        }
+    }
+}
+
+void mc_sheet_add_fixed_pairs(const mc_sheet *sheet, mc_facts *facts) {
+    const mc_table *table = sheet->table;
+    for (int column = 0; column < mc_table_columns(table); column++) {
+        const char *pair = column == sheet->reference_level ? NULL : paired_name(sheet, column);
+        for (int side = 0; pair && side < 2; side++) {
+            int own = side ? level_column(sheet, "comparison", pair) : column;
+            const char *text = mc_table_text(table, 0, own);
+            if (!text || is_kept_apart(sheet, own) || is_mixed(sheet, own)) {
+                continue;
+            }
+            double value;
+            mc_error ignored;
+            bool numeric = mc_table_number(table, 0, own, &value, &ignored);
+            mc_facts_add(&sheet->study->arena, facts, MC_FACT_SETTING,
+                         mc_table_column_name(table, own),
+                         numeric ? mc_number_format(value).text : text);
         }
     }
 }

@@ -41,35 +41,15 @@ static mc_table *read_table(const mc_study_options *reading, const char *path, m
     return mc_table_read(path, required, error);
 }
 
-// The earlier log with the same rows and sidecar, if any.
-static const mc_source *find_original(const mc_sheet *sheet) {
-    mc_source *source = sheet->source;
-    const char *session = mc_json_as_text(&sheet->study->arena, source->session);
-    source->digest = mc_hash(MC_HASH_START, session, strlen(session));
-    for (size_t row = 0; row < mc_table_rows(sheet->table); row++) {
-        for (int column = 0; column < mc_table_columns(sheet->table); column++) {
-            const char *text = mc_table_text(sheet->table, row, column);
-            source->digest = mc_hash(source->digest, text ? text : "", text ? strlen(text) + 1 : 1);
-        }
-    }
-    for (const mc_source *other = sheet->study->sources; other < source; other++) {
-        if (other->is_log && other->digest == source->digest) {
-            return other;
-        }
-    }
-    return NULL;
-}
-
 static bool read_sheet(mc_sheet *sheet, mc_trials *trials, mc_error *error) {
     mc_study *study = sheet->study;
     mc_source *source = sheet->source;
-    if (!mc_sheet_open(sheet, error)) {
+    bool is_copy = false;
+    if (!mc_sheet_open(sheet, error) ||
+        (source->is_log && !mc_check_for_copy(sheet, &is_copy, error))) {
         return false;
     }
-    const mc_source *original = source->is_log ? find_original(sheet) : NULL;
-    if (original) {
-        mc_study_note(study, mc_arena_format(&study->arena, "Skipped %s: it is a copy of %s.",
-                                             source->path, original->path));
+    if (is_copy) {
         cJSON_Delete(source->sidecar);
         study->source_count--;
         return true;
@@ -164,7 +144,8 @@ static bool check_pooled_keys(mc_study *study, mc_error *error) {
             }
         }
         if (!known) {
-            return mc_reject(error, "--pool names \"%s\", which is not a key of any log here", key);
+            return mc_reject(error, "--pool names \"%s\", which is not a key of any file here",
+                             key);
         }
         mc_study_note(
             study,

@@ -66,6 +66,37 @@ def test_each_file_counts_once(tmp_path):
     assert "it is a copy of" in fit.page
 
 
+def test_an_earlier_backup_of_a_run_is_refused_and_a_repeated_seed_noted(tmp_path):
+    def write(folder, rows, day):
+        run = {"seed": 7, "simulated_observer": None, "sittings": [{"started": f"2026-01-0{day}"}]}
+        return write_log(tmp_path / folder, rows, **run)
+
+    whole = write("data", log_rows(), 1)
+    message = refusal(tmp_path, whole, write("backup", log_rows()[:100], 1))
+    assert "(150 rows)" in message and "(100 rows) are different copies of one run" in message
+    fit = Fit(tmp_path, whole, write("again", log_rows(seed=2), 2))
+    assert fit.curves[0]["n"] == "100" and "repeats those movies" in fit.page
+
+
+def test_logs_shown_with_different_gammas_are_fitted_apart(tmp_path):
+    for run, gamma in enumerate([1, 2.2], 1):
+        write_log(tmp_path / "data", log_rows(seed=run), run, rig={"gamma": gamma})
+    assert groups(Fit(tmp_path, tmp_path / "data")) == {"gamma=1": 3, "gamma=2.2": 3}
+
+
+def test_tables_that_each_hold_another_pair_fixed_are_fitted_apart(tmp_path):
+    def table(name, contrast):
+        rows = trials(observer="a", reference_contrast=contrast, comparison_contrast=0.5)
+        return write_rows(tmp_path / f"{name}.csv", rows, ";")
+
+    tables = table("low", "0.05"), table("high", "0.5"), table("more", "0.50")
+    assert {(row["stimulus"], row["n"]) for row in Fit(tmp_path, *tables).curves} == {
+        ("reference_contrast=0.05", "50"),
+        ("reference_contrast=0.5", "100"),
+    }
+    assert groups(Fit(tmp_path, *tables, "--pool", "reference_contrast")) == {"": 3}
+
+
 def test_a_folder_of_tables_with_earlier_results_in_it(tmp_path):
     write_rows(tmp_path / "é b" / "anna.csv", trials())
     write_rows(tmp_path / "ages.csv", [{"name": "anna", "age": 30}])

@@ -1,6 +1,7 @@
 """The observer models, on counts so large that the answer is known."""
 
 import numpy as np
+import pytest
 from fit_inputs import (
     SIGMA,
     SLOPE,
@@ -16,6 +17,7 @@ from fit_inputs import (
 from harness import mcrig, write_config, write_json
 from pytest import approx
 from scipy.special import ndtr
+from scipy.stats import chi2
 
 N = 100_000
 
@@ -100,6 +102,33 @@ def test_biases_with_equal_widths_are_a_ridge_of_the_shared_prior(tmp_path):
     table = exact(tmp_path, pairs(), with_widths(dict.fromkeys(SIGMA, 0.3), mu=0.1), n=100)
     fit = Fit(tmp_path, *table, "--model", "shared-prior", bootstrap=20)
     assert {(row["status"], row["prior_slope_low"]) for row in fit.observer} == {("ridge", "")}
+
+
+def test_a_model_that_the_data_reject_is_a_poor_fit_at_that_speed(tmp_path):
+    """No observer is biased between two stimuli of one level."""
+
+    def probability(row):
+        x = log_speed(row["comparison_speed"]) - log_speed(row["reference_speed"])
+        return ndtr((x - 0.2) / 0.3) if row["reference_speed"] == 5 else pair_probability(row)
+
+    table = exact(tmp_path, pairs(5) + pairs(10), probability, n=40)
+    fit = Fit(tmp_path, *table)
+    assert [row["status"] for row in fit.curves] == ["ok"] * 6
+    assert ["poor_fit" in row["warnings"] for row in fit.observer] == [True] * 3 + [False] * 3
+    level, shared, _, free = fit.models
+    gain = float(free["log_likelihood"]) - float(level["log_likelihood"])
+    assert float(level["lack_of_fit_p"]) == approx(chi2.sf(2 * gain, 2), rel=1e-5)
+    assert (free["status"], free["lack_of_fit_p"]) == ("ok", "")
+    assert all("poor_fit" in row["warnings"] for row in [level, shared, *fit.prior])
+    assert "by more than chance allows" in fit.page
+
+
+@pytest.mark.parametrize("bootstrap", [0, 50])
+def test_curves_that_fit_poorly_taint_the_observer_however_few_the_samples(tmp_path, bootstrap):
+    zigzag = {3: 0.1, 4: 0.7, 5: 0.2, 6: 0.9, 7: 0.9}
+    table = exact(tmp_path, pairs(), lambda row: zigzag[row["comparison_speed"]], n=40)
+    fit = Fit(tmp_path, *table, bootstrap=bootstrap)
+    assert {row["status"] for row in fit.curves + fit.observer} == {"poor_fit"}
 
 
 def test_widths_that_the_design_cannot_separate(tmp_path):

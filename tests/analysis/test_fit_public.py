@@ -55,6 +55,7 @@ def test_per_level_escapes_local_maxima(human):
 
 def test_the_report_withholds_what_is_poorly_determined(human):
     assert human.page.count("This observer is poorly determined") == 2
+    assert human.page.count("this model is an approximation") == 2
     priors = [path.name for path in (human.out / "plots").glob("*-prior.svg")]
     assert len(priors) == 1 and "s2" in priors[0]
 

@@ -62,14 +62,15 @@ def log_rows(speed=5, condition="main", seed=1, simulated=0):
     return trials(speed, seed=seed, interval_frames=25, frame_period=0.01, **columns)
 
 
-def write_log(folder, rows, run=1, conditions=None, protocol=None, **session):
+def write_log(folder, rows, run=1, conditions=None, protocol=None, rig=None, **session):
     """`conditions` gives each condition's changes to the stimulus."""
     path = folder / f"sub-01/beh/sub-01_task-speed_run-{run}_beh.tsv"
     write_rows(path, rows, "\t")
     write_rows(path.with_name(path.name.replace("_beh", "_events")), [{"onset": 0}], "\t")
     stimulus = {"type": "motion_cloud", "speed_deg_s": 5, "sf_cpd": 1.28, "lifetime_s": 0.2}
     config = {
-        "rig": {"width_px": 800, "height_px": 600, "refresh_hz": 100, "pixels_per_degree": 26},
+        "rig": {"width_px": 800, "height_px": 600, "refresh_hz": 100, "pixels_per_degree": 26}
+        | (rig or {}),
         "stimulus": stimulus,
         "protocol": {"design": "constant", "vary": "sf_cpd", "interval_s": 0.25} | (protocol or {}),
     }

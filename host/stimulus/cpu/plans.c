@@ -42,8 +42,7 @@ static fftwf_plan plan_with_cache(int length, fftwf_complex *input, fftwf_comple
     return plan;
 }
 
-// FFTW aborts when it cannot allocate, so see first that there is more than its planner takes.
-static bool has_room_to_plan(void) {
+bool mc_has_room_to_plan(void) {
     void *volatile room = malloc(4 << 20);
     bool found = room;
     free(room);
@@ -53,7 +52,7 @@ static bool has_room_to_plan(void) {
 fftwf_plan mc_plan_inverse_fft(int length, fftwf_complex *input, fftwf_complex *output) {
     pthread_mutex_lock(&planner_lock);
     fftwf_make_planner_thread_safe();
-    fftwf_plan plan = has_room_to_plan() ? plan_with_cache(length, input, output) : NULL;
+    fftwf_plan plan = mc_has_room_to_plan() ? plan_with_cache(length, input, output) : NULL;
     pthread_mutex_unlock(&planner_lock);
     return plan;
 }
