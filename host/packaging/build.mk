@@ -48,7 +48,7 @@ GENERATED_FILES := $(GENERATED)/commands.inc
 .SECONDARY:
 all: $(PROGRAM)
 
-include $(wildcard gpu/rules.mk shaders/rules.mk host/*/rules.mk configs/rules.mk)
+include $(wildcard gpu/rules.mk shaders/rules.mk host/*/rules.mk experiments/rules.mk configs/rules.mk)
 include tests/rules.mk host/packaging/lint.mk
 
 # One command for each host/cli/command_NAME.c.

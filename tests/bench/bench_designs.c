@@ -1,17 +1,20 @@
-// How many trials each design needs for the same error in the bias mu, by simulation.
+// By simulation: how many trials each design needs for the same error in the bias mu, and how often
+// the intervals of its curves hold the truth.
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "analysis/curves/curve_fit.h"
 #include "experiments/design/plan.h"
 #include "experiments/simulated.h"
 #include "host/stimulus/log_speed.h"
 #include "tests/support/check.h"
 #include "tests/support/configs.h"
 
-enum { SESSIONS = 500, LEVELS = 5, COMPARISON = 2, STAGES = 5, MOST_TRIALS = 200 };
+enum { SESSIONS = 500, COVERAGE_SESSIONS = 200 };
+enum { LEVELS = 5, COMPARISON = 2, STAGES = 5, MOST_TRIALS = 200 };
 static const int stages[STAGES] = {50, 80, 100, 150, MOST_TRIALS};
 
 typedef struct {
@@ -69,43 +72,115 @@ static void simulate(const mc_config *config, const mc_simulated_observer *obser
     mc_plan_destroy(plan);
 }
 
+static int by_place(const void *a, const void *b) {
+    double difference = ((const mc_cell *)a)->x - ((const mc_cell *)b)->x;
+    return (difference > 0) - (difference < 0);
+}
+
+typedef struct {
+    int sound, mu_covered, width_covered;
+    double width_ratios[COVERAGE_SESSIONS * LEVELS];
+} coverage;
+
+// As `mcrig fit` does it, on the first `count` trials. Flagged curves are left out.
+static void add_coverage(const curve *data, int count, double mu, double width, mc_pool *pool,
+                         coverage *tally) {
+    mc_cell cells[MOST_TRIALS];
+    for (int i = 0; i < count; i++) {
+        cells[i] = (mc_cell){data->difference[i], 1, data->faster[i]};
+    }
+    qsort(cells, (size_t)count, sizeof *cells, by_place);
+    size_t last = 0;
+    for (int i = 1; i < count; i++) {
+        if (cells[i].x == cells[last].x) {
+            cells[last].n++;
+            cells[last].k += cells[i].k;
+        } else {
+            cells[++last] = cells[i];
+        }
+    }
+    mc_curve_data trials = {NAN, NAN, NAN, cells, last + 1, count};
+    mc_curve_fit fit;
+    mc_error error;
+    assert_ok(mc_fit_curve(&(mc_curve_form){0}, &trials, &(mc_resampling){400, 1, pool, NULL}, &fit,
+                           &error),
+              error);
+    if (!fit.troubles) {
+        const mc_estimate *found = fit.estimates;
+        tally->mu_covered += found[MC_MU].low <= mu && mu <= found[MC_MU].high;
+        tally->width_covered += found[MC_SIGMA].low <= width && width <= found[MC_SIGMA].high;
+        tally->width_ratios[tally->sound++] = found[MC_SIGMA].value / width;
+    }
+}
+
+typedef struct {
+    mc_config *config;
+    mc_simulated_observer observer;
+    double mu[LEVELS], width[LEVELS]; // the truth
+} experiment;
+
+static experiment experiment_of(const char *protocol, double speed_deg_s) {
+    experiment made = {.config = paper_config(protocol)};
+    made.config->protocol.conditions[0].stimulus.pattern.speed_deg_s = speed_deg_s;
+    mc_error error;
+    assert_ok(mc_simulated_read("configs/observers/bayesian.json", &made.config->protocol,
+                                &made.observer, &error),
+              error);
+    const double *sigma = made.observer.sigma.values;
+    const double *slope = made.observer.prior_slope.values;
+    for (int level = 0; level < LEVELS; level++) {
+        made.mu[level] =
+            slope[level] * pow(sigma[level], 2) - slope[COMPARISON] * pow(sigma[COMPARISON], 2);
+        made.width[level] = hypot(sigma[level], sigma[COMPARISON]);
+    }
+    return made;
+}
+
 // Fills in the root-mean-square error of mu after each stage's trials a curve, and returns the
 // median relative error of the width after the last.
 static double measure(const char *protocol, double speed_deg_s, double errors[STAGES]) {
-    mc_config *config = paper_config(protocol);
-    config->protocol.conditions[0].stimulus.pattern.speed_deg_s = speed_deg_s;
-    mc_simulated_observer observer;
-    mc_error error;
-    assert_ok(
-        mc_simulated_read("configs/observers/bayesian.json", &config->protocol, &observer, &error),
-        error);
-    double shifts[LEVELS];
-    for (int level = 0; level < LEVELS; level++) {
-        shifts[level] = observer.prior_slope.values[level] * pow(observer.sigma.values[level], 2);
-    }
+    experiment truth = experiment_of(protocol, speed_deg_s);
     double width_errors[SESSIONS * LEVELS];
     for (uint32_t seed = 0; seed < SESSIONS; seed++) {
         curve curves[LEVELS] = {0};
-        simulate(config, &observer, seed, curves);
+        simulate(truth.config, &truth.observer, seed, curves);
         for (int i = 0; i < STAGES * LEVELS; i++) {
             int level = i % LEVELS;
             double width = 0;
-            double miss = fit_curve(&curves[level], stages[i / LEVELS], &width) -
-                          (shifts[level] - shifts[COMPARISON]);
+            double miss = fit_curve(&curves[level], stages[i / LEVELS], &width) - truth.mu[level];
             // One curve that cannot be fitted would swamp the mean, so misses count as 0.5 at most.
             errors[i / LEVELS] += fmin(miss * miss, 0.25) / (SESSIONS * LEVELS);
-            width_errors[seed * LEVELS + level] =
-                fmin(fabs(width / hypot(observer.sigma.values[level],
-                                        observer.sigma.values[COMPARISON]) -
-                          1),
-                     1);
+            width_errors[seed * LEVELS + level] = fmin(fabs(width / truth.width[level] - 1), 1);
         }
     }
     for (int stage = 0; stage < STAGES; stage++) {
         errors[stage] = sqrt(errors[stage]);
     }
-    free(config);
+    free(truth.config);
     return gsl_stats_median(width_errors, 1, MC_COUNT(width_errors));
+}
+
+static void print_coverage(const char *name, const char *protocol, mc_pool *pool) {
+    const int counts[] = {stages[0], MOST_TRIALS};
+    experiment truth = experiment_of(protocol, 5);
+    coverage tallies[MC_COUNT(counts)] = {{0}};
+    for (uint32_t seed = 0; seed < COVERAGE_SESSIONS; seed++) {
+        curve curves[LEVELS] = {0};
+        simulate(truth.config, &truth.observer, seed, curves);
+        for (size_t i = 0; i < MC_COUNT(counts) * LEVELS; i++) {
+            size_t level = i % LEVELS;
+            add_coverage(&curves[level], counts[i / LEVELS], truth.mu[level], truth.width[level],
+                         pool, &tallies[i / LEVELS]);
+        }
+    }
+    for (size_t i = 0; i < MC_COUNT(counts); i++) {
+        coverage *tally = &tallies[i];
+        printf("%-12s  %6d  %6d  %5.1f%%  %5.1f%%  %11.2f\n", name, counts[i], tally->sound,
+               100.0 * tally->mu_covered / tally->sound,
+               100.0 * tally->width_covered / tally->sound,
+               gsl_stats_median(tally->width_ratios, 1, (size_t)tally->sound));
+    }
+    free(truth.config);
 }
 
 // Between stages, and past the last, the error is taken to follow a power law.
@@ -143,5 +218,16 @@ int main(void) {
             printf("  %6.0f  %4.0f%%\n", trials_for(errors, wanted), 100 * width_error);
         }
     }
+
+    printf("\nHow often the 95%% intervals of unflagged curves held the truth, in %d sessions at 5 "
+           "deg/s.\ndesign        trials  curves      mu   width  width/truth\n",
+           COVERAGE_SESSIONS);
+    mc_error error;
+    mc_pool *pool = mc_pool_create(0, &error);
+    assert_ok(pool, error);
+    for (size_t design = 0; design < MC_COUNT(designs); design++) {
+        print_coverage(designs[design][0], designs[design][1], pool);
+    }
+    mc_pool_destroy(pool);
     return 0;
 }
