@@ -4,6 +4,8 @@
 #   make test-program ONLY=replay    the Python tests that pytest's -k selects
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(call files_under,tests,test_*.c))
+# Slow when sanitized, and the tests of `mcrig fit` run the same code.
+UNIT_TESTS := $(filter-out $(if $(SANITIZE),%/test_fit_coverage),$(UNIT_TESTS))
 TEST_SUPPORT := $(call objects_of,$(wildcard tests/support/*.c))
 TEST_LIBS := $(call package_libs,cmocka) $(DISPLAY_LIBS) $(CORE_LIBS)
 # What the Python tests need beside `all`.
