@@ -7,7 +7,7 @@ FORMATTED := $(foreach kind,*.c *.h *.cu,$(call files_under,$(CODE_FOLDERS),$(ki
 TIDIED := $(filter-out $(UNTIDIED),$(filter %.c %.cu,$(FORMATTED)))
 TYPED_PYTHON := $(call files_under,host,*.py)
 LINTERS := build/linters
-# The paths that the analyser follows in each function. Its default, 225000, takes seven minutes.
+# How far the analyser explores each function. Its default, 225000, takes seven minutes of CPU.
 ANALYSER_NODES ?= 75000
 ANALYSER_FLAGS := -Xclang -analyzer-config -Xclang max-nodes=$(ANALYSER_NODES)
 
