@@ -80,6 +80,23 @@ static bool is_mixed(const mc_sheet *sheet, int column) {
     return false;
 }
 
+static bool sides_differ(const mc_sheet *sheet, const char *name) {
+    double reference = NAN, comparison = NAN;
+    mc_error ignored;
+    return mc_table_rows(sheet->table) > 0 &&
+           mc_table_number(sheet->table, 0, level_column(sheet, "reference", name), &reference,
+                           &ignored) &&
+           mc_table_number(sheet->table, 0, level_column(sheet, "comparison", name), &comparison,
+                           &ignored) &&
+           fabs(reference - comparison) > 0;
+}
+
+// Between pairs that do not vary, whatever the order of the columns.
+static bool is_likelier_level(const mc_sheet *sheet, const char *name, const char *other) {
+    bool differs = sides_differ(sheet, name);
+    return differs != sides_differ(sheet, other) ? differs : strcmp(name, other) < 0;
+}
+
 static bool guess_level(mc_sheet *sheet, mc_error *error) {
     char names[512] = "";
     int varying = 0;
@@ -89,7 +106,8 @@ static bool guess_level(mc_sheet *sheet, mc_error *error) {
             (is_mixed(sheet, column) || is_mixed(sheet, level_column(sheet, "comparison", name)))) {
             mc_text_append(names, sizeof names, "%s%s", varying++ ? ", " : "", name);
             sheet->level = name;
-        } else if (name && !sheet->level) {
+        } else if (name && !varying &&
+                   (!sheet->level || is_likelier_level(sheet, name, sheet->level))) {
             sheet->level = name;
         }
     }

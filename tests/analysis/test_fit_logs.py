@@ -160,6 +160,13 @@ def test_two_pairs_of_levels_need_a_choice(tmp_path):
     assert len(Fit(tmp_path, path, "--by", "reference_size").curves) == 6
 
 
+def test_of_fixed_pairs_the_level_is_the_one_whose_sides_differ_in_any_order(tmp_path):
+    rows = trials(reference_sf_cpd=0.8, reference_area=1, comparison_area=1)
+    for order in 1, -1:
+        path = write_rows(tmp_path / "a.csv", [dict(list(row.items())[::order]) for row in rows])
+        assert [row["level_name"] for row in Fit(tmp_path, path).curves] == ["sf_cpd"]
+
+
 def test_an_input_is_never_replaced(tmp_path):
     path = write_rows(tmp_path / "models.csv", trials())
     before = path.read_text()
