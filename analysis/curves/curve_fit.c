@@ -155,12 +155,16 @@ static bool add_intervals(const fitted *model, const mc_resampling *resampling, 
 }
 
 static bool fits_poorly(const fitted *model, const mc_curve_fit *fit, int samples) {
-    if (fit->deviance_p < MC_POOR_FIT_P || fit->deviance_p > 1.5 / (samples + 1)) {
-        return fit->deviance_p < MC_POOR_FIT_P;
+    if (fit->deviance_p < MC_POOR_FIT_P) {
+        return true;
+    }
+    const double least_possible_p = 1.0 / (samples + 1);
+    if (fit->deviance_p > least_possible_p) {
+        return false;
     }
     // No sample fitted as badly, but they are too few to tell, so the chi-squared law stands in.
     const mc_curve_data *data = model->data;
-    int freedom = model->form->free_lapse ? -3 : -2;
+    int freedom = -mc_curve_parameters(model->form);
     for (size_t next = 0; next < data->cell_count; freedom++) {
         mc_next_bin(data->cells, data->cell_count, data->trials, &next);
     }

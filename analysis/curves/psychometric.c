@@ -49,7 +49,7 @@ mc_curve_score mc_curve_evaluate(const mc_curve_form *form, const mc_curve *curv
                                  const mc_cell *cells, size_t count) {
     double least = mc_curve_floor(form, curve->lapse);
     double misses = 1 - mc_curve_ceiling(form, curve->lapse), span = 1 - least - misses;
-    int parameters = form->free_lapse ? 3 : 2;
+    int parameters = mc_curve_parameters(form);
     mc_curve_score score = {0};
     for (const mc_cell *cell = cells; cell < cells + count; cell++) {
         double x = cell->x - curve->centre, noes = cell->n - cell->k;

@@ -16,6 +16,10 @@ typedef struct {
     double guess, lapse;
 } mc_curve_form;
 
+static inline int mc_curve_parameters(const mc_curve_form *form) {
+    return form->free_lapse ? 3 : 2;
+}
+
 // F's argument is intercept + slope (x - centre).
 typedef struct {
     double centre, intercept, slope, lapse;

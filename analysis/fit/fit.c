@@ -98,7 +98,7 @@ mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settin
         mc_fail_memory(error);
         return NULL;
     }
-    // GSL would abort where a tail probability underflows.
+    // GSL's default is to abort on any numerical trouble.
     gsl_set_error_handler_off();
     fit->settings = *settings;
     fit->settings.reading.log_x = settings->form.shape == MC_WEIBULL;

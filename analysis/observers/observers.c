@@ -48,7 +48,7 @@ static double score_held_out(const folds *split, int fold, const mc_curve_data *
 }
 
 static int free_curve_parameters(const mc_curve_form *form, const mc_curve_data *data) {
-    return (int)fmin(data->cell_count, form->free_lapse ? 3 : 2);
+    return (int)fmin(data->cell_count, mc_curve_parameters(form));
 }
 
 // A likelihood ratio test against the free curves.
@@ -57,8 +57,8 @@ typedef struct {
     int freedom;
 } misfit;
 
-static misfit misfit_of(const mc_model *model, const mc_curve_fit *curve_fits) {
-    misfit test = {-2 * model->maximum.log_likelihood, -mc_model_freedom(model)};
+static misfit misfit_of(const mc_model *model, int freedom, const mc_curve_fit *curve_fits) {
+    misfit test = {-2 * model->maximum.log_likelihood, -freedom};
     for (size_t i = 0; i < model->curve_count; i++) {
         test.deviance += 2 * curve_fits[i].log_likelihood;
         test.freedom += free_curve_parameters(&model->form, &model->curves[i]);
@@ -70,8 +70,8 @@ static double misfit_p(misfit test) {
     return test.freedom > 0 ? gsl_cdf_chisq_Q(fmax(test.deviance, 0), test.freedom) : NAN;
 }
 
-// People vary from day to day, so over many curves the test alone rejects every model. A model
-// that AIC still prefers to the free curves is not flagged.
+// Over many curves of human data, the test alone can reject even the best model. So one that AIC
+// still prefers to the free curves is not flagged.
 static unsigned judge_misfit(misfit test) {
     return misfit_p(test) < MC_POOR_FIT_P && test.deviance > 2.0 * test.freedom ? MC_POOR_FIT : 0;
 }
@@ -99,15 +99,17 @@ static void score_free_curves(const folds *split, mc_model_fit *fit) {
     }
 }
 
-// Fits a model of some or all of the curves, and adds its scores to `fit`.
-static void score_model(const folds *split, mc_model *model, mc_model_fit *fit) {
+// Fits a model of some or all of the curves, and adds its scores to `fit`. Returns MC_POOR_FIT if
+// those curves reject it.
+static unsigned score_model(const folds *split, mc_model *model, mc_model_fit *fit) {
+    size_t first_curve = model->curves - split->input->curves;
     mc_model_search(model);
+    int freedom = mc_model_freedom(model);
     fit->log_likelihood += model->maximum.log_likelihood;
-    fit->parameters += mc_model_freedom(model);
+    fit->parameters += freedom;
     fit->troubles |= model->maximum.converged ? 0 : MC_NOT_CONVERGED;
     for (size_t i = 0; i < model->curve_count; i++) {
-        fit->curves[model->curves - split->input->curves + i] =
-            mc_model_curve(model, model->parameters, i);
+        fit->curves[first_curve + i] = mc_model_curve(model, model->parameters, i);
     }
     for (int fold = 0; fold < MC_FOLDS; fold++) {
         double parameters[MC_MAX_PARAMETERS];
@@ -118,6 +120,7 @@ static void score_model(const folds *split, mc_model *model, mc_model_fit *fit) 
                                                            mc_model_curve(model, parameters, i));
         }
     }
+    return judge_misfit(misfit_of(model, freedom, split->input->curve_fits + first_curve));
 }
 
 static bool fit_each_speed(const folds *split, mc_model_fit *fits, mc_error *error) {
@@ -134,12 +137,12 @@ static bool fit_each_speed(const folds *split, mc_model_fit *fits, mc_error *err
             fits[MC_NO_BIAS].troubles |= row.sigma_troubles;
         }
         mc_model_init(&model, MC_PER_LEVEL, &input->form, input->curves + first, count);
-        score_model(split, &model, &fits[MC_PER_LEVEL]);
+        unsigned poor = score_model(split, &model, &fits[MC_PER_LEVEL]);
         size_t first_row = fits[MC_PER_LEVEL].row_count;
         if (!mc_describe_per_level(&model, curve_fits, input, &fits[MC_PER_LEVEL], error)) {
             return false;
         }
-        flag_rows(&fits[MC_PER_LEVEL], first_row, judge_misfit(misfit_of(&model, curve_fits)));
+        flag_rows(&fits[MC_PER_LEVEL], first_row, poor);
     }
     return true;
 }
@@ -183,13 +186,12 @@ bool mc_fit_observers(const mc_observer_input *input, mc_arena *arena, mc_observ
               fit_each_speed(&split, fits, error);
     if (ok) {
         score_free_curves(&split, &fits[MC_FREE_CURVES]);
-        score_model(&split, &shared, &fits[MC_SHARED_PRIOR]);
+        unsigned poor = score_model(&split, &shared, &fits[MC_SHARED_PRIOR]);
         ok = mc_describe_shared_prior(&shared, input, arena, observers, error);
-    }
-    if (ok) {
-        unsigned poor = judge_misfit(misfit_of(&shared, input->curve_fits));
         flag_rows(&fits[MC_SHARED_PRIOR], 0, poor);
         observers->prior_troubles |= poor;
+    }
+    if (ok) {
         compare_models(fits);
     }
     free(split.held_out);
