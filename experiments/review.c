@@ -40,7 +40,7 @@ static void describe_session(const mc_protocol *protocol, double frame_period_s,
     int trials = per_block * protocol->blocks + protocol->practice_trials;
     double trial_s = (fixation + 2 * interval + gap) * frame_period_s;
     mc_notify(reporter, "Session");
-    char levels[256] = "";
+    char levels[MC_LIST_MAX * sizeof ", -1.23456e-100"] = "";
     for (int i = 0; i < protocol->levels.count; i++) {
         mc_text_append(levels, sizeof levels, "%s%g", i ? ", " : "", protocol->levels.values[i]);
     }
