@@ -10,7 +10,7 @@ import pytest
 from harness import mcrig, read_rows, write_json
 
 HERE = Path(__file__).parent
-LOGS = sorted(HERE.glob("format-*/data/*/beh/*_beh.tsv"))
+LOGS = sorted(HERE.glob("format-?/data/*/beh/*_beh.tsv"))
 each_log = pytest.mark.parametrize("log", LOGS, ids=lambda log: log.name)
 
 
@@ -90,3 +90,24 @@ def test_files_of_a_newer_version_are_refused_by_name(tmp_path):
         )
     config = write_json(tmp_path / "config.json", {"format_version": 99, "new_section": {}})
     assert "mcrig-config format version 99" in mcrig("check", config, status=2).stderr
+
+
+UNFINISHED = HERE / "format-1-unfinished"
+MEASURED = ("onset_", "duration_", "clipped_", "fingerprint_")
+
+
+@pytest.mark.parametrize("design", ["constant", "staircase", "quest"])
+def test_a_killed_run_resumes_to_the_trials_that_its_release_went_on_to(design, tmp_path):
+    data = shutil.copytree(UNFINISHED / "data", tmp_path / "data")
+    (log,) = data.glob(f"sub-{design}/beh/*_beh.tsv")
+    before = log.read_bytes()
+    simulated = ["--simulate", UNFINISHED / "observer.json", "--no-display"]
+    config = UNFINISHED / f"{design}.json"
+    mcrig("run", config, "--subject", design, "--out", data, "--resume", *simulated)
+    assert log.read_bytes().startswith(before)
+    finished = read_rows(UNFINISHED / f"{design}_finished.tsv")
+    assert len(finished) > before.count(b"\n")
+    for now, then in zip(read_rows(log), finished, strict=True):
+        assert list(now) == list(then)
+        assert all(now[key] == then[key] for key in then if not key.startswith(MEASURED))
+    mcrig("replay", log, "--verify")
