@@ -5,8 +5,8 @@
 #include "experiments/messages.h"
 #include "experiments/presenter.h"
 #include "experiments/replay.h"
-#include "experiments/review.h"
 #include "host/base/number.h"
+#include "host/tools/check/check.h"
 
 // With no display nothing is shown, so only enough is synthesised to pin seed, spectrum and drift.
 enum { UNSHOWN_FINGERPRINT_FRAMES = 2 };
@@ -177,7 +177,7 @@ static bool begin_sitting(session *self, mc_error *error) {
         self->had_driver_timestamps = self->screen.flipper.driver_timestamps;
     }
     mc_notify(options->reporter, "Back end: %s (%s)", sitting.backend, sitting.backend_reason);
-    mc_review_durations(options->config, self->geometry.frame_period_s, options->reporter);
+    mc_check_durations(options->config, self->geometry.frame_period_s, options->reporter);
     return mc_log_writer_begin(self->writer, &sitting, error);
 }
 

@@ -4,9 +4,9 @@
 #include "experiments/config.h"
 #include "host/cli/calibrate.h"
 #include "host/cli/console.h"
-#include "host/display/measure.h"
+#include "host/tools/photometer/photometer.h"
 
-static bool parse_grid(const char *text, mc_measure_options *options, mc_error *error) {
+static bool parse_grid(const char *text, mc_photometer_options *options, mc_error *error) {
     char *end = NULL;
     long columns = strtol(text, &end, 10);
     long rows = *end == 'x' ? strtol(end + 1, &end, 10) : 0;
@@ -23,13 +23,13 @@ bool mc_calibrate_measure(const mc_arguments *arguments, mc_error *error) {
     const char *grid = mc_argument(arguments, "grid");
     const char *rig_path = mc_argument(arguments, "rig");
     mc_rig rig;
-    mc_measure_options options = {.rig = &rig,
-                                  .path = mc_argument(arguments, "out"),
-                                  .level_count = grid ? 0 : 17,
-                                  .windowed = mc_argument(arguments, "windowed"),
-                                  .typed_lines = STDIN_FILENO,
-                                  .reporter = &mc_console,
-                                  .stop = mc_console_catch_stop()};
+    mc_photometer_options options = {.rig = &rig,
+                                     .path = mc_argument(arguments, "out"),
+                                     .level_count = grid ? 0 : 17,
+                                     .windowed = mc_argument(arguments, "windowed"),
+                                     .typed_lines = STDIN_FILENO,
+                                     .reporter = &mc_console,
+                                     .stop = mc_console_catch_stop()};
     if (!rig_path) {
         return mc_reject(error,
                          "--rig FILE is needed: a calibration holds for one monitor in one mode");
@@ -39,7 +39,7 @@ bool mc_calibrate_measure(const mc_arguments *arguments, mc_error *error) {
     }
     if (!mc_rig_read(rig_path, &rig, error) || (grid && !parse_grid(grid, &options, error)) ||
         !mc_argument_integer(arguments, "levels", 5, 256, &options.level_count, error) ||
-        !mc_measure(&options, error)) {
+        !mc_photometer_measure(&options, error)) {
         return false;
     }
     printf("Readings: %s\nNext, give them to `mcrig calibrate %s`.\n", options.path,

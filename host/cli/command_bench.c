@@ -1,8 +1,8 @@
 #include <stdlib.h>
 
-#include "experiments/bench.h"
 #include "host/cli/console.h"
 #include "host/cli/synthesis.h"
+#include "host/tools/bench/bench.h"
 
 static void print_row(const char *backend, const mc_bench_result *result, double period_s) {
     const char *verdict = "holds the rate";

@@ -1,17 +1,17 @@
 #include <stdlib.h>
 
-#include "experiments/review.h"
 #include "host/cli/console.h"
 #include "host/cli/synthesis.h"
 #include "host/display/calibration.h"
 #include "host/display/input.h"
+#include "host/tools/check/check.h"
 
 static void count_warning(void *count, const char *text) {
     ++*(int *)count;
     puts(text);
 }
 
-static bool review(const mc_config *config, int *warnings, mc_error *error) {
+static bool check_config(const mc_config *config, int *warnings, mc_error *error) {
     mc_reporter counting = {.notice = count_warning, .context = warnings};
     mc_input input;
     mc_calibration calibration;
@@ -20,18 +20,18 @@ static bool review(const mc_config *config, int *warnings, mc_error *error) {
         return mc_error_within(error, "%s", config->rig_file.text);
     }
     mc_calibration_release(&calibration);
-    mc_review_describe(config, &mc_results);
+    mc_check_describe(config, &mc_results);
     putchar('\n');
     if (config->has_protocol) {
-        mc_review_durations(config, 1 / config->rig.refresh_hz, &counting);
+        mc_check_durations(config, 1 / config->rig.refresh_hz, &counting);
     }
-    return mc_review_stimuli(config, &counting, error);
+    return mc_check_stimuli(config, &counting, error);
 }
 
 static bool run(const mc_arguments *arguments, mc_error *error) {
     int warnings = 0;
     mc_config *config = mc_argument_config(arguments, error);
-    bool ok = config && review(config, &warnings, error);
+    bool ok = config && check_config(config, &warnings, error);
     free(config);
     if (ok && warnings == 0) {
         puts("No warnings.");

@@ -1,9 +1,9 @@
 #include <stdlib.h>
 
-#include "experiments/preview.h"
 #include "host/base/random.h"
 #include "host/cli/console.h"
 #include "host/cli/synthesis.h"
+#include "host/tools/preview/preview.h"
 
 static bool run(const mc_arguments *arguments, mc_error *error) {
     mc_preview_options preview = {.save_path = mc_argument(arguments, "out"),

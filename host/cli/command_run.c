@@ -1,11 +1,11 @@
 #include <stdlib.h>
 
 #include "analysis/ideal/subject.h"
-#include "experiments/review.h"
 #include "experiments/session.h"
 #include "host/base/random.h"
 #include "host/cli/console.h"
 #include "host/cli/synthesis.h"
+#include "host/tools/check/check.h"
 
 static void print_summary(const mc_session_summary *summary, bool simulated) {
     printf("%s %s: %d of %d planned trials, %d shown in all.\n",
@@ -69,7 +69,7 @@ static bool run_session(const mc_arguments *arguments, mc_session_options option
     }
     mc_simulated_observer observer = {0};
     if ((observer_path && !mc_simulated_read(observer_path, &config->protocol, &observer, error)) ||
-        !mc_review_stimuli(config, &mc_console, error)) {
+        !mc_check_stimuli(config, &mc_console, error)) {
         return false;
     }
     mc_geometry frame = mc_config_geometry(config);

@@ -3,7 +3,7 @@
 
 #include "host/base/json.h"
 #include "host/cli/synthesis.h"
-#include "host/display/selftest.h"
+#include "host/tools/selftest/selftest.h"
 
 static const char paper_config[] =
     "{\"rig\": {\"width_px\": 1024, \"height_px\": 768, \"refresh_hz\": 100,"

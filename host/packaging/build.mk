@@ -33,8 +33,8 @@ DISPLAY_LIBS := $(call package_libs,$(DISPLAY_PACKAGES))
 files_under = $(sort $(shell find $(wildcard $(1)) -name '$(2)'))
 objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
-LIBRARY_OBJECTS := $(call objects_of,$(call files_under,host/base host/stimulus host/display \
-    experiments analysis,*.c))
+LIBRARY_OBJECTS := $(call objects_of,$(call files_under,host/base host/stimulus host/log \
+    host/calibration host/display host/tools experiments analysis,*.c))
 PROGRAM_OBJECTS := $(call objects_of,$(call files_under,host/cli,*.c))
 LIBRARY := $(BUILD)/libmcrig.a
 PROGRAM := $(BUILD)/mcrig

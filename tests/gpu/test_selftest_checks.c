@@ -1,5 +1,5 @@
 // The self-test's checks must fail a back end whose frames are a little off.
-#include "host/display/selftest_checks.h"
+#include "host/tools/selftest/checks.h"
 #include "tests/support/check.h"
 #include "tests/support/stimuli.h"
 

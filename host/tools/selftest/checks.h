@@ -1,7 +1,7 @@
 // The checks of the self-test. Each writes what it measured, or what went wrong, to `detail`.
 #pragma once
 
-#include "host/display/selftest.h"
+#include "host/tools/selftest/selftest.h"
 
 typedef struct {
     const mc_stimulus *stimulus;

@@ -15,7 +15,7 @@ typedef struct {
     int typed_lines; // a file descriptor whose lines are readings too, beside the window's keys
     const mc_reporter *reporter;
     const volatile sig_atomic_t *stop;
-} mc_measure_options;
+} mc_photometer_options;
 
 // Fails if it is stopped before the last reading.
-bool mc_measure(const mc_measure_options *options, mc_error *error);
+bool mc_photometer_measure(const mc_photometer_options *options, mc_error *error);

@@ -1,4 +1,4 @@
-#include "host/display/measure.h"
+#include "host/tools/photometer/photometer.h"
 
 #include <SDL_keycode.h>
 #include <poll.h>
@@ -16,7 +16,7 @@
 enum { MOST_TYPED = 32 };
 
 typedef struct {
-    const mc_measure_options *options;
+    const mc_photometer_options *options;
     mc_screen screen;
     int typed_lines;
     int total, done;
@@ -27,7 +27,7 @@ typedef struct {
 } measurement;
 
 static mc_patch patch_at(const measurement *self, int index) {
-    const mc_measure_options *options = self->options;
+    const mc_photometer_options *options = self->options;
     const mc_window_info *window = mc_window_describe(self->screen.window);
     double top_code = (1 << window->bits) - 1;
     double grey = round(MID_GREY * top_code) / top_code;
@@ -222,7 +222,7 @@ static bool take_readings(measurement *self, mc_error *error) {
                     self->done, self->total));
 }
 
-bool mc_measure(const mc_measure_options *options, mc_error *error) {
+bool mc_photometer_measure(const mc_photometer_options *options, mc_error *error) {
     measurement self = {.options = options,
                         .typed_lines = options->typed_lines,
                         .total = options->level_count ? options->level_count

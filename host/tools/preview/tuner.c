@@ -1,4 +1,4 @@
-#include "experiments/tuner.h"
+#include "host/tools/preview/tuner.h"
 
 #include <stdio.h>
 

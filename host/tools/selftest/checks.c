@@ -1,4 +1,4 @@
-#include "host/display/selftest_checks.h"
+#include "host/tools/selftest/checks.h"
 
 #include <gsl/gsl_sort.h>
 #include <stdlib.h>

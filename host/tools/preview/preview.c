@@ -1,13 +1,13 @@
-#include "experiments/preview.h"
+#include "host/tools/preview/preview.h"
 
 #include <SDL_keycode.h>
 #include <stdlib.h>
 
-#include "experiments/tuner.h"
 #include "host/base/clock.h"
 #include "host/base/text.h"
 #include "host/display/gl_objects.h"
 #include "host/display/screen.h"
+#include "host/tools/preview/tuner.h"
 
 #define TEXT_REFRESH_S 0.5
 

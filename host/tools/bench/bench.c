@@ -1,4 +1,4 @@
-#include "experiments/bench.h"
+#include "host/tools/bench/bench.h"
 
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>

@@ -1,13 +1,13 @@
-#include "host/display/selftest.h"
+#include "host/tools/selftest/selftest.h"
 
 #include <stdlib.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
 #include "host/base/text.h"
-#include "host/display/selftest_checks.h"
 #include "host/display/window.h"
 #include "host/stimulus/family.h"
+#include "host/tools/selftest/checks.h"
 
 typedef struct {
     const mc_selftest_setup *setup;

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "host/display/feed_check.h"
-#include "host/display/selftest_checks.h"
 #include "host/stimulus/cloud/model.h"
+#include "host/tools/selftest/checks.h"
 
 enum { WIDTH = 96, HEIGHT = 75, PIXELS = WIDTH * HEIGHT, FRAMES = 120 };
 enum { DRIFT_RIGHT_PX = 2, DRIFT_UP_PX = 1, SEARCH_PX = 3, SEARCH_FRAMES = 4 };

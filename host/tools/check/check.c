@@ -1,4 +1,4 @@
-#include "experiments/review.h"
+#include "host/tools/check/check.h"
 
 #include <stdio.h>
 
@@ -8,8 +8,8 @@
 // For the estimate of a session's length.
 #define TYPICAL_RESPONSE_S 0.6
 
-void mc_review_durations(const mc_config *config, double frame_period_s,
-                         const mc_reporter *reporter) {
+void mc_check_durations(const mc_config *config, double frame_period_s,
+                        const mc_reporter *reporter) {
     const mc_protocol *protocol = &config->protocol;
     const struct {
         const char *key;
@@ -56,7 +56,7 @@ static void describe_session(const mc_protocol *protocol, double frame_period_s,
               trials * (trial_s + TYPICAL_RESPONSE_S) / 60, TYPICAL_RESPONSE_S);
 }
 
-void mc_review_describe(const mc_config *config, const mc_reporter *reporter) {
+void mc_check_describe(const mc_config *config, const mc_reporter *reporter) {
     const mc_protocol *protocol = &config->protocol;
     mc_geometry frame = mc_config_geometry(config);
     double scale = frame.pixels_per_degree;
@@ -129,7 +129,7 @@ static bool assess_condition(const mc_config *config, int condition, worst_risks
     return add_setting(config, condition, comparison, worst, error);
 }
 
-bool mc_review_stimuli(const mc_config *config, const mc_reporter *reporter, mc_error *error) {
+bool mc_check_stimuli(const mc_config *config, const mc_reporter *reporter, mc_error *error) {
     mc_geometry frame = mc_config_geometry(config);
     for (int condition = 0;
          condition < (config->has_protocol ? config->protocol.condition_count : 1); condition++) {
