@@ -8,35 +8,27 @@
 
 #include "experiments/log/columns.h"
 #include "experiments/log/reader.h"
+#include "host/display/screen_json.h"
 
 #define TIME_FORMAT "%Y-%m-%dT%H:%M:%SZ"
 
-// Takes `item` over. `key` must be a literal.
-static bool add(cJSON *object, const char *key, cJSON *item) {
-    if (object && cJSON_AddItemToObjectCS(object, key, item)) {
-        return true;
-    }
-    cJSON_Delete(item);
-    return false;
-}
-
 static bool add_identity(cJSON *session, const mc_session_identity *identity) {
-    return add(session, "subject", cJSON_CreateString(identity->subject)) &&
-           add(session, "seed", cJSON_CreateNumber(identity->seed)) &&
-           add(session, "simulated", cJSON_CreateBool(identity->observer != NULL)) &&
-           add(session, "simulated_observer",
-               identity->observer ? mc_simulated_to_json(identity->observer)
-                                  : cJSON_CreateNull()) &&
-           add(session, "config", mc_config_to_json(identity->config)) &&
-           add(session, "calibration", cJSON_Duplicate(identity->calibration->json, true));
+    return mc_json_add(session, "subject", cJSON_CreateString(identity->subject)) &&
+           mc_json_add(session, "seed", cJSON_CreateNumber(identity->seed)) &&
+           mc_json_add(session, "simulated", cJSON_CreateBool(identity->observer != NULL)) &&
+           mc_json_add(session, "simulated_observer",
+                       identity->observer ? mc_simulated_to_json(identity->observer)
+                                          : cJSON_CreateNull()) &&
+           mc_json_add(session, "config", mc_config_to_json(identity->config)) &&
+           mc_json_add(session, "calibration", cJSON_Duplicate(identity->calibration->json, true));
 }
 
 static bool add_conditions(cJSON *session, const mc_protocol *protocol) {
     cJSON *conditions = cJSON_AddObjectToObject(session, "conditions");
     for (int i = 0; i < protocol->condition_count; i++) {
         const mc_condition *condition = &protocol->conditions[i];
-        if (!add(cJSON_AddObjectToObject(conditions, condition->name), "stimulus",
-                 mc_stimulus_to_json(&condition->stimulus))) {
+        if (!mc_json_add(cJSON_AddObjectToObject(conditions, condition->name), "stimulus",
+                         mc_stimulus_to_json(&condition->stimulus))) {
             return false;
         }
     }
@@ -46,16 +38,17 @@ static bool add_conditions(cJSON *session, const mc_protocol *protocol) {
 cJSON *mc_sidecar_create(const mc_session_identity *identity) {
     const mc_protocol *protocol = &identity->config->protocol;
     cJSON *sidecar = cJSON_CreateObject();
-    bool ok = add(sidecar, "TaskName", cJSON_CreateString(protocol->task)) &&
-              add(sidecar, "TaskDescription",
-                  cJSON_CreateString(
-                      identity->observer
-                          ? "Two intervals: which was faster? Answered by a simulated observer."
-                          : "Two intervals: which was faster?"));
+    bool ok =
+        mc_json_add(sidecar, "TaskName", cJSON_CreateString(protocol->task)) &&
+        mc_json_add(sidecar, "TaskDescription",
+                    cJSON_CreateString(
+                        identity->observer
+                            ? "Two intervals: which was faster? Answered by a simulated observer."
+                            : "Two intervals: which was faster?"));
     cJSON *session = cJSON_AddObjectToObject(sidecar, "mcrig");
     if (ok && mc_json_add_format(session, MC_LOG_FORMAT, MC_LOG_FORMAT_VERSION) &&
         add_identity(session, identity) && add_conditions(session, protocol) &&
-        add(session, "sittings", cJSON_CreateArray()) &&
+        mc_json_add(session, "sittings", cJSON_CreateArray()) &&
         mc_log_describe_columns(protocol, sidecar)) {
         return sidecar;
     }
@@ -71,49 +64,20 @@ static bool add_versions(cJSON *entry, const mc_screen *screen) {
     struct utsname system = {0};
     uname(&system);
     cJSON *versions = cJSON_AddObjectToObject(entry, "versions");
-    return add(versions, "mcrig", cJSON_CreateString(MC_VERSION)) &&
-           add(versions, "fftw", cJSON_CreateString(fftwf_version)) &&
-           add(versions, "sdl", cJSON_CreateString(sdl_text)) &&
-           add(versions, "kernel", cJSON_CreateString(system.release)) &&
-           (!screen || add(versions, "opengl",
-                           cJSON_CreateString(mc_window_describe(screen->window)->gl_version)));
+    return mc_json_add(versions, "mcrig", cJSON_CreateString(MC_VERSION)) &&
+           mc_json_add(versions, "fftw", cJSON_CreateString(fftwf_version)) &&
+           mc_json_add(versions, "sdl", cJSON_CreateString(sdl_text)) &&
+           mc_json_add(versions, "kernel", cJSON_CreateString(system.release)) &&
+           (!screen ||
+            mc_json_add(versions, "opengl",
+                        cJSON_CreateString(mc_window_describe(screen->window)->gl_version)));
 }
 
 static bool add_display(cJSON *entry, const mc_sitting *sitting) {
-    static const char *const ramps[] = {"unknown", "identity", "altered"};
-    const mc_screen *screen = sitting->screen;
-    if (!screen) {
-        return add(entry, "display", cJSON_CreateNull());
-    }
-    const mc_window_info *window = mc_window_describe(screen->window);
-    const char *problems[MC_MAX_DISPLAY_PROBLEMS];
-    for (int i = 0; i < screen->problems.count; i++) {
-        problems[i] = screen->problems.text[i];
-    }
-    cJSON *display = cJSON_AddObjectToObject(entry, "display");
-    return add(display, "monitor", cJSON_CreateString(window->monitor)) &&
-           add(display, "driver", cJSON_CreateString(window->driver)) &&
-           add(display, "renderer", cJSON_CreateString(window->renderer)) &&
-           add(display, "width_px", cJSON_CreateNumber(window->width_px)) &&
-           add(display, "height_px", cJSON_CreateNumber(window->height_px)) &&
-           add(display, "bits", cJSON_CreateNumber(window->bits)) &&
-           add(display, "gamma_ramp", cJSON_CreateString(ramps[window->gamma_ramp])) &&
-           add(display, "measured_hz",
-               screen->refresh.locked ? cJSON_CreateNumber(1 / screen->refresh.period_s)
-                                      : cJSON_CreateNull()) &&
-           add(display, "flip_sd_ms",
-               screen->refresh.locked ? cJSON_CreateNumber(1e3 * screen->refresh.sd_s)
-                                      : cJSON_CreateNull()) &&
-           add(display, "flips_measured", cJSON_CreateNumber(screen->refresh.flips)) &&
-           add(display, "pacing",
-               cJSON_CreateString(screen->flipper.timer_period_s > 0 ? "timer" : "vsync")) &&
-           add(display, "timestamps",
-               cJSON_CreateString(screen->flipper.driver_timestamps ? "oml" : "clock")) &&
-           add(display, "problems", cJSON_CreateStringArray(problems, screen->problems.count)) &&
-           add(display, "override",
-               sitting->override ? cJSON_CreateString(sitting->override) : cJSON_CreateNull()) &&
-           add(display, "realtime_priority", cJSON_CreateBool(sitting->realtime.priority)) &&
-           add(display, "memory_locked", cJSON_CreateBool(sitting->realtime.memory_locked));
+    return mc_json_add(
+        entry, "display",
+        sitting->screen ? mc_screen_to_json(sitting->screen, &sitting->realtime, sitting->override)
+                        : cJSON_CreateNull());
 }
 
 bool mc_sidecar_add_sitting(cJSON *sidecar, const mc_sitting *sitting, double *elapsed_s,
@@ -132,10 +96,10 @@ bool mc_sidecar_add_sitting(cJSON *sidecar, const mc_sitting *sitting, double *e
     *elapsed_s = difftime(now.tv_sec, timegm(&calendar)) + 1e-9 * (double)now.tv_nsec;
     cJSON *entry = cJSON_CreateObject();
     return (cJSON_AddItemToArray(sittings, entry) &&
-            add(entry, "started", cJSON_CreateString(started)) &&
-            add(entry, "first_trial", cJSON_CreateNumber(sitting->first_trial)) &&
-            add(entry, "backend", cJSON_CreateString(sitting->backend)) &&
-            add(entry, "backend_reason", cJSON_CreateString(sitting->backend_reason)) &&
+            mc_json_add(entry, "started", cJSON_CreateString(started)) &&
+            mc_json_add(entry, "first_trial", cJSON_CreateNumber(sitting->first_trial)) &&
+            mc_json_add(entry, "backend", cJSON_CreateString(sitting->backend)) &&
+            mc_json_add(entry, "backend_reason", cJSON_CreateString(sitting->backend_reason)) &&
             add_versions(entry, sitting->screen) && add_display(entry, sitting)) ||
            mc_fail_memory(error);
 }

@@ -213,6 +213,14 @@ const char *mc_json_text(const cJSON *object, const char *key, const char *fallb
     return text ? text : fallback;
 }
 
+bool mc_json_add(cJSON *object, const char *key, cJSON *item) {
+    if (object && cJSON_AddItemToObjectCS(object, key, item)) {
+        return true;
+    }
+    cJSON_Delete(item);
+    return false;
+}
+
 bool mc_json_check_format(const cJSON *object, const char *format, int newest_version,
                           mc_error *error) {
     double version = mc_json_number(object, "format_version", 0);

@@ -19,6 +19,9 @@ cJSON *mc_json_get(const cJSON *object, const char *key);
 double mc_json_number(const cJSON *object, const char *key, double fallback);
 const char *mc_json_text(const cJSON *object, const char *key, const char *fallback);
 
+// Takes `item` over, even on failure, which means out of memory. `key` must be a literal.
+bool mc_json_add(cJSON *object, const char *key, cJSON *item);
+
 // Checks the "format" and "format_version" of a stored file, and refuses a newer one by name.
 bool mc_json_check_format(const cJSON *object, const char *format, int newest_version,
                           mc_error *error);

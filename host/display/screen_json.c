@@ -1,0 +1,46 @@
+#include "host/display/screen_json.h"
+
+static bool describe(cJSON *display, const mc_screen *screen, const mc_realtime *realtime,
+                     const char *override) {
+    static const char *const ramps[] = {"unknown", "identity", "altered"};
+    const mc_window_info *window = mc_window_describe(screen->window);
+    const char *problems[MC_MAX_DISPLAY_PROBLEMS];
+    for (int i = 0; i < screen->problems.count; i++) {
+        problems[i] = screen->problems.text[i];
+    }
+    return mc_json_add(display, "monitor", cJSON_CreateString(window->monitor)) &&
+           mc_json_add(display, "driver", cJSON_CreateString(window->driver)) &&
+           mc_json_add(display, "renderer", cJSON_CreateString(window->renderer)) &&
+           mc_json_add(display, "width_px", cJSON_CreateNumber(window->width_px)) &&
+           mc_json_add(display, "height_px", cJSON_CreateNumber(window->height_px)) &&
+           mc_json_add(display, "bits", cJSON_CreateNumber(window->bits)) &&
+           mc_json_add(display, "gamma_ramp", cJSON_CreateString(ramps[window->gamma_ramp])) &&
+           mc_json_add(display, "measured_hz",
+                       screen->refresh.locked ? cJSON_CreateNumber(1 / screen->refresh.period_s)
+                                              : cJSON_CreateNull()) &&
+           mc_json_add(display, "flip_sd_ms",
+                       screen->refresh.locked ? cJSON_CreateNumber(1e3 * screen->refresh.sd_s)
+                                              : cJSON_CreateNull()) &&
+           mc_json_add(display, "flips_measured", cJSON_CreateNumber(screen->refresh.flips)) &&
+           mc_json_add(
+               display, "pacing",
+               cJSON_CreateString(screen->flipper.timer_period_s > 0 ? "timer" : "vsync")) &&
+           mc_json_add(display, "timestamps",
+                       cJSON_CreateString(screen->flipper.driver_timestamps ? "oml" : "clock")) &&
+           mc_json_add(display, "problems",
+                       cJSON_CreateStringArray(problems, screen->problems.count)) &&
+           mc_json_add(display, "override",
+                       override ? cJSON_CreateString(override) : cJSON_CreateNull()) &&
+           mc_json_add(display, "realtime_priority", cJSON_CreateBool(realtime->priority)) &&
+           mc_json_add(display, "memory_locked", cJSON_CreateBool(realtime->memory_locked));
+}
+
+cJSON *mc_screen_to_json(const mc_screen *screen, const mc_realtime *realtime,
+                         const char *override) {
+    cJSON *display = cJSON_CreateObject();
+    if (!describe(display, screen, realtime, override)) {
+        cJSON_Delete(display);
+        return NULL;
+    }
+    return display;
+}
