@@ -66,7 +66,7 @@ static bool belongs(const arrangement *plan, const mc_curve_data *curve, size_t 
 static const char *say_level(mc_page *page, const arrangement *plan, bool of_reference,
                              double level) {
     return mc_say(page, "%s %s", of_reference ? "reference" : "comparison",
-                  mc_say_value(page, plan->group->design->level, mc_say_exact(page, level)));
+                  mc_say_value(page, plan->group->setup->level, mc_say_exact(page, level)));
 }
 
 static void plot_curve(mc_page *page, mc_panel *panel, const mc_curve_data *data,
@@ -110,7 +110,7 @@ static const char curve_legend[] =
 static void add_curve_panel(mc_page *page, mc_figure *figure, const mc_group_fit *fit,
                             const arrangement *plan, size_t speed, size_t held) {
     const mc_group *group = fit->group;
-    bool has_level = group->design->level;
+    bool has_level = group->setup->level;
     mc_panel *panel = NULL;
     for (size_t i = 0; i < group->curve_count; i++) {
         const mc_curve_data *curve = &group->curves[i];
@@ -136,13 +136,12 @@ static void add_curve_panel(mc_page *page, mc_figure *figure, const mc_group_fit
     }
     for (size_t i = 0; has_level && i < plan->varied.count; i++) {
         const char *label = say_level(page, plan, plan->reference_varies, plan->varied.values[i]);
-        mc_panel_add(panel,
-                     (mc_series){MC_POINTS, .colour = mc_plot_colour(i), .marker = i % MC_MARKERS,
-                                 .label = i == 0
-                                              ? label
-                                              : mc_say(page, "%s %s",
-                                                       mc_say_exact(page, plan->varied.values[i]),
-                                                       mc_quantity_of(group->design->level).unit)});
+        mc_panel_add(
+            panel, (mc_series){MC_POINTS, .colour = mc_plot_colour(i), .marker = i % MC_MARKERS,
+                               .label = i == 0 ? label
+                                               : mc_say(page, "%s %s",
+                                                        mc_say_exact(page, plan->varied.values[i]),
+                                                        mc_quantity_of(group->setup->level).unit)});
     }
 }
 
@@ -162,7 +161,7 @@ void mc_show_speed_curves(mc_page *page, const mc_group_fit *fit) {
     for (size_t i = 0; i < panels; i++) {
         add_curve_panel(page, figure, fit, &plan, i % plan.speeds.count, i / plan.speeds.count);
     }
-    const char *level = fit->group->design->level;
+    const char *level = fit->group->setup->level;
     const char *colours = level ? mc_say(page, " Colours give the %s's %s.",
                                          plan.reference_varies ? "reference" : "comparison",
                                          mc_quantity_of(level).name)
@@ -248,7 +247,7 @@ static mc_axis value_axis(const mc_group_fit *fit, double speed, bool bias) {
 
 void mc_show_bias_and_threshold(mc_page *page, const mc_group_fit *fit) {
     arrangement plan = arrange(page, fit->group);
-    if (!fit->group->design->level || is_too_many(page, &plan)) {
+    if (!fit->group->setup->level || is_too_many(page, &plan)) {
         return;
     }
     const char *side = plan.reference_varies ? "reference" : "comparison";
@@ -273,7 +272,7 @@ void mc_show_bias_and_threshold(mc_page *page, const mc_group_fit *fit) {
                               "%s against the %s's %s. %s Points and 95%% intervals come from the "
                               "free curves, hollow if flagged; lines from the %s observer.",
                               bias ? "Bias" : "Threshold", side,
-                              mc_quantity_of(fit->group->design->level).name, meaning,
+                              mc_quantity_of(fit->group->setup->level).name, meaning,
                               mc_model_names[page->fit->settings.model]));
     }
 }

@@ -8,10 +8,10 @@ static const char *say_curve(mc_page *page, const mc_group *group, const mc_curv
         return group->title;
     }
     const char *speed = mc_say(page, "%s °/s", mc_say_exact(page, curve->reference_speed));
-    return group->design->level ? mc_say(page, "%s, %s against %s", speed,
-                                         mc_say_exact(page, curve->reference_level),
-                                         mc_say_exact(page, curve->comparison_level))
-                                : speed;
+    return group->setup->level ? mc_say(page, "%s, %s against %s", speed,
+                                        mc_say_exact(page, curve->reference_level),
+                                        mc_say_exact(page, curve->comparison_level))
+                               : speed;
 }
 
 void mc_show_curve_troubles(mc_page *page, const mc_group_fit *fits, size_t count) {
@@ -41,7 +41,7 @@ static void show_row(mc_page *page, const mc_group *group, const mc_curve_data *
     } else {
         mc_html(page, "<tr><td>$</td>", mc_say_exact(page, data->reference_speed));
     }
-    if (group->design->level) {
+    if (group->setup->level) {
         mc_html(page, "<td>$</td><td>$</td>", mc_say_exact(page, data->reference_level),
                 mc_say_exact(page, data->comparison_level));
     }
@@ -59,7 +59,7 @@ void mc_show_curve_table(mc_page *page, const mc_group_fit *fits, size_t count) 
     bool speeds = !page->fit->study.reading.x_column;
     const char *headings = mc_say(
         page, "%s|%s|Trials|%s|%s|Fit p|Status", speeds ? "Speed (°/s)" : "Data",
-        fits->group->design->level ? "Reference level|Comparison level" : "",
+        fits->group->setup->level ? "Reference level|Comparison level" : "",
         speeds ? "μ (log speed)|λ (log speed)|PSE (°/s)|Threshold (°/s)" : "μ|σ|Midpoint|JND",
         page->fit->settings.form.free_lapse ? "Lapse" : "");
     mc_html_table(page, headings, !speeds);

@@ -63,7 +63,7 @@ mc_axis mc_level_axis(mc_page *page, const mc_group *group) {
     }
     bool wide = least > 0 && most > 5 * least;
     double margin = 0.08 * (most - least), factor = pow(most / least, 0.08);
-    return (mc_axis){.label = mc_say_axis(page, group->design->level),
+    return (mc_axis){.label = mc_say_axis(page, group->setup->level),
                      .log = wide,
                      .min = wide ? least / factor : least - margin,
                      .max = wide ? most * factor : most + margin};

@@ -15,10 +15,10 @@ static const char *rounded(mc_page *page, const char *text) {
 static const char *values_of(mc_page *page, const mc_group *group, const char *key) {
     const char *list = "";
     for (const mc_origin_list *entry = group->origins; entry; entry = entry->next) {
-        const char *value = mc_facts_get(&entry->origin->facts, key);
+        const char *value = mc_parameters_get(&entry->origin->parameters, key);
         for (const mc_origin_list *seen = group->origins; value && seen != entry;
              seen = seen->next) {
-            const char *earlier = mc_facts_get(&seen->origin->facts, key);
+            const char *earlier = mc_parameters_get(&seen->origin->parameters, key);
             value = earlier && strcmp(earlier, value) == 0 ? NULL : value;
         }
         list = value ? mc_say_also(page, list, " or ", rounded(page, value)) : list;
@@ -54,16 +54,18 @@ static void show_stimulus(mc_page *page, const mc_group *group) {
     }
     mc_html(page, "The stimuli were $", say_type(page, type));
     for (const mc_origin_list *entry = group->origins; entry; entry = entry->next) {
-        const mc_facts *facts = &entry->origin->facts;
-        for (const mc_fact *fact = facts->items; fact < facts->items + facts->count; fact++) {
-            bool fresh = fact->kind == MC_FACT_STIMULUS && strcmp(fact->key, "type") != 0;
+        const mc_parameters *parameters = &entry->origin->parameters;
+        for (const mc_parameter *parameter = parameters->items;
+             parameter < parameters->items + parameters->count; parameter++) {
+            bool fresh =
+                parameter->kind == MC_PARAMETER_STIMULUS && strcmp(parameter->key, "type") != 0;
             for (const mc_origin_list *seen = group->origins; fresh && seen != entry;
                  seen = seen->next) {
-                fresh = !mc_facts_get(&seen->origin->facts, fact->key);
+                fresh = !mc_parameters_get(&seen->origin->parameters, parameter->key);
             }
             if (fresh) {
                 mc_html(page, "$$", separator,
-                        mc_say_value(page, fact->key, values_of(page, group, fact->key)));
+                        mc_say_value(page, parameter->key, values_of(page, group, parameter->key)));
                 separator = ", ";
             }
         }
@@ -147,7 +149,7 @@ static void show_interval(mc_page *page, const mc_group *group) {
 }
 
 static void show_design(mc_page *page, const mc_group *group) {
-    const char *level = group->design->level, *design = values_of(page, group, "design");
+    const char *level = group->setup->level, *design = values_of(page, group, "design");
     mc_html(page, "The reference moved at $ °/s. ", say_distinct(page, group, MC_BY_SPEED));
     if (level) {
         mc_html(page, "The reference had $, and the comparison $. ",

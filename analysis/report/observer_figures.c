@@ -156,7 +156,7 @@ static void show_by_speed(mc_page *page, const mc_group_fit *fit, mc_model_kind 
 }
 
 void mc_show_observer_figures(mc_page *page, const mc_group_fit *fit, mc_model_kind kind) {
-    if (!fit->group->design->level) {
+    if (!fit->group->setup->level) {
         show_by_speed(page, fit, kind, false);
         return;
     }

@@ -13,7 +13,7 @@ static void show_assumption(mc_page *page, const mc_group_fit *fit) {
     for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count; row++) {
         if (row->level == row->assumed_level) {
             const char *level =
-                mc_say_value(page, fit->group->design->level, mc_say_exact(page, row->level));
+                mc_say_value(page, fit->group->setup->level, mc_say_exact(page, row->level));
             bool known = !isnan(page->fit->settings.reference_slope) ||
                          mc_is_determined(row->slope_troubles);
             slopes = mc_say_also(
@@ -159,7 +159,7 @@ void mc_show_observers(mc_page *page, const mc_group_fit *fit) {
     mc_model_kind chosen = page->fit->settings.model;
     const mc_model_kind order[] = {chosen, chosen == MC_PER_LEVEL ? MC_SHARED_PRIOR : MC_PER_LEVEL};
     // With no levels, the two models are one and the same.
-    for (int i = 0; i < (fit->group->design->level ? 2 : 1); i++) {
+    for (int i = 0; i < (fit->group->setup->level ? 2 : 1); i++) {
         const mc_model_fit *model = &fit->observers.models[order[i]];
         (order[i] == MC_PER_LEVEL ? show_per_level : show_shared_prior)(page, fit);
         show_troubles(page, model);

@@ -61,8 +61,8 @@ static void write_text(FILE *stream, const char *text) {
 static void write_group(const mc_fit *fit, FILE *stream, const mc_group *group) {
     mc_csv_write_text(stream, group->observer);
     fprintf(stream, ",%d", group->simulated);
-    write_text(stream, group->design->label);
-    write_text(stream, group->design->level);
+    write_text(stream, group->setup->label);
+    write_text(stream, group->setup->level);
     for (int i = 0; i < fit->study.reading.by.count; i++) {
         write_text(stream, group->by[i]);
     }

@@ -3,7 +3,7 @@
 
 #include "analysis/trials/internal.h"
 
-static uint64_t digest_of(const mc_sheet *sheet) {
+static uint64_t digest_of(const mc_trial_table *sheet) {
     const char *session = mc_json_as_text(&sheet->study->arena, sheet->source->session);
     uint64_t digest = mc_hash(MC_HASH_START, session, strlen(session));
     for (size_t row = 0; row < mc_table_rows(sheet->table); row++) {
@@ -31,7 +31,7 @@ static const cJSON *first_sitting(const cJSON *session) {
     return cJSON_GetArrayItem(mc_json_get(session, "sittings"), 0);
 }
 
-bool mc_check_for_copy(const mc_sheet *sheet, bool *is_copy, mc_error *error) {
+bool mc_check_for_copy(const mc_trial_table *sheet, bool *is_copy, mc_error *error) {
     mc_study *study = sheet->study;
     mc_source *source = sheet->source;
     source->digest = digest_of(sheet);

@@ -5,7 +5,7 @@
 #include "analysis/trials/internal.h"
 
 static bool same_group(const mc_group *a, const mc_group *b) {
-    bool same = a->design == b->design && a->simulated == b->simulated &&
+    bool same = a->setup == b->setup && a->simulated == b->simulated &&
                 strcmp(a->observer, b->observer) == 0;
     for (int i = 0; same && i < MC_MAX_NAMES && a->by[i]; i++) {
         same = strcmp(a->by[i], b->by[i]) == 0;
@@ -72,7 +72,7 @@ static int compare(double a, double b) {
     return (a > b) - (a < b);
 }
 
-static int by_curve(const mc_trial *a, const mc_trial *b) {
+static int by_curve(const mc_observation *a, const mc_observation *b) {
     int order = compare(a->group, b->group);
     order = order ? order : compare(a->reference_speed, b->reference_speed);
     order = order ? order : compare(a->reference_level, b->reference_level);
@@ -80,7 +80,7 @@ static int by_curve(const mc_trial *a, const mc_trial *b) {
 }
 
 static int by_cell(const void *first, const void *second) {
-    const mc_trial *a = first, *b = second;
+    const mc_observation *a = first, *b = second;
     int order = by_curve(a, b);
     return order ? order : compare(a->cell.x, b->cell.x);
 }
@@ -93,7 +93,7 @@ static int by_title(const void *first, const void *second) {
 }
 
 static const char *make_title(mc_study *study, const mc_group *group) {
-    const char *label = group->design->label;
+    const char *label = group->setup->label;
     const char *title =
         mc_arena_format(&study->arena, "%s%s%s%s", group->observer,
                         group->simulated ? " (simulated)" : "", *label ? "; " : "", label);
@@ -104,10 +104,10 @@ static const char *make_title(mc_study *study, const mc_group *group) {
     return title;
 }
 
-static void fill_curves(mc_study *study, const mc_trials *trials, mc_curve_data *curves,
+static void fill_curves(mc_study *study, const mc_observations *trials, mc_curve_data *curves,
                         mc_cell *cells) {
     for (size_t i = 0, curve_count = 0, cell_count = 0; i < trials->count; i++) {
-        const mc_trial *trial = &trials->items[i];
+        const mc_observation *trial = &trials->items[i];
         mc_group *group = &study->groups[trial->group];
         if (i == 0 || by_curve(trial - 1, trial) != 0) {
             group->curves = group->curve_count++ ? group->curves : &curves[curve_count];
@@ -127,7 +127,7 @@ static void fill_curves(mc_study *study, const mc_trials *trials, mc_curve_data 
     }
 }
 
-bool mc_finish_groups(mc_study *study, mc_trials *trials, mc_error *error) {
+bool mc_finish_groups(mc_study *study, mc_observations *trials, mc_error *error) {
     qsort(trials->items, trials->count, sizeof *trials->items, by_cell);
     size_t cell_count = 0;
     for (size_t i = 0; i < trials->count; i++) {
@@ -146,7 +146,7 @@ bool mc_finish_groups(mc_study *study, mc_trials *trials, mc_error *error) {
         return mc_fail_memory(error);
     }
     fill_curves(study, trials, curves, cells);
-    mc_label_designs(study);
+    mc_label_setups(study);
     for (size_t i = 0; i < study->group_count; i++) {
         study->groups[i].title = make_title(study, &study->groups[i]);
         if (study->groups[i].trials > UINT32_MAX) {

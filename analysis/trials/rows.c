@@ -12,7 +12,7 @@
 #define LARGEST_STIMULUS 1e100
 
 typedef struct {
-    const mc_sheet *sheet;
+    const mc_trial_table *sheet;
     const char *observer; // for rows that name none
     mc_origin_list *origins;
     size_t group; // of the last row
@@ -36,7 +36,7 @@ const char *mc_reason_text(mc_reason reason, const mc_study_options *reading) {
 }
 
 // k is NAN if there is no answer.
-static bool read_answer(const mc_sheet *sheet, size_t row, mc_cell *cell, mc_error *error) {
+static bool read_answer(const mc_trial_table *sheet, size_t row, mc_cell *cell, mc_error *error) {
     if (sheet->trials < 0) {
         int yes = -1;
         if (!mc_table_flag(sheet->table, row, sheet->response, &yes, error)) {
@@ -68,7 +68,8 @@ static bool read_answer(const mc_sheet *sheet, size_t row, mc_cell *cell, mc_err
 }
 
 // x is not finite if the stimulus is unusable.
-static bool read_stimulus(const mc_sheet *sheet, size_t row, mc_trial *trial, mc_error *error) {
+static bool read_stimulus(const mc_trial_table *sheet, size_t row, mc_observation *trial,
+                          mc_error *error) {
     const mc_table *table = sheet->table;
     double x;
     if (!mc_table_number(table, row, sheet->x, &x, error) ||
@@ -89,8 +90,8 @@ static bool read_stimulus(const mc_sheet *sheet, size_t row, mc_trial *trial, mc
 }
 
 // MC_REASONS if the trial is to be used.
-static bool judge_row(const mc_sheet *sheet, size_t row, mc_trial *trial, mc_reason *reason,
-                      mc_error *error) {
+static bool judge_row(const mc_trial_table *sheet, size_t row, mc_observation *trial,
+                      mc_reason *reason, mc_error *error) {
     int practice = 0;
     double dropped = 0;
     if (!read_answer(sheet, row, &trial->cell, error) || !read_stimulus(sheet, row, trial, error) ||
@@ -115,7 +116,7 @@ static bool judge_row(const mc_sheet *sheet, size_t row, mc_trial *trial, mc_rea
 }
 
 static const mc_origin *origin_of(reader *state, size_t row, mc_error *error) {
-    const mc_sheet *sheet = state->sheet;
+    const mc_trial_table *sheet = state->sheet;
     const char *condition = mc_table_text(sheet->table, row, sheet->condition);
     int known = 0;
     for (const mc_origin_list *entry = state->origins; entry; entry = entry->next, known++) {
@@ -133,7 +134,7 @@ static const mc_origin *origin_of(reader *state, size_t row, mc_error *error) {
 }
 
 // A decimal comma becomes a point, so that groups are named alike in every locale.
-static const char *group_text(const mc_sheet *sheet, size_t row, int column,
+static const char *group_text(const mc_trial_table *sheet, size_t row, int column,
                               mc_number_text *number) {
     const char *text = mc_table_text(sheet->table, row, column);
     double value;
@@ -146,7 +147,7 @@ static const char *group_text(const mc_sheet *sheet, size_t row, int column,
 }
 
 static bool find_group(reader *state, size_t row, mc_error *error) {
-    const mc_sheet *sheet = state->sheet;
+    const mc_trial_table *sheet = state->sheet;
     const mc_origin *origin = origin_of(state, row, error);
     int simulated = 0;
     if (!origin || !mc_table_flag(sheet->table, row, sheet->simulated, &simulated, error)) {
@@ -158,7 +159,7 @@ static bool find_group(reader *state, size_t row, mc_error *error) {
         .observer =
             !named || (session && mc_same_label(named, state->observer)) ? state->observer : named,
         .simulated = simulated == 1 || cJSON_IsTrue(mc_json_get(session, "simulated")),
-        .design = origin->design,
+        .setup = origin->setup,
     };
     mc_number_text numbers[MC_MAX_NAMES];
     for (int i = 0; i < sheet->study->reading.by.count; i++) {
@@ -168,7 +169,7 @@ static bool find_group(reader *state, size_t row, mc_error *error) {
 }
 
 // The sidecar's subject, the label of a BIDS name, or the file's name.
-static const char *default_observer(const mc_sheet *sheet) {
+static const char *default_observer(const mc_trial_table *sheet) {
     const char *name = mc_path_name(sheet->source->path);
     bool bids = strncmp(name, "sub-", 4) == 0;
     name += bids ? 4 : 0;
@@ -177,9 +178,9 @@ static const char *default_observer(const mc_sheet *sheet) {
                         mc_arena_format(&sheet->study->arena, "%.*s", (int)length, name));
 }
 
-bool mc_read_rows(const mc_sheet *sheet, mc_trials *trials, mc_error *error) {
+bool mc_read_rows(const mc_trial_table *sheet, mc_observations *trials, mc_error *error) {
     size_t rows = mc_table_rows(sheet->table);
-    mc_trial *items = reallocarray(trials->items, trials->count + rows + 1, sizeof *items);
+    mc_observation *items = reallocarray(trials->items, trials->count + rows + 1, sizeof *items);
     if (!items) {
         return mc_fail_memory(error);
     }
@@ -187,7 +188,7 @@ bool mc_read_rows(const mc_sheet *sheet, mc_trials *trials, mc_error *error) {
     reader state = {.sheet = sheet, .observer = default_observer(sheet)};
     sheet->source->left_out[MC_TORN_LINE] = mc_table_torn_line(sheet->table) > 0;
     for (size_t row = 0; row < rows; row++) {
-        mc_trial trial = {0};
+        mc_observation trial = {0};
         mc_reason reason = MC_REASONS;
         if (!judge_row(sheet, row, &trial, &reason, error)) {
             return false;

@@ -41,11 +41,11 @@ static mc_table *read_table(const mc_study_options *reading, const char *path, m
     return mc_table_read(path, required, error);
 }
 
-static bool read_sheet(mc_sheet *sheet, mc_trials *trials, mc_error *error) {
+static bool read_sheet(mc_trial_table *sheet, mc_observations *trials, mc_error *error) {
     mc_study *study = sheet->study;
     mc_source *source = sheet->source;
     bool is_copy = false;
-    if (!mc_sheet_open(sheet, error) ||
+    if (!mc_trial_table_open(sheet, error) ||
         (source->is_log && !mc_check_for_copy(sheet, &is_copy, error))) {
         return false;
     }
@@ -66,7 +66,7 @@ static bool read_sheet(mc_sheet *sheet, mc_trials *trials, mc_error *error) {
     return mc_read_rows(sheet, trials, error) && (!source->is_log || mc_read_timing(sheet, error));
 }
 
-static bool read_input(mc_study *study, mc_input input, mc_trials *trials, mc_error *error) {
+static bool read_input(mc_study *study, mc_input input, mc_observations *trials, mc_error *error) {
     mc_table *table = read_table(&study->reading, input.path, error);
     if (!table) {
         bool skip = input.guessed && error->status == MC_BAD_INPUT;
@@ -80,8 +80,8 @@ static bool read_input(mc_study *study, mc_input input, mc_trials *trials, mc_er
     }
     mc_source *source = &study->sources[study->source_count++];
     *source = (mc_source){.path = input.path};
-    bool ok =
-        read_sheet(&(mc_sheet){.study = study, .source = source, .table = table}, trials, error);
+    bool ok = read_sheet(&(mc_trial_table){.study = study, .source = source, .table = table},
+                         trials, error);
     mc_table_destroy(table);
     return ok;
 }
@@ -124,7 +124,7 @@ static void note_grouping(mc_study *study) {
             continue;
         }
         bool both_kinds = group[-1].simulated != group->simulated;
-        if (both_kinds || group[-1].design != group->design) {
+        if (both_kinds || group[-1].setup != group->setup) {
             mc_study_note(study, mc_arena_format(arena, "%s has %s, which are fitted apart.",
                                                  group->observer,
                                                  both_kinds ? "simulated and real trials"
@@ -140,7 +140,7 @@ static bool check_pooled_keys(mc_study *study, mc_error *error) {
         for (size_t j = 0; j < study->group_count; j++) {
             for (const mc_origin_list *entry = study->groups[j].origins; entry;
                  entry = entry->next) {
-                known |= mc_facts_get(&entry->origin->facts, key) != NULL;
+                known |= mc_parameters_get(&entry->origin->parameters, key) != NULL;
             }
         }
         if (!known) {
@@ -162,7 +162,7 @@ bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
     }
     mc_input *inputs = NULL;
     size_t count = 0;
-    mc_trials trials = {0};
+    mc_observations trials = {0};
     bool ok = mc_find_inputs(study, paths, path_count, &inputs, &count, error);
     study->sources = mc_arena_array(&study->arena, count, sizeof *study->sources);
     study->groups = mc_arena_array(&study->arena, MC_MAX_GROUPS, sizeof *study->groups);

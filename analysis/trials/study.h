@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/curves/curve_fit.h"
-#include "analysis/trials/facts.h"
+#include "analysis/trials/parameters.h"
 
 enum { MC_MAX_NAMES = 16, MC_MAX_GROUPS = 2000, MC_MAX_CURVES = 20000 };
 
@@ -20,7 +20,7 @@ typedef struct {
     const char *response_column, *trials_column, *observer_column;
     const char *level; // the X of reference_X and comparison_X
     mc_names by;       // columns whose values are fitted apart
-    mc_names pool;     // keys of facts that may differ within a group
+    mc_names pool;     // keys of parameters that may differ within a group
     bool include_dropped;
     bool log_x; // cells hold ln x
 } mc_study_options;
@@ -59,20 +59,20 @@ typedef struct {
     mc_timing timing;
 } mc_source;
 
-// The facts that all trials of a group share.
-typedef struct mc_design {
-    mc_facts facts;
+// The parameters that all trials of a group share.
+typedef struct mc_setup {
+    mc_parameters parameters;
     const char *level; // the name of what varies; NULL if nothing does
-    const char *label; // what sets it apart from the study's other designs; "" if there are none
-    struct mc_design *next;
-} mc_design;
+    const char *label; // what sets it apart from the study's other setups; "" if there are none
+    struct mc_setup *next;
+} mc_setup;
 
 // One condition of one file.
 typedef struct {
     const mc_source *source;
     const char *condition;
-    mc_facts facts;
-    const mc_design *design;
+    mc_parameters parameters;
+    const mc_setup *setup;
 } mc_origin;
 
 typedef struct mc_origin_list {
@@ -83,7 +83,7 @@ typedef struct mc_origin_list {
 typedef struct {
     const char *observer;
     bool simulated;
-    const mc_design *design;
+    const mc_setup *setup;
     const char *by[MC_MAX_NAMES];
     const char *title; // all of the above, for people
     mc_origin_list *origins;
@@ -103,7 +103,7 @@ typedef struct {
     mc_study_options reading;
     mc_source *sources;
     size_t source_count;
-    mc_design *designs;
+    mc_setup *setups;
     mc_group *groups;
     size_t group_count, curve_count;
     mc_note *notes; // what the reader of the results should know; also sent to the reporter

@@ -18,7 +18,7 @@ bool mc_names_have(const mc_names *names, const char *name) {
     return false;
 }
 
-static bool read_sidecar(mc_sheet *sheet, mc_error *error) {
+static bool read_sidecar(mc_trial_table *sheet, mc_error *error) {
     mc_source *source = sheet->source;
     source->is_log =
         mc_table_find(sheet->table, "seed_1") >= 0 && mc_table_find(sheet->table, "outcome") >= 0;
@@ -39,14 +39,14 @@ static bool read_sidecar(mc_sheet *sheet, mc_error *error) {
            mc_error_within(error, "%s", path.text);
 }
 
-static int level_column(const mc_sheet *sheet, const char *side, const char *level) {
+static int level_column(const mc_trial_table *sheet, const char *side, const char *level) {
     char name[256];
     snprintf(name, sizeof name, "%s_%s", side, level);
     return mc_table_find(sheet->table, name);
 }
 
 // The X of a column reference_X that has a comparison_X, other than the speed; else NULL.
-static const char *paired_name(const mc_sheet *sheet, int column) {
+static const char *paired_name(const mc_trial_table *sheet, int column) {
     const char *name = mc_table_column_name(sheet->table, column);
     if (strncmp(name, reference_prefix, strlen(reference_prefix)) != 0) {
         return NULL;
@@ -55,7 +55,7 @@ static const char *paired_name(const mc_sheet *sheet, int column) {
     return strcmp(name, "speed") != 0 && level_column(sheet, "comparison", name) >= 0 ? name : NULL;
 }
 
-static bool is_kept_apart(const mc_sheet *sheet, int column) {
+static bool is_kept_apart(const mc_trial_table *sheet, int column) {
     for (int i = 0; i < sheet->study->reading.by.count; i++) {
         if (sheet->by[i] == column) {
             return true;
@@ -65,7 +65,7 @@ static bool is_kept_apart(const mc_sheet *sheet, int column) {
 }
 
 // Whether a column holds several values that --by does not keep apart.
-static bool is_mixed(const mc_sheet *sheet, int column) {
+static bool is_mixed(const mc_trial_table *sheet, int column) {
     if (is_kept_apart(sheet, column)) {
         return false;
     }
@@ -80,7 +80,7 @@ static bool is_mixed(const mc_sheet *sheet, int column) {
     return false;
 }
 
-static bool sides_differ(const mc_sheet *sheet, const char *name) {
+static bool sides_differ(const mc_trial_table *sheet, const char *name) {
     double reference = NAN, comparison = NAN;
     mc_error ignored;
     return mc_table_rows(sheet->table) > 0 &&
@@ -92,12 +92,12 @@ static bool sides_differ(const mc_sheet *sheet, const char *name) {
 }
 
 // Between pairs that do not vary, whatever the order of the columns.
-static bool is_likelier_level(const mc_sheet *sheet, const char *name, const char *other) {
+static bool is_likelier_level(const mc_trial_table *sheet, const char *name, const char *other) {
     bool differs = sides_differ(sheet, name);
     return differs != sides_differ(sheet, other) ? differs : strcmp(name, other) < 0;
 }
 
-static bool guess_level(mc_sheet *sheet, mc_error *error) {
+static bool guess_level(mc_trial_table *sheet, mc_error *error) {
     char names[512] = "";
     int varying = 0;
     for (int column = 0; column < mc_table_columns(sheet->table); column++) {
@@ -118,7 +118,7 @@ static bool guess_level(mc_sheet *sheet, mc_error *error) {
                      sheet->source->path, names);
 }
 
-static bool find_level(mc_sheet *sheet, mc_error *error) {
+static bool find_level(mc_trial_table *sheet, mc_error *error) {
     const cJSON *protocol = mc_json_get(mc_json_get(sheet->source->session, "config"), "protocol");
     const char *varied = mc_json_text(protocol, "vary", "");
     sheet->level = sheet->study->reading.level;
@@ -143,7 +143,7 @@ static bool find_level(mc_sheet *sheet, mc_error *error) {
            mc_table_check_unique(sheet->table, sheet->comparison_level, error);
 }
 
-static void note_pooled_columns(const mc_sheet *sheet) {
+static void note_pooled_columns(const mc_trial_table *sheet) {
     mc_study *study = sheet->study;
     for (int column = 0; column < mc_table_columns(sheet->table); column++) {
         const char *name = mc_table_column_name(sheet->table, column);
@@ -169,7 +169,7 @@ static void note_pooled_columns(const mc_sheet *sheet) {
     }
 }
 
-void mc_sheet_add_fixed_pairs(const mc_sheet *sheet, mc_facts *facts) {
+void mc_trial_table_add_fixed_pairs(const mc_trial_table *sheet, mc_parameters *parameters) {
     const mc_table *table = sheet->table;
     for (int column = 0; column < mc_table_columns(table); column++) {
         const char *pair = column == sheet->reference_level ? NULL : paired_name(sheet, column);
@@ -182,18 +182,18 @@ void mc_sheet_add_fixed_pairs(const mc_sheet *sheet, mc_facts *facts) {
             double value;
             mc_error ignored;
             bool numeric = mc_table_number(table, 0, own, &value, &ignored);
-            mc_facts_add(&sheet->study->arena, facts, MC_FACT_SETTING,
-                         mc_table_column_name(table, own),
-                         numeric ? mc_number_format(value).text : text);
+            mc_parameters_add(&sheet->study->arena, parameters, MC_PARAMETER_SETTING,
+                              mc_table_column_name(table, own),
+                              numeric ? mc_number_format(value).text : text);
         }
     }
 }
 
-static int find_or(const mc_sheet *sheet, const char *name, const char *fallback) {
+static int find_or(const mc_trial_table *sheet, const char *name, const char *fallback) {
     return name || fallback ? mc_table_find(sheet->table, name ? name : fallback) : -1;
 }
 
-bool mc_sheet_open(mc_sheet *sheet, mc_error *error) {
+bool mc_trial_table_open(mc_trial_table *sheet, mc_error *error) {
     if (!read_sidecar(sheet, error)) {
         return false;
     }
@@ -222,12 +222,12 @@ bool mc_sheet_open(mc_sheet *sheet, mc_error *error) {
     return true;
 }
 
-static bool named_number(const mc_sheet *sheet, size_t row, const char *name, double *value,
+static bool named_number(const mc_trial_table *sheet, size_t row, const char *name, double *value,
                          mc_error *error) {
     return mc_table_number(sheet->table, row, mc_table_find(sheet->table, name), value, error);
 }
 
-bool mc_read_timing(const mc_sheet *sheet, mc_error *error) {
+bool mc_read_timing(const mc_trial_table *sheet, mc_error *error) {
     static const char *const names[2][2] = {{"duration_1", "clipped_1"},
                                             {"duration_2", "clipped_2"}};
     size_t rows = mc_table_rows(sheet->table);

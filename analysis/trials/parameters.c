@@ -1,32 +1,32 @@
-#include "analysis/trials/facts.h"
+#include "analysis/trials/parameters.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #include "host/base/number.h"
 
-bool mc_facts_add(mc_arena *arena, mc_facts *facts, mc_fact_kind kind, const char *key,
-                  const char *value) {
-    if (facts->count == MC_MAX_FACTS) {
+bool mc_parameters_add(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
+                       const char *key, const char *value) {
+    if (parameters->count == MC_MAX_PARAMETERS) {
         return false;
     }
-    facts->items[facts->count++] =
-        (mc_fact){kind, mc_arena_format(arena, "%s", key), mc_arena_format(arena, "%s", value)};
+    parameters->items[parameters->count++] = (mc_parameter){kind, mc_arena_format(arena, "%s", key),
+                                                            mc_arena_format(arena, "%s", value)};
     return true;
 }
 
-const char *mc_facts_get(const mc_facts *facts, const char *key) {
-    for (int i = 0; i < facts->count; i++) {
-        if (strcmp(facts->items[i].key, key) == 0) {
-            return facts->items[i].value;
+const char *mc_parameters_get(const mc_parameters *parameters, const char *key) {
+    for (int i = 0; i < parameters->count; i++) {
+        if (strcmp(parameters->items[i].key, key) == 0) {
+            return parameters->items[i].value;
         }
     }
     return NULL;
 }
 
-bool mc_facts_equal(const mc_facts *a, const mc_facts *b) {
+bool mc_parameters_equal(const mc_parameters *a, const mc_parameters *b) {
     for (int i = 0; a->count == b->count && i < a->count; i++) {
-        const char *value = mc_facts_get(b, a->items[i].key);
+        const char *value = mc_parameters_get(b, a->items[i].key);
         if (!value || strcmp(value, a->items[i].value) != 0) {
             return false;
         }
@@ -50,11 +50,12 @@ const char *mc_json_as_text(mc_arena *arena, const cJSON *item) {
 
 static bool is_number_list(const cJSON *item) {
     int count = cJSON_GetArraySize(item);
-    return cJSON_IsArray(item) && count > 0 && count <= MC_MAX_FACTS && cJSON_IsNumber(item->child);
+    return cJSON_IsArray(item) && count > 0 && count <= MC_MAX_PARAMETERS &&
+           cJSON_IsNumber(item->child);
 }
 
-static bool add_item(mc_arena *arena, mc_facts *facts, mc_fact_kind kind, const char *key,
-                     const cJSON *item) {
+static bool add_item(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
+                     const char *key, const cJSON *item) {
     if (!item || cJSON_IsNull(item)) {
         return true;
     }
@@ -63,34 +64,34 @@ static bool add_item(mc_arena *arena, mc_facts *facts, mc_fact_kind kind, const 
         for (const cJSON *next = item->child->next; next; next = next->next) {
             list = mc_arena_format(arena, "%s, %s", list, mc_json_as_text(arena, next));
         }
-        return mc_facts_add(arena, facts, kind, key, list);
+        return mc_parameters_add(arena, parameters, kind, key, list);
     }
     if (!item->child) {
-        return mc_facts_add(arena, facts, kind, key, mc_json_as_text(arena, item));
+        return mc_parameters_add(arena, parameters, kind, key, mc_json_as_text(arena, item));
     }
     int place = 1;
     for (const cJSON *part = item->child; part; part = part->next, place++) {
         const char *name = part->string ? mc_arena_format(arena, "%s.%s", key, part->string)
                                         : mc_arena_format(arena, "%s.%d", key, place);
-        if (!add_item(arena, facts, kind, name, part)) {
+        if (!add_item(arena, parameters, kind, name, part)) {
             return false;
         }
     }
     return true;
 }
 
-static bool add_keys(mc_arena *arena, mc_facts *facts, mc_fact_kind kind, const cJSON *object,
-                     const char *const *keys) {
+static bool add_keys(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
+                     const cJSON *object, const char *const *keys) {
     for (; *keys; keys++) {
-        if (!add_item(arena, facts, kind, *keys, mc_json_get(object, *keys))) {
+        if (!add_item(arena, parameters, kind, *keys, mc_json_get(object, *keys))) {
             return false;
         }
     }
     return true;
 }
 
-bool mc_facts_add_session(mc_arena *arena, mc_facts *facts, const cJSON *session,
-                          const cJSON *stimulus, const char *varied) {
+bool mc_parameters_add_session(mc_arena *arena, mc_parameters *parameters, const cJSON *session,
+                               const cJSON *stimulus, const char *varied) {
     static const char *const rig_keys[] = {"width_px",          "height_px", "refresh_hz",
                                            "pixels_per_degree", "gamma",     NULL};
     static const char *const procedure_keys[] = {
@@ -98,18 +99,20 @@ bool mc_facts_add_session(mc_arena *arena, mc_facts *facts, const cJSON *session
     for (const cJSON *item = stimulus->child; item; item = item->next) {
         bool in_columns =
             strcmp(item->string, "speed_deg_s") == 0 || (varied && !strcmp(item->string, varied));
-        if (!in_columns && !add_item(arena, facts, MC_FACT_STIMULUS, item->string, item)) {
+        if (!in_columns &&
+            !add_item(arena, parameters, MC_PARAMETER_STIMULUS, item->string, item)) {
             return false;
         }
     }
     const cJSON *config = mc_json_get(session, "config");
     const cJSON *protocol = mc_json_get(config, "protocol");
     const cJSON *observer = mc_json_get(session, "simulated_observer");
-    return add_item(arena, facts, MC_FACT_SETTING, "interval_s",
+    return add_item(arena, parameters, MC_PARAMETER_SETTING, "interval_s",
                     mc_json_get(protocol, "interval_s")) &&
-           add_keys(arena, facts, MC_FACT_SETTING, mc_json_get(config, "rig"), rig_keys) &&
-           add_keys(arena, facts, MC_FACT_PROCEDURE, protocol, procedure_keys) &&
+           add_keys(arena, parameters, MC_PARAMETER_SETTING, mc_json_get(config, "rig"),
+                    rig_keys) &&
+           add_keys(arena, parameters, MC_PARAMETER_PROCEDURE, protocol, procedure_keys) &&
            (!cJSON_IsObject(observer) ||
-            mc_facts_add(arena, facts, MC_FACT_SETTING, "simulated_observer",
-                         mc_json_as_text(arena, observer)));
+            mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "simulated_observer",
+                              mc_json_as_text(arena, observer)));
 }
