@@ -7,7 +7,7 @@
 
 bool mc_parameters_add(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
                        const char *key, const char *value) {
-    if (parameters->count == MC_MAX_PARAMETERS) {
+    if (parameters->count == MC_MAX_SETUP_KEYS) {
         return false;
     }
     parameters->items[parameters->count++] = (mc_parameter){kind, mc_arena_format(arena, "%s", key),
@@ -50,7 +50,7 @@ const char *mc_json_as_text(mc_arena *arena, const cJSON *item) {
 
 static bool is_number_list(const cJSON *item) {
     int count = cJSON_GetArraySize(item);
-    return cJSON_IsArray(item) && count > 0 && count <= MC_MAX_PARAMETERS &&
+    return cJSON_IsArray(item) && count > 0 && count <= MC_MAX_SETUP_KEYS &&
            cJSON_IsNumber(item->child);
 }
 

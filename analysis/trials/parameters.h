@@ -5,7 +5,7 @@
 #include "analysis/arena.h"
 #include "host/base/json.h"
 
-enum { MC_MAX_PARAMETERS = 512 };
+enum { MC_MAX_SETUP_KEYS = 512 };
 
 // Trials whose parameters differ are fitted apart, except for MC_PARAMETER_PROCEDURE.
 typedef enum {
@@ -25,7 +25,7 @@ typedef struct {
     int count;
 } mc_parameters;
 
-// `parameters` must have room for MC_MAX_PARAMETERS. Texts are copied. False if it is full.
+// `parameters` must have room for MC_MAX_SETUP_KEYS. Texts are copied. False if it is full.
 bool mc_parameters_add(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
                        const char *key, const char *value);
 // `session` is the sidecar's "mcrig" object. The speed and the key `varied` are left out.

@@ -43,7 +43,7 @@ static bool gather_parameters(const mc_trial_table *sheet, const char *condition
         return mc_parameters_add_session(arena, parameters, source->session, stimulus,
                                          sheet->level) ||
                mc_reject(error, "the sidecar of %s describes a stimulus with more than %d keys",
-                         source->path, MC_MAX_PARAMETERS);
+                         source->path, MC_MAX_SETUP_KEYS);
     }
     if (source->is_log) {
         // Files of one name in two folders are no more alike than any others.
@@ -69,7 +69,7 @@ static mc_parameters keep_parameters(mc_arena *arena, mc_parameters parameters) 
 }
 
 static const mc_setup *find_setup(mc_study *study, const mc_parameters *all) {
-    mc_parameter items[MC_MAX_PARAMETERS];
+    mc_parameter items[MC_MAX_SETUP_KEYS];
     mc_parameters defining = {items, 0};
     for (int i = 0; i < all->count; i++) {
         if (all->items[i].kind != MC_PARAMETER_PROCEDURE &&
@@ -92,7 +92,7 @@ static const mc_setup *find_setup(mc_study *study, const mc_parameters *all) {
 const mc_origin *mc_make_origin(const mc_trial_table *sheet, const char *condition,
                                 mc_error *error) {
     mc_arena *arena = &sheet->study->arena;
-    mc_parameter items[MC_MAX_PARAMETERS];
+    mc_parameter items[MC_MAX_SETUP_KEYS];
     mc_parameters parameters = {items, 0};
     if (!gather_parameters(sheet, condition, &parameters, error)) {
         return NULL;
