@@ -29,17 +29,14 @@ static bool add_models(cJSON *json, const mc_gamma_fit *fit) {
 bool mc_gamma_fit_save(const mc_gamma_fit *fit, const char *path, mc_error *error) {
     cJSON *json = cJSON_CreateObject();
     bool built =
-        mc_json_add_format(json, "mcrig-gamma", 1) &&
-        cJSON_AddStringToObject(json, "model", mc_gamma_model_names[fit->model]) &&
-        cJSON_AddNumberToObject(json, "min_luminance", fit->min_luminance) &&
-        cJSON_AddNumberToObject(json, "max_luminance", fit->max_luminance) &&
         add_models(json, fit) && cJSON_AddNumberToObject(json, "min_level", fit->min_level) &&
         cJSON_AddNumberToObject(json, "max_level", fit->max_level) &&
         (!fit->psychopy_calibration ||
          cJSON_AddStringToObject(json, "psychopy_calibration", fit->psychopy_calibration)) &&
-        mc_readings_add_json(json, &fit->readings, "drive", NULL) &&
-        mc_calibration_add_list(json, "inverse_table", fit->inverse_table, MC_GAMMA_TABLE_SIZE);
-    bool ok = mc_json_write(path, built ? json : NULL, error);
+        mc_readings_add_json(json, &fit->readings, "drive", NULL);
+    mc_gamma_file file = {mc_gamma_model_names[fit->model], fit->min_luminance, fit->max_luminance,
+                          fit->inverse_table, MC_GAMMA_TABLE_SIZE};
+    bool ok = built ? mc_gamma_file_write(path, &file, json, error) : mc_fail_memory(error);
     cJSON_Delete(json);
     return ok;
 }

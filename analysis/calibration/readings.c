@@ -103,12 +103,3 @@ bool mc_readings_add_json(cJSON *object, const mc_readings *readings, const char
     }
     return ok;
 }
-
-bool mc_calibration_add_list(cJSON *object, const char *key, const double *values, int count) {
-    cJSON *list = cJSON_CreateDoubleArray(values, count);
-    if (!cJSON_AddItemToObject(object, key, list)) {
-        cJSON_Delete(list);
-        return false;
-    }
-    return true;
-}

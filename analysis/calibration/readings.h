@@ -2,9 +2,9 @@
 #pragma once
 
 #include "analysis/arena.h"
-#include "host/base/json.h"
 #include "host/base/reporter.h"
 #include "host/base/table.h"
+#include "host/calibration/files.h"
 
 enum { MC_MAX_READINGS = 100000, MC_MAX_READINGS_BYTES = 16 << 20 };
 // In any unit. Bounded so that squares and their sums stay finite.
@@ -37,8 +37,6 @@ bool mc_readings_merge(mc_readings *readings, mc_arena *arena, mc_readings *merg
 // Adds "readings" to the object. `y_key` may be NULL. False means out of memory.
 bool mc_readings_add_json(cJSON *object, const mc_readings *readings, const char *x_key,
                           const char *y_key);
-// Adds a list of numbers. False means out of memory.
-bool mc_calibration_add_list(cJSON *object, const char *key, const double *values, int count);
 
 // As mc_reject, with the file and line of the reading before the message.
 #define mc_reject_reading(readings, reading, error, format, ...)                                   \

@@ -46,22 +46,20 @@ static bool add_methods(cJSON *json, const mc_uniformity_fit *fit) {
 
 bool mc_uniformity_fit_save(const mc_uniformity_fit *fit, const char *path, mc_error *error) {
     cJSON *json = cJSON_CreateObject();
-    int nodes = fit->columns * fit->rows;
     bool built =
-        mc_json_add_format(json, "mcrig-uniformity", 1) &&
-        cJSON_AddStringToObject(json, "method", mc_uniformity_method_names[fit->method]) &&
-        cJSON_AddNumberToObject(json, "min_luminance", fit->min_luminance) &&
-        cJSON_AddNumberToObject(json, "max_luminance", fit->max_luminance) &&
         cJSON_AddNumberToObject(json, "residual_rms", fit->residual_rms) &&
         mc_calibration_add_list(json, "measure_next", (double[]){fit->next_x, fit->next_y}, 2) &&
         (!fit->width_px || (cJSON_AddNumberToObject(json, "width_px", fit->width_px) &&
                             cJSON_AddNumberToObject(json, "height_px", fit->height_px))) &&
-        add_methods(json, fit) && mc_readings_add_json(json, &fit->readings, "x", "y") &&
-        cJSON_AddNumberToObject(json, "columns", fit->columns) &&
-        cJSON_AddNumberToObject(json, "rows", fit->rows) &&
-        mc_calibration_add_list(json, "gain", fit->gain, nodes) &&
-        mc_calibration_add_list(json, "kriging_sd", fit->kriging_sd, nodes);
-    bool ok = mc_json_write(path, built ? json : NULL, error);
+        add_methods(json, fit) && mc_readings_add_json(json, &fit->readings, "x", "y");
+    mc_uniformity_file file = {.method = mc_uniformity_method_names[fit->method],
+                               .min_luminance = fit->min_luminance,
+                               .max_luminance = fit->max_luminance,
+                               .gain = fit->gain,
+                               .kriging_sd = fit->kriging_sd,
+                               .columns = fit->columns,
+                               .rows = fit->rows};
+    bool ok = built ? mc_uniformity_file_write(path, &file, json, error) : mc_fail_memory(error);
     cJSON_Delete(json);
     return ok;
 }

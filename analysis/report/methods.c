@@ -4,6 +4,7 @@
 
 #include "analysis/report/internal.h"
 #include "host/base/number.h"
+#include "host/calibration/files.h"
 
 // Stored values such as a computed pixels_per_degree have more digits than prose needs.
 static const char *rounded(mc_page *page, const char *text) {
@@ -80,7 +81,7 @@ static void show_rig(mc_page *page, const mc_group *group) {
         const cJSON *session = entry->origin->source->session;
         const cJSON *sittings = mc_json_get(session, "sittings");
         logs += session != NULL;
-        calibrated += cJSON_IsObject(mc_json_get(mc_json_get(session, "calibration"), "gamma"));
+        calibrated += mc_calibration_has(mc_json_get(session, "calibration"), MC_GAMMA_FILE);
         for (const cJSON *next = sittings ? sittings->child : NULL; next; next = next->next) {
             const cJSON *display = mc_json_get(next, "display");
             shown += cJSON_IsObject(display);
