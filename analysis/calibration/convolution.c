@@ -1,6 +1,6 @@
 // Normalised convolution: the filtered readings over the filtered sampling mask.
+#include "analysis/calibration/minimise.h"
 #include "analysis/calibration/scatter.h"
-#include "analysis/calibration/search.h"
 
 // `left_out` is a point to ignore, or -1.
 static double convolve(const mc_scatter *scatter, double width, double x, double y, int left_out) {
@@ -38,8 +38,8 @@ double mc_convolution_fit(const mc_scatter *scatter, double *errors) {
     trial test = {scatter, errors};
     // A filter much narrower than the spacing of the readings would give a map of steps.
     double spacing = sqrt(scatter->aspect / scatter->count);
-    double log_width = mc_search_least(left_out_squares, &test, log(spacing / 3), log(4 * spacing),
-                                       10, 0.01, NULL);
+    double log_width =
+        mc_minimise(left_out_squares, &test, log(spacing / 3), log(4 * spacing), 10, 0.01, NULL);
     left_out_squares(log_width, &test);
     return exp(log_width);
 }

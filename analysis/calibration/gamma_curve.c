@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "analysis/calibration/search.h"
+#include "analysis/calibration/minimise.h"
 
 typedef struct {
     const mc_reading *levels;
@@ -46,8 +46,7 @@ mc_power_law mc_power_law_fit(const mc_reading *levels, int count) {
     for (int i = 0; i < count; i++) {
         problem.brightest = fmax(problem.brightest, levels[i].luminance);
     }
-    power_misfit(mc_search_least(power_misfit, &problem, log(0.2), log(8), 12, 1e-7, NULL),
-                 &problem);
+    power_misfit(mc_minimise(power_misfit, &problem, log(0.2), log(8), 12, 1e-7, NULL), &problem);
     return problem.law;
 }
 

@@ -3,8 +3,8 @@
 #include <gsl/gsl_blas.h>
 #include <gsl/gsl_linalg.h>
 
+#include "analysis/calibration/minimise.h"
 #include "analysis/calibration/scatter.h"
-#include "analysis/calibration/search.h"
 
 const char *const mc_variogram_names[] = {"fractal", "exponential", "spherical", "gaussian",
                                           "linear",  "auto",        NULL};
@@ -119,7 +119,7 @@ static double deviance_at_shape(double shape, void *context) {
     }
     double least = 0;
     problem->log_nugget =
-        mc_search_least(deviance_at_nugget, problem, log(1e-9), log(100), 8, 0.1, &least);
+        mc_minimise(deviance_at_nugget, problem, log(1e-9), log(100), 8, 0.1, &least);
     return least;
 }
 
@@ -138,12 +138,12 @@ static double fit_with_stretch(mc_kriging *kriging, mc_variogram_model model, do
     likelihood problem = {.kriging = kriging};
     double shape = 0;
     if (model == MC_VARIOGRAM_FRACTAL) {
-        shape = mc_search_least(deviance_at_shape, &problem, 0.1, 0.99, 4, 0.02, NULL);
+        shape = mc_minimise(deviance_at_shape, &problem, 0.1, 0.99, 4, 0.02, NULL);
     } else if (model != MC_VARIOGRAM_LINEAR) {
         // A range that does not reach the next place would give a flat map with a spike at each.
         double shortest = mean_gap(&kriging->scatter) * (model == MC_VARIOGRAM_SPHERICAL ? 2.5 : 1);
-        shape = mc_search_least(deviance_at_shape, &problem, log(shortest), log(shortest + 5), 8,
-                                0.05, NULL);
+        shape = mc_minimise(deviance_at_shape, &problem, log(shortest), log(shortest + 5), 8, 0.05,
+                            NULL);
     }
     deviance_at_shape(shape, &problem);
     double deviance = deviance_at_nugget(problem.log_nugget, &problem);

@@ -4,8 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/curves/search.h"
-#include "analysis/statistics/trouble.h"
+#include "analysis/curves/best_curve.h"
+#include "analysis/statistics/warnings.h"
 #include "host/stimulus/log_speed.h"
 
 enum { DEVIANCE = MC_CURVE_ESTIMATES, VALUES };
@@ -72,7 +72,7 @@ static void refit(const void *context, const mc_cell *cells, double *values) {
     }
 }
 
-// The troubles that leave no curve at all.
+// The warnings that leave no curve at all.
 static unsigned judge_data(const mc_curve_form *form, const mc_curve_data *data) {
     mc_cell total = mc_cells_total(data->cells, data->cell_count);
     if (total.k == 0 || total.k == total.n) {
@@ -101,25 +101,25 @@ static void judge_curve(const mc_curve_form *form, const mc_curve_data *data, mc
     fit->exists = over_flat > 1e-9 && over_step > 1e-6;
     // Among few trials nothing is significant, so the test would only hide a wrong direction.
     if (over_flat < MC_SIGNIFICANT_GAIN && data->trials >= MC_ENOUGH_TRIALS) {
-        fit->troubles |= MC_CHANCE_PERFORMANCE;
+        fit->warnings |= MC_CHANCE_PERFORMANCE;
     } else if (falls != form->falling && over_flat > 1e-9) {
-        fit->troubles |= MC_NEGATIVE_SLOPE;
+        fit->warnings |= MC_NEGATIVE_SLOPE;
     }
     if (over_step < MC_SIGNIFICANT_GAIN || mc_curve_separation(cells, count, falls).errors <= 1) {
-        fit->troubles |= MC_NEAR_SEPARATION;
+        fit->warnings |= MC_NEAR_SEPARATION;
     }
     if (!fit->exists) {
         return;
     }
     double midpoint = mc_curve_point(form, &fit->curve, 0.5), lapse = fit->curve.lapse;
     if (midpoint < cells[0].x || midpoint > cells[count - 1].x) {
-        fit->troubles |= MC_OUTSIDE_RANGE;
+        fit->warnings |= MC_OUTSIDE_RANGE;
     }
     if (form->free_lapse && (lapse <= 0 || lapse >= MC_MOST_FREE_LAPSE)) {
-        fit->troubles |= MC_LAPSE_AT_BOUND;
+        fit->warnings |= MC_LAPSE_AT_BOUND;
     }
     if (form->free_lapse && count < 3) {
-        fit->troubles |= MC_RIDGE;
+        fit->warnings |= MC_RIDGE;
     }
 }
 
@@ -173,13 +173,13 @@ static bool fits_poorly(const fitted *model, const mc_curve_fit *fit, int sample
 
 bool mc_fit_curve(const mc_curve_form *form, const mc_curve_data *data,
                   const mc_resampling *resampling, mc_curve_fit *fit, mc_error *error) {
-    *fit = (mc_curve_fit){.deviance = NAN, .deviance_p = NAN, .troubles = judge_data(form, data)};
-    mc_maximum maximum = mc_curve_search(form, data->cells, data->cell_count, &fit->curve);
+    *fit = (mc_curve_fit){.deviance = NAN, .deviance_p = NAN, .warnings = judge_data(form, data)};
+    mc_maximum maximum = mc_best_curve(form, data->cells, data->cell_count, &fit->curve);
     fit->log_likelihood = maximum.log_likelihood;
-    if (!fit->troubles) {
+    if (!fit->warnings) {
         judge_curve(form, data, fit);
     }
-    fit->troubles |= data->trials < MC_ENOUGH_TRIALS ? MC_TOO_FEW_TRIALS : 0;
+    fit->warnings |= data->trials < MC_ENOUGH_TRIALS ? MC_TOO_FEW_TRIALS : 0;
     fitted model = {form, data, fit->curve};
     double values[MC_CURVE_ESTIMATES];
     describe(&model, values);
@@ -189,11 +189,11 @@ bool mc_fit_curve(const mc_curve_form *form, const mc_curve_data *data,
     if (!fit->exists) {
         return true;
     }
-    fit->troubles |= maximum.converged ? 0 : MC_NOT_CONVERGED;
+    fit->warnings |= maximum.converged ? 0 : MC_NOT_CONVERGED;
     fit->deviance = deviance(&model, data->cells);
     if (resampling->samples > 0 && !add_intervals(&model, resampling, fit, error)) {
         return false;
     }
-    fit->troubles |= fits_poorly(&model, fit, resampling->samples) ? MC_POOR_FIT : 0;
+    fit->warnings |= fits_poorly(&model, fit, resampling->samples) ? MC_POOR_FIT : 0;
     return true;
 }

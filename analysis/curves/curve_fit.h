@@ -1,4 +1,4 @@
-// One psychometric curve: estimates, intervals, goodness of fit and troubles.
+// One psychometric curve: estimates, intervals, goodness of fit and warnings.
 #pragma once
 
 #include "analysis/curves/psychometric.h"
@@ -23,7 +23,7 @@ typedef enum {
 } mc_curve_estimate;
 
 typedef struct {
-    unsigned troubles;
+    unsigned warnings;
     bool exists; // else the estimates are NAN, and the log-likelihood is its upper limit
     mc_curve curve;
     mc_estimate estimates[MC_CURVE_ESTIMATES];

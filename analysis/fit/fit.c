@@ -126,7 +126,7 @@ void mc_fit_destroy(mc_fit *fit) {
 size_t mc_flagged_curves(const mc_group_fit *fit) {
     size_t count = 0;
     for (size_t i = 0; i < fit->group->curve_count; i++) {
-        count += fit->curves[i].troubles != 0;
+        count += fit->curves[i].warnings != 0;
     }
     return count;
 }
@@ -134,7 +134,7 @@ size_t mc_flagged_curves(const mc_group_fit *fit) {
 size_t mc_flagged_rows(const mc_model_fit *model) {
     size_t count = 0;
     for (size_t i = 0; i < model->row_count; i++) {
-        count += (model->rows[i].sigma_troubles | model->rows[i].slope_troubles) != 0;
+        count += (model->rows[i].sigma_warnings | model->rows[i].slope_warnings) != 0;
     }
     return count;
 }

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "analysis/ideal/blind.h"
 #include "analysis/ideal/edges.h"
+#include "analysis/ideal/measure_motion.h"
 #include "host/stimulus/cloud/build_spectrum.h"
 #include "host/stimulus/cloud/model.h"
 #include "host/stimulus/family.h"
@@ -50,7 +50,7 @@ void mc_ideal_destroy(mc_ideal *ideal) {
 
 mc_ideal_model mc_ideal_model_of(const mc_stimulus *stimulus, const mc_geometry *geometry) {
     if (!stimulus || !stimulus->family->uses_engine) {
-        return MC_IDEAL_BLIND;
+        return MC_IDEAL_MEASURED;
     }
     mc_pattern patterns[MC_MAX_COMPONENTS];
     if (mc_stimulus_patterns(stimulus, patterns) > 1) {
@@ -66,7 +66,7 @@ const char *mc_ideal_caveat(mc_ideal_model model) {
     case MC_IDEAL_MIXTURE:
         return "The ideal observer fits one velocity to the whole mixture: a compromise if its "
                "components move apart.";
-    case MC_IDEAL_BLIND:
+    case MC_IDEAL_MEASURED:
         return "The ideal observer treats this stimulus as a Motion Cloud of unknown spectrum, so "
                "a better observer may exist.";
     default:
@@ -91,7 +91,7 @@ bool mc_ideal_reset(mc_ideal *ideal, const mc_stimulus *stimulus, mc_error *erro
 }
 
 void mc_ideal_add_frame(mc_ideal *ideal, const float *pixels) {
-    if (ideal->model == MC_IDEAL_BLIND && mc_moments_frames(ideal->moments) == 0) {
+    if (ideal->model == MC_IDEAL_MEASURED && mc_moments_frames(ideal->moments) == 0) {
         mc_seams seams = {0};
         mc_seams_add(&seams, &ideal->geometry, pixels);
         ideal->tapers = !mc_seams_wrap(&seams);
@@ -153,7 +153,7 @@ static bool estimate(mc_ideal *ideal, const mc_step *line, mc_velocity *velocity
     }
     mc_motion motion;
     if (!(ideal->spectrum ? known_peak(ideal, line, power, &motion.peak, error)
-                          : mc_blind_motion(ideal->moments, line, &motion, error))) {
+                          : mc_measure_motion(ideal->moments, line, &motion, error))) {
         return false;
     }
     *velocity = mc_peak_velocity(&motion.peak, &ideal->geometry);

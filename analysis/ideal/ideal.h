@@ -9,10 +9,10 @@ typedef struct mc_ideal mc_ideal;
 
 // What an estimate rests on. Only the first two are the ideal observer in the strict sense.
 typedef enum {
-    MC_IDEAL_EXACT,   // a Motion Cloud: the exact likelihood
-    MC_IDEAL_RIGID,   // one that barely decays: the shift that best aligns its frames
-    MC_IDEAL_MIXTURE, // the one velocity that best fits all the components together
-    MC_IDEAL_BLIND,   // another family: a cloud's likelihood, with the spectrum that it measures
+    MC_IDEAL_EXACT,    // a Motion Cloud: the exact likelihood
+    MC_IDEAL_RIGID,    // one that barely decays: the shift that best aligns its frames
+    MC_IDEAL_MIXTURE,  // the one velocity that best fits all the components together
+    MC_IDEAL_MEASURED, // another family: a cloud's likelihood, with the spectrum that it measures
 } mc_ideal_model;
 
 typedef struct {

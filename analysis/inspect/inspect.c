@@ -105,7 +105,7 @@ static bool measure_motion(const reader *movie, mc_error *error) {
     for (int look = FIRST_LOOK_FRAMES; !inspection->wraps && frames > 1; look = frames) {
         read_frames(movie, look < frames ? look : frames, (mc_step){0});
         bool seen = has_pattern(inspection->moments);
-        if (seen && !mc_blind_motion(inspection->moments, NULL, motion, error)) {
+        if (seen && !mc_measure_motion(inspection->moments, NULL, motion, error)) {
             return false;
         }
         if (look >= frames || (seen && !motion->by_chance)) {
@@ -116,7 +116,7 @@ static bool measure_motion(const reader *movie, mc_error *error) {
     if (!has_pattern(inspection->moments)) {
         return mc_reject(error, "its frames have no pattern below the Nyquist limit");
     }
-    return frames < 2 || mc_blind_motion(inspection->moments, NULL, motion, error);
+    return frames < 2 || mc_measure_motion(inspection->moments, NULL, motion, error);
 }
 
 // Sharp edges alias on the pixels, and what aliases pulls the speed towards a whole number of

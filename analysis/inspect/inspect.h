@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-#include "analysis/ideal/blind.h"
+#include "analysis/ideal/measure_motion.h"
 #include "analysis/inspect/covariance.h"
 #include "analysis/inspect/source.h"
 #include "host/base/reporter.h"

@@ -3,7 +3,7 @@
 
 #include "analysis/observers/observers.h"
 
-// A row with its point estimate of sigma, and the troubles of that width and of its curves.
+// A row with its point estimate of sigma, and the warnings of that width and of its curves.
 // `curve_fits` go with the model's curves. False if the level was not shown at that speed.
 bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits, int speed,
                            int level, mc_observer_row *row);

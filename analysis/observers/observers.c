@@ -3,9 +3,9 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/curves/search.h"
+#include "analysis/curves/best_curve.h"
 #include "analysis/observers/internal.h"
-#include "analysis/statistics/trouble.h"
+#include "analysis/statistics/warnings.h"
 
 // Keeps one held-out answer against a step-like curve from costing an infinite amount.
 #define LEAST_PREDICTION 1e-3
@@ -76,10 +76,10 @@ static unsigned judge_misfit(misfit test) {
     return misfit_p(test) < MC_POOR_FIT_P && test.deviance > 2.0 * test.freedom ? MC_POOR_FIT : 0;
 }
 
-static void flag_rows(mc_model_fit *fit, size_t first, unsigned troubles) {
+static void flag_rows(mc_model_fit *fit, size_t first, unsigned warnings) {
     for (size_t i = first; i < fit->row_count; i++) {
-        fit->rows[i].sigma_troubles |= troubles;
-        fit->rows[i].slope_troubles |= troubles;
+        fit->rows[i].sigma_warnings |= warnings;
+        fit->rows[i].slope_warnings |= warnings;
     }
 }
 
@@ -89,11 +89,11 @@ static void score_free_curves(const folds *split, mc_model_fit *fit) {
         const mc_curve_data *data = &input->curves[i];
         fit->log_likelihood += input->curve_fits[i].log_likelihood;
         fit->parameters += free_curve_parameters(&input->form, data);
-        fit->troubles |= input->curve_fits[i].troubles;
+        fit->warnings |= input->curve_fits[i].warnings;
         for (int fold = 0; fold < MC_FOLDS; fold++) {
             mc_curve curve;
-            mc_curve_search(&input->form, split->training + fold_offset(split, fold, data),
-                            data->cell_count, &curve);
+            mc_best_curve(&input->form, split->training + fold_offset(split, fold, data),
+                          data->cell_count, &curve);
             fit->held_out_log_likelihood += score_held_out(split, fold, data, curve);
         }
     }
@@ -107,7 +107,7 @@ static unsigned score_model(const folds *split, mc_model *model, mc_model_fit *f
     int freedom = mc_model_freedom(model);
     fit->log_likelihood += model->maximum.log_likelihood;
     fit->parameters += freedom;
-    fit->troubles |= model->maximum.converged ? 0 : MC_NOT_CONVERGED;
+    fit->warnings |= model->maximum.converged ? 0 : MC_NOT_CONVERGED;
     for (size_t i = 0; i < model->curve_count; i++) {
         fit->curves[first_curve + i] = mc_model_curve(model, model->parameters, i);
     }
@@ -134,7 +134,7 @@ static bool fit_each_speed(const folds *split, mc_model_fit *fits, mc_error *err
         for (int level = 0; level < model.level_count; level++) {
             mc_observer_row row = {0};
             mc_observer_row_start(&model, curve_fits, 0, level, &row);
-            fits[MC_NO_BIAS].troubles |= row.sigma_troubles;
+            fits[MC_NO_BIAS].warnings |= row.sigma_warnings;
         }
         mc_model_init(&model, MC_PER_LEVEL, &input->form, input->curves + first, count);
         unsigned poor = score_model(split, &model, &fits[MC_PER_LEVEL]);
@@ -154,12 +154,12 @@ static void compare_models(mc_model_fit *fits) {
         misfit test = {2 * (free_curves->log_likelihood - fit->log_likelihood),
                        free_curves->parameters - fit->parameters};
         fit->lack_of_fit_p = misfit_p(test);
-        fit->troubles |= judge_misfit(test);
+        fit->warnings |= judge_misfit(test);
         fit->aic = 2 * (fit->parameters - fit->log_likelihood);
         best_aic = fmin(best_aic, fit->aic);
         best_held_out = fmax(best_held_out, fit->held_out_log_likelihood);
         for (size_t i = 0; i < fit->row_count; i++) {
-            fit->troubles |= fit->rows[i].sigma_troubles | fit->rows[i].slope_troubles;
+            fit->warnings |= fit->rows[i].sigma_warnings | fit->rows[i].slope_warnings;
         }
     }
     for (mc_model_fit *fit = fits; fit < fits + MC_MODELS; fit++) {
@@ -189,7 +189,7 @@ bool mc_fit_observers(const mc_observer_input *input, mc_arena *arena, mc_observ
         unsigned poor = score_model(&split, &shared, &fits[MC_SHARED_PRIOR]);
         ok = mc_describe_shared_prior(&shared, input, arena, observers, error);
         flag_rows(&fits[MC_SHARED_PRIOR], 0, poor);
-        observers->prior_troubles |= poor;
+        observers->prior_warnings |= poor;
     }
     if (ok) {
         compare_models(fits);

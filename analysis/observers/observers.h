@@ -8,7 +8,7 @@
 typedef struct {
     double reference_speed, level;
     mc_estimate sigma, slope, lapse;
-    unsigned sigma_troubles, slope_troubles;
+    unsigned sigma_warnings, slope_warnings;
     bool unbounded; // the design or the data say next to nothing about sigma
 
     // Per-level only.
@@ -23,7 +23,7 @@ typedef struct {
     double aic_above_best, held_out_below_best;
     double lack_of_fit_p; // against the free curves; NAN if they have no more parameters
     int parameters;
-    unsigned troubles;
+    unsigned warnings;
     mc_observer_row *rows; // by speed, then level; for MC_PER_LEVEL and MC_SHARED_PRIOR
     size_t row_count;
     mc_curve *curves; // what the model predicts for each curve; not for MC_FREE_CURVES
@@ -42,7 +42,7 @@ typedef struct {
     mc_model_fit models[MC_MODELS];
     mc_prior_point *prior; // from the shared-prior slopes, if two or more speeds have one
     size_t prior_count;
-    unsigned prior_troubles;
+    unsigned prior_warnings;
 } mc_observers;
 
 typedef struct {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "analysis/observers/internal.h"
-#include "analysis/statistics/trouble.h"
+#include "analysis/statistics/warnings.h"
 
 typedef struct {
     const mc_model *model;
@@ -131,13 +131,13 @@ static void judge_slopes(const assumption *assumed, mc_observer_row *rows) {
     unsigned common = 0;
     for (int i = 0; i < assumed->model->level_count; i++) {
         bool sets_offset = isnan(assumed->reference_slope) || i == assumed->reference;
-        if (assumed->linked[i] && sets_offset && rows[i].sigma_troubles & MC_AT_BOUND) {
+        if (assumed->linked[i] && sets_offset && rows[i].sigma_warnings & MC_AT_BOUND) {
             common = MC_LINKED_TO_BOUND;
         }
     }
     for (int i = 0; i < assumed->model->level_count; i++) {
-        unsigned own = rows[i].sigma_troubles;
-        rows[i].slope_troubles = !assumed->linked[i] ? MC_SLOPE_UNDETERMINED
+        unsigned own = rows[i].sigma_warnings;
+        rows[i].slope_warnings = !assumed->linked[i] ? MC_SLOPE_UNDETERMINED
                                  : own & MC_AT_BOUND ? own
                                                      : own | common;
     }

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "analysis/observers/internal.h"
-#include "analysis/statistics/trouble.h"
+#include "analysis/statistics/warnings.h"
 
 double mc_resampled_sigma(const mc_model *model, const double *parameters, int speed, int level) {
     double sigma = mc_model_sigma(model, parameters, speed, level);
@@ -24,33 +24,33 @@ bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits
         if (curve->reference_speed == model->speeds[speed] &&
             (mc_model_level(model, curve->reference_level) == level ||
              mc_model_level(model, curve->comparison_level) == level)) {
-            unsigned troubles = curve_fits[i].troubles & ~MC_LAPSE_AT_BOUND;
+            unsigned warnings = curve_fits[i].warnings & ~MC_LAPSE_AT_BOUND;
             shown = true;
-            sound |= (troubles & ~MC_POOR_FIT) == 0;
-            well_fitted |= !(troubles & MC_POOR_FIT);
-            inherited |= troubles;
+            sound |= (warnings & ~MC_POOR_FIT) == 0;
+            well_fitted |= !(warnings & MC_POOR_FIT);
+            inherited |= warnings;
         }
     }
     if (!shown) {
         return false;
     }
-    unsigned troubles = sound ? inherited & MC_NEGATIVE_SLOPE : inherited;
-    troubles |= well_fitted ? 0 : MC_POOR_FIT;
+    unsigned warnings = sound ? inherited & MC_NEGATIVE_SLOPE : inherited;
+    warnings |= well_fitted ? 0 : MC_POOR_FIT;
     bool at_bound = mc_model_at_bound(model, model->parameters, speed, level);
     double width_error = at_bound ? 0 : mc_model_width_error(model, speed, level);
-    troubles |= at_bound ? MC_AT_BOUND : width_error < 1 ? 0 : MC_RIDGE;
+    warnings |= at_bound ? MC_AT_BOUND : width_error < 1 ? 0 : MC_RIDGE;
     double lapse = model->parameters[mc_speed_parameter(speed, MC_MODEL_LAPSE)];
     if (model->form.free_lapse && (lapse <= 0 || lapse >= MC_MOST_FREE_LAPSE)) {
-        troubles |= MC_LAPSE_AT_BOUND;
+        warnings |= MC_LAPSE_AT_BOUND;
     }
-    troubles |= model->maximum.converged ? 0 : MC_NOT_CONVERGED;
+    warnings |= model->maximum.converged ? 0 : MC_NOT_CONVERGED;
     *row = (mc_observer_row){
         .reference_speed = model->speeds[speed],
         .level = model->levels[level],
         .sigma = {mc_model_sigma(model, model->parameters, speed, level), NAN, NAN},
         .slope = {NAN, NAN, NAN},
         .lapse = {lapse, NAN, NAN},
-        .sigma_troubles = troubles,
+        .sigma_warnings = warnings,
         .unbounded = !(width_error < 100),
         .assumed_level = NAN,
         .closed_form_variance = NAN,

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "analysis/observers/internal.h"
-#include "analysis/statistics/trouble.h"
+#include "analysis/statistics/warnings.h"
 #include "host/stimulus/log_speed.h"
 
 static double slope_of(const double *parameters, int speed) {
@@ -95,8 +95,8 @@ static bool trace_prior(const mc_model *model, const double *values, int samples
 static unsigned judge_slope(const mc_observer_row *rows, size_t count) {
     unsigned any = 0, all = ~0U;
     for (size_t i = 0; i < count; i++) {
-        any |= rows[i].sigma_troubles;
-        all &= rows[i].sigma_troubles;
+        any |= rows[i].sigma_warnings;
+        all &= rows[i].sigma_warnings;
     }
     return all | (any & MC_NEGATIVE_SLOPE) | (any & ~all & MC_AT_BOUND ? MC_LINKED_TO_BOUND : 0);
 }
@@ -137,11 +137,11 @@ bool mc_describe_shared_prior(const mc_model *model, const mc_observer_input *in
                 count++;
             }
         }
-        unsigned troubles = has_slope ? ridge | judge_slope(rows, count) : MC_SLOPE_UNDETERMINED;
+        unsigned warnings = has_slope ? ridge | judge_slope(rows, count) : MC_SLOPE_UNDETERMINED;
         for (size_t i = 0; i < count; i++) {
-            rows[i].slope_troubles = troubles;
+            rows[i].slope_warnings = warnings;
         }
-        observers->prior_troubles |= has_slope ? troubles : 0;
+        observers->prior_warnings |= has_slope ? warnings : 0;
         fit->row_count += count;
     }
     free(values);

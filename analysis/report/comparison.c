@@ -23,7 +23,7 @@ static void show_verdict(mc_page *page, const mc_observers *observers) {
             predictor == best ? "It also predicts held-out trials best."
                               : mc_say(page, "Held-out trials are predicted best by %s.",
                                        mc_model_names[predictor]),
-            mc_is_determined(observers->models[best].troubles)
+            mc_is_determined(observers->models[best].warnings)
                 ? ""
                 : "A model can predict well while its parameters are poorly determined.");
     if (observers->models[best].lack_of_fit_p < MC_POOR_FIT_P) {
@@ -73,7 +73,7 @@ void mc_show_comparison(mc_page *page, const mc_group_fit *fit) {
                 mc_say(page, "%.1f", model->aic_above_best),
                 mc_say(page, "%.2f", fabs(model->held_out_log_likelihood)));
         mc_html_p_cell(page, model->lack_of_fit_p);
-        mc_html_status_cell(page, model->troubles);
+        mc_html_status_cell(page, model->warnings);
         mc_html(page, "</tr>\n");
     }
     mc_html_table_end(page);

@@ -79,7 +79,7 @@ static void plot_curve(mc_page *page, mc_panel *panel, const mc_curve_data *data
         x[i] = mc_curve_stimulus(form, data, at);
         y[i] = fit->exists ? mc_curve_probability(form, &fit->curve, at) : NAN;
     }
-    mc_panel_add(panel, (mc_series){fit->troubles ? MC_DASHED : MC_LINE, LINE_POINTS, x, y,
+    mc_panel_add(panel, (mc_series){fit->warnings ? MC_DASHED : MC_LINE, LINE_POINTS, x, y,
                                     .colour = mc_plot_colour(style)});
     double *bins = mc_arena_array(&page->arena, 3 * data->cell_count, sizeof *bins);
     if (!bins) {
@@ -181,7 +181,7 @@ void mc_show_other_curves(mc_page *page) {
             const mc_group_fit *fit = &page->fit->groups[i];
             mc_panel *panel = mc_figure_add_panel(figure, fit->group->title, x, y);
             plot_curve(page, panel, fit->group->curves, fit->curves, 0, NULL);
-            if (!(fit->curves->troubles & ~MC_MILD_TROUBLES)) {
+            if (!(fit->curves->warnings & ~MC_MILD_WARNINGS)) {
                 mc_panel_add(panel,
                              (mc_series){MC_VERTICAL, 1, &fit->curves->estimates[MC_MIDPOINT].value,
                                          .colour = MC_GREY});
@@ -221,7 +221,7 @@ static void add_level_series(mc_page *page, mc_panel *panel, const mc_group_fit 
             double offset = bias ? curve->reference_speed : 0;
             estimate = (mc_estimate){estimate.value - offset, estimate.low - offset,
                                      estimate.high - offset};
-            mc_plot_estimate(panel, x[count++], estimate, fit->curves[i].troubles, held, label);
+            mc_plot_estimate(panel, x[count++], estimate, fit->curves[i].warnings, held, label);
         }
     }
     mc_panel_add(panel,
@@ -237,7 +237,7 @@ static mc_axis value_axis(const mc_group_fit *fit, double speed, bool bias) {
         estimate =
             (mc_estimate){estimate.value - offset, estimate.low - offset, estimate.high - offset};
         if (fit->group->curves[i].reference_speed == speed &&
-            (!fit->curves[i].troubles || fabs(estimate.value) < reach)) {
+            (!fit->curves[i].warnings || fabs(estimate.value) < reach)) {
             mc_axis_cover(&axis, estimate, reach / 2);
         }
     }

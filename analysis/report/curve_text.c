@@ -14,13 +14,13 @@ static const char *say_curve(mc_page *page, const mc_group *group, const mc_curv
                                : speed;
 }
 
-void mc_show_curve_troubles(mc_page *page, const mc_group_fit *fits, size_t count) {
-    for (unsigned trouble = 1; trouble < MC_TROUBLE_END; trouble <<= 1) {
+void mc_show_curve_warnings(mc_page *page, const mc_group_fit *fits, size_t count) {
+    for (unsigned warning = 1; warning < MC_WARNING_END; warning <<= 1) {
         const char *places = "";
         size_t found = 0;
         for (const mc_group_fit *fit = fits; fit < fits + count; fit++) {
             for (size_t i = 0; i < fit->group->curve_count; i++) {
-                if (fit->curves[i].troubles & trouble) {
+                if (fit->curves[i].warnings & warning) {
                     places = mc_say_also(page, places, "; ",
                                          say_curve(page, fit->group, &fit->group->curves[i]));
                     found++;
@@ -28,7 +28,7 @@ void mc_show_curve_troubles(mc_page *page, const mc_group_fit *fits, size_t coun
             }
         }
         if (found > 0) {
-            mc_html_trouble(page, trouble,
+            mc_html_warning(page, warning,
                             mc_say(page, "%s: %s.", mc_say_count(page, found, "curve"), places));
         }
     }
@@ -51,7 +51,7 @@ static void show_row(mc_page *page, const mc_group *group, const mc_curve_data *
         mc_html_estimate_cell(page, fit->estimates[shown[i]]);
     }
     mc_html_p_cell(page, fit->deviance_p);
-    mc_html_status_cell(page, fit->troubles);
+    mc_html_status_cell(page, fit->warnings);
     mc_html(page, "</tr>\n");
 }
 

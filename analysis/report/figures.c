@@ -17,7 +17,7 @@ mc_figure *mc_report_figure(const mc_group *group, size_t panels) {
                                                .panel_height_px = large ? 230 : 160});
 }
 
-void mc_plot_estimate(mc_panel *panel, double x, mc_estimate estimate, unsigned troubles,
+void mc_plot_estimate(mc_panel *panel, double x, mc_estimate estimate, unsigned warnings,
                       size_t style, const char *label) {
     mc_series point = {.kind = MC_POINTS,
                        .colour = mc_plot_colour(style),
@@ -31,7 +31,7 @@ void mc_plot_estimate(mc_panel *panel, double x, mc_estimate estimate, unsigned 
     point.count = 1;
     point.x = &x;
     point.y = &estimate.value;
-    point.hollow = troubles != 0;
+    point.hollow = warnings != 0;
     mc_panel_add(panel, point);
 }
 

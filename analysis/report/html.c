@@ -140,14 +140,14 @@ void mc_html_p_cell(mc_page *page, double p) {
     mc_html(page, "<td>$</td>", isnan(p) ? "–" : p < 0.001 ? "<0.001" : mc_say(page, "%.3f", p));
 }
 
-void mc_html_status_cell(mc_page *page, unsigned troubles) {
-    mc_html(page, "<td><span class=\"$\">$</span></td>", troubles ? "flag" : "ok",
-            mc_trouble_name(troubles));
+void mc_html_status_cell(mc_page *page, unsigned warnings) {
+    mc_html(page, "<td><span class=\"$\">$</span></td>", warnings ? "flag" : "ok",
+            mc_warning_name(warnings));
 }
 
-void mc_html_trouble(mc_page *page, unsigned trouble, const char *where) {
+void mc_html_warning(mc_page *page, unsigned warning, const char *where) {
     mc_html(page, "<p class=\"trouble\"><span class=\"flag\">$</span> $ <small>$</small></p>\n",
-            mc_trouble_name(trouble), mc_trouble_sentence(trouble), where);
+            mc_warning_name(warning), mc_warning_sentence(warning), where);
 }
 
 // Letters, digits and single dashes only, whatever the user's names hold.

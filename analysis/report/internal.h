@@ -3,7 +3,7 @@
 
 #include "analysis/plot/plot.h"
 #include "analysis/report/report.h"
-#include "analysis/statistics/trouble.h"
+#include "analysis/statistics/warnings.h"
 #include "host/base/file.h"
 
 void mc_write_curves_csv(const mc_fit *fit, FILE *stream);
@@ -51,9 +51,9 @@ void mc_html_table(mc_page *page, const char *headings, int text_columns);
 void mc_html_table_end(mc_page *page);
 void mc_html_estimate_cell(mc_page *page, mc_estimate estimate);
 void mc_html_p_cell(mc_page *page, double p);
-void mc_html_status_cell(mc_page *page, unsigned troubles);
-// One trouble's name and sentence, and where it was found.
-void mc_html_trouble(mc_page *page, unsigned trouble, const char *where);
+void mc_html_status_cell(mc_page *page, unsigned warnings);
+// One warning's name and sentence, and where it was found.
+void mc_html_warning(mc_page *page, unsigned warning, const char *where);
 // Saves the figure, writes it with its caption, and destroys it. `group` may be NULL.
 void mc_html_figure(mc_page *page, mc_figure *figure, const mc_group *group, const char *name,
                     const char *caption);
@@ -63,8 +63,8 @@ double mc_curve_key(const mc_curve_data *curve, int which);
 
 // Panels three to a row, under the group's title if there is one.
 mc_figure *mc_report_figure(const mc_group *group, size_t panels);
-// Points with their intervals. Those with troubles are hollow.
-void mc_plot_estimate(mc_panel *panel, double x, mc_estimate estimate, unsigned troubles,
+// Points with their intervals. Those with warnings are hollow.
+void mc_plot_estimate(mc_panel *panel, double x, mc_estimate estimate, unsigned warnings,
                       size_t style, const char *label);
 void mc_plot_zero(mc_panel *panel);
 // Widens an axis, which starts with min > max, to hold the estimate and a fair part of its
@@ -79,7 +79,7 @@ void mc_show_other_curves(mc_page *page);
 void mc_show_bias_and_threshold(mc_page *page, const mc_group_fit *fit);
 // Of `count` groups together.
 void mc_show_curve_table(mc_page *page, const mc_group_fit *fits, size_t count);
-void mc_show_curve_troubles(mc_page *page, const mc_group_fit *fits, size_t count);
+void mc_show_curve_warnings(mc_page *page, const mc_group_fit *fits, size_t count);
 void mc_show_observers(mc_page *page, const mc_group_fit *fit);
 void mc_show_observer_figures(mc_page *page, const mc_group_fit *fit, mc_model_kind kind);
 void mc_show_comparison(mc_page *page, const mc_group_fit *fit);
@@ -87,5 +87,5 @@ void mc_show_timing(mc_page *page);
 void mc_show_session_methods(mc_page *page, const mc_group *group);
 void mc_show_analysis_methods(mc_page *page);
 
-// Whether the report prints an observer's estimate that has these troubles.
-bool mc_is_determined(unsigned troubles);
+// Whether the report prints an observer's estimate that has these warnings.
+bool mc_is_determined(unsigned warnings);

@@ -25,15 +25,15 @@ static size_t count_speeds(const mc_model_fit *model) {
 
 typedef struct {
     mc_estimate estimate;
-    unsigned troubles;
+    unsigned warnings;
     double closed_form;
 } shown;
 
 static shown pick(const mc_observer_row *row, bool slope) {
     shown value = {slope ? row->slope : row->sigma,
-                   slope ? row->slope_troubles : row->sigma_troubles,
+                   slope ? row->slope_warnings : row->sigma_warnings,
                    slope ? row->closed_form_slope : sqrt(row->closed_form_variance)};
-    return mc_is_determined(value.troubles) ? value : (shown){{NAN, NAN, NAN}, value.troubles, NAN};
+    return mc_is_determined(value.warnings) ? value : (shown){{NAN, NAN, NAN}, value.warnings, NAN};
 }
 
 // False if there is nothing to show.
@@ -66,7 +66,7 @@ static void add_level_panel(mc_page *page, mc_figure *figure, const mc_group *gr
     mc_plot_zero(slope ? panel : NULL);
     for (const mc_observer_row *row = rows; row < rows + count; row++) {
         shown value = pick(row, slope);
-        mc_plot_estimate(panel, row->level, value.estimate, value.troubles, 0,
+        mc_plot_estimate(panel, row->level, value.estimate, value.warnings, 0,
                          isnan(row->closed_form_variance) ? NULL : "joint likelihood");
         // A little to the right, so that neither hides the other.
         double beside =
@@ -139,10 +139,10 @@ static void show_by_speed(mc_page *page, const mc_group_fit *fit, mc_model_kind 
     mc_plot_zero(slope ? panel : NULL);
     for (size_t i = 0; i < model->row_count; i += rows_at_speed(model, i)) {
         shown value = pick(&model->rows[i], slope);
-        mc_plot_estimate(panel, model->rows[i].reference_speed, value.estimate, value.troubles, 0,
+        mc_plot_estimate(panel, model->rows[i].reference_speed, value.estimate, value.warnings, 0,
                          NULL);
     }
-    bool prior = slope && observers->prior_count > 0 && mc_is_determined(observers->prior_troubles);
+    bool prior = slope && observers->prior_count > 0 && mc_is_determined(observers->prior_warnings);
     if (prior) {
         add_prior_panel(figure, observers);
     }

@@ -3,8 +3,8 @@
 
 #include "analysis/report/internal.h"
 
-bool mc_is_determined(unsigned troubles) {
-    return !(troubles & ~MC_MILD_TROUBLES);
+bool mc_is_determined(unsigned warnings) {
+    return !(warnings & ~MC_MILD_WARNINGS);
 }
 
 static void show_assumption(mc_page *page, const mc_group_fit *fit) {
@@ -15,7 +15,7 @@ static void show_assumption(mc_page *page, const mc_group_fit *fit) {
             const char *level =
                 mc_say_value(page, fit->group->setup->level, mc_say_exact(page, row->level));
             bool known = !isnan(page->fit->settings.reference_slope) ||
-                         mc_is_determined(row->slope_troubles);
+                         mc_is_determined(row->slope_warnings);
             slopes = mc_say_also(
                 page, slopes, "; ",
                 mc_say(page, "%s for %s at %s °/s",
@@ -40,20 +40,20 @@ static void show_assumption(mc_page *page, const mc_group_fit *fit) {
             slopes);
 }
 
-// One cause brings many troubles with it, so only the first gets a sentence.
-static unsigned first_of(unsigned troubles) {
-    return troubles & (0U - troubles);
+// One cause brings many warnings with it, so only the first gets a sentence.
+static unsigned first_of(unsigned warnings) {
+    return warnings & (0U - warnings);
 }
 
-static void show_troubles(mc_page *page, const mc_model_fit *model) {
-    for (unsigned trouble = 1; trouble < MC_TROUBLE_END; trouble <<= 1) {
+static void show_warnings(mc_page *page, const mc_model_fit *model) {
+    for (unsigned warning = 1; warning < MC_WARNING_END; warning <<= 1) {
         const char *places = "";
         size_t found = 0;
         double speed = NAN;
         for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count;
              row++) {
-            if (first_of(row->sigma_troubles) != trouble &&
-                first_of(row->slope_troubles) != trouble) {
+            if (first_of(row->sigma_warnings) != warning &&
+                first_of(row->slope_warnings) != warning) {
                 continue;
             }
             found++;
@@ -67,7 +67,7 @@ static void show_troubles(mc_page *page, const mc_model_fit *model) {
             speed = row->reference_speed;
         }
         if (found > 0) {
-            mc_html_trouble(page, trouble,
+            mc_html_warning(page, warning,
                             found == model->row_count ? "At every speed and level."
                                                       : mc_say(page, "%s.", places));
         }
@@ -77,7 +77,7 @@ static void show_troubles(mc_page *page, const mc_model_fit *model) {
 static void show_open_intervals(mc_page *page, const mc_model_fit *model) {
     size_t count = 0;
     for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count; row++) {
-        count += mc_is_determined(row->slope_troubles) &&
+        count += mc_is_determined(row->slope_warnings) &&
                  (isinf(row->slope.low) || isinf(row->slope.high));
     }
     if (count > 0) {
@@ -89,8 +89,8 @@ static void show_open_intervals(mc_page *page, const mc_model_fit *model) {
     }
 }
 
-static void show_if_determined(mc_page *page, mc_estimate estimate, unsigned troubles) {
-    if (mc_is_determined(troubles)) {
+static void show_if_determined(mc_page *page, mc_estimate estimate, unsigned warnings) {
+    if (mc_is_determined(warnings)) {
         mc_html_estimate_cell(page, estimate);
     } else {
         mc_html(page, "<td><small>not determined</small></td>");
@@ -109,8 +109,8 @@ static void show_table(mc_page *page, const mc_model_fit *model, bool closed_for
         mc_html(page, "<tr><td>$</td><td>$$</td>", mc_say_exact(page, row->reference_speed),
                 row->level == row->assumed_level ? "(a assumed) " : "",
                 mc_say_exact(page, row->level));
-        show_if_determined(page, row->sigma, row->sigma_troubles);
-        show_if_determined(page, row->slope, row->slope_troubles);
+        show_if_determined(page, row->sigma, row->sigma_warnings);
+        show_if_determined(page, row->slope, row->slope_warnings);
         if (lapse) {
             mc_html_estimate_cell(page, row->lapse);
         }
@@ -121,7 +121,7 @@ static void show_table(mc_page *page, const mc_model_fit *model, bool closed_for
                         : mc_say_number(page, sqrt(row->closed_form_variance)),
                     mc_say_number(page, row->closed_form_slope));
         }
-        mc_html_status_cell(page, row->sigma_troubles | row->slope_troubles);
+        mc_html_status_cell(page, row->sigma_warnings | row->slope_warnings);
         mc_html(page, "</tr>\n");
     }
     mc_html_table_end(page);
@@ -143,11 +143,11 @@ static void show_shared_prior(mc_page *page, const mc_group_fit *fit) {
             "whatever the level, and widths σ = g(speed) h(level), after Stocker and "
             "Simoncelli (2006). No slope is assumed. $</p>\n",
             observers->prior_count ? "" : "The prior's shape needs slopes at two or more speeds.");
-    if (!mc_is_determined(observers->prior_troubles)) {
+    if (!mc_is_determined(observers->prior_warnings)) {
         mc_html(page,
                 "<p class=\"note\"><b>This observer is poorly determined, so the flagged "
                 "slopes and the prior are not shown.</b> $</p>\n",
-                observers->prior_troubles & MC_RIDGE
+                observers->prior_warnings & MC_RIDGE
                     ? "A bias is a slope times a difference of squared widths, and these data do "
                       "not fix the widths well enough to tell steep slopes with similar widths "
                       "from shallow slopes with different ones."
@@ -162,7 +162,7 @@ void mc_show_observers(mc_page *page, const mc_group_fit *fit) {
     for (int i = 0; i < (fit->group->setup->level ? 2 : 1); i++) {
         const mc_model_fit *model = &fit->observers.models[order[i]];
         (order[i] == MC_PER_LEVEL ? show_per_level : show_shared_prior)(page, fit);
-        show_troubles(page, model);
+        show_warnings(page, model);
         show_open_intervals(page, model);
         mc_show_observer_figures(page, fit, order[i]);
         show_table(page, model, order[i] == MC_PER_LEVEL);

@@ -59,7 +59,7 @@ static void show_introduction(mc_page *page) {
 static void show_model_cell(mc_page *page, const mc_model_fit *model) {
     size_t flagged = mc_flagged_rows(model);
     if (flagged == 0 || flagged == model->row_count) {
-        mc_html_status_cell(page, model->troubles);
+        mc_html_status_cell(page, model->warnings);
     } else {
         mc_html(page, "<td><span class=\"flag\">$</span></td>",
                 mc_say(page, "%zu of %zu flagged", flagged, model->row_count));
@@ -92,7 +92,7 @@ static void show_group(mc_page *page, size_t index) {
     const mc_group_fit *fit = &page->fit->groups[index];
     mc_html(page, "<h2 id=\"group$\">$</h2>\n<h3>Curves</h3>\n", mc_say_exact(page, index + 1),
             fit->group->title);
-    mc_show_curve_troubles(page, fit, 1);
+    mc_show_curve_warnings(page, fit, 1);
     mc_show_speed_curves(page, fit);
     mc_html(page, "<details$><summary>Table of $</summary>",
             fit->group->curve_count <= 10 ? " open" : "",
@@ -135,7 +135,7 @@ bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error
     show_introduction(&page);
     if (fit->study.reading.x_column) {
         mc_html(&page, "<h2>Curves</h2>\n");
-        mc_show_curve_troubles(&page, fit->groups, groups);
+        mc_show_curve_warnings(&page, fit->groups, groups);
         mc_show_other_curves(&page);
         mc_show_curve_table(&page, fit->groups, groups);
     } else {

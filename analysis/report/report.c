@@ -70,17 +70,17 @@ static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE 
     }
     fprintf(stream, ": %.0f trials, ", group->trials);
     if (group->curve_count == 1) {
-        fprintf(stream, "1 curve (%s)", mc_trouble_name(result->curves[0].troubles));
+        fprintf(stream, "1 curve (%s)", mc_warning_name(result->curves[0].warnings));
     } else {
         fprintf(stream, "%zu curves (%zu flagged)", group->curve_count, mc_flagged_curves(result));
     }
     if (result->observers.fitted) {
         const mc_model_fit *model = &result->observers.models[fit->settings.model];
         fprintf(stream, "; %s observer %s", mc_model_names[fit->settings.model],
-                model->troubles ? "flagged" : "ok");
-        if (model->troubles) {
+                model->warnings ? "flagged" : "ok");
+        if (model->warnings) {
             fprintf(stream, " in %zu of %zu rows (%s)", mc_flagged_rows(model), model->row_count,
-                    mc_trouble_name(model->troubles));
+                    mc_warning_name(model->warnings));
         }
         fprintf(stream, "; lowest AIC: %s", mc_model_names[mc_best_model(&result->observers)]);
     }

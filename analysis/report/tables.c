@@ -90,10 +90,10 @@ static void write_estimate(FILE *stream, mc_estimate estimate, double offset) {
     write_number(stream, estimate.high + offset);
 }
 
-static void write_status(FILE *stream, unsigned troubles) {
-    fprintf(stream, ",%s,", mc_trouble_name(troubles));
-    for (unsigned rest = troubles; rest; rest &= rest - 1) {
-        fprintf(stream, "%s%s", rest == troubles ? "" : " ", mc_trouble_name(rest));
+static void write_status(FILE *stream, unsigned warnings) {
+    fprintf(stream, ",%s,", mc_warning_name(warnings));
+    for (unsigned rest = warnings; rest; rest &= rest - 1) {
+        fprintf(stream, "%s%s", rest == warnings ? "" : " ", mc_warning_name(rest));
     }
 }
 
@@ -107,7 +107,7 @@ static void write_curve(const mc_fit *fit, FILE *stream, const mc_curve_data *da
     write_number(stream, estimates[MC_MU].value);
     write_number(stream, estimates[MC_SIGMA].value);
     write_number(stream, curve->exists ? curve->log_likelihood : NAN);
-    write_status(stream, curve->troubles);
+    write_status(stream, curve->warnings);
     write_limits(stream, estimates[MC_MU]);
     write_limits(stream, estimates[MC_SIGMA]);
     write_estimate(stream, estimates[MC_LAPSE], 0);
@@ -147,7 +147,7 @@ static void write_observer_row(const mc_fit *fit, FILE *stream, const mc_observe
     write_exact(stream, row->level);
     write_number(stream, row->sigma.value);
     write_number(stream, row->slope.value);
-    write_status(stream, row->sigma_troubles | row->slope_troubles);
+    write_status(stream, row->sigma_warnings | row->slope_warnings);
     write_limits(stream, row->sigma);
     write_limits(stream, row->slope);
     write_estimate(stream, row->lapse, 0);
@@ -181,7 +181,7 @@ void mc_write_models_csv(const mc_fit *fit, FILE *stream) {
             write_group(fit, stream, fit->groups[i].group);
             fprintf(stream, ",%s,%d", mc_model_names[kind], model->parameters);
             write_number(stream, model->log_likelihood);
-            write_status(stream, model->troubles);
+            write_status(stream, model->warnings);
             write_number(stream, fit->groups[i].group->trials);
             write_number(stream, model->aic);
             write_number(stream, model->aic_above_best);
@@ -201,7 +201,7 @@ void mc_write_prior_csv(const mc_fit *fit, FILE *stream) {
             write_group(fit, stream, fit->groups[i].group);
             write_number(stream, observers->prior[j].speed_deg_s);
             write_estimate(stream, observers->prior[j].log_density, 0);
-            write_status(stream, observers->prior_troubles);
+            write_status(stream, observers->prior_warnings);
             fputc('\n', stream);
         }
     }

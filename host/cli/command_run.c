@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "analysis/ideal/subject.h"
+#include "analysis/ideal/estimator.h"
 #include "experiments/session.h"
 #include "host/base/random.h"
 #include "host/cli/console.h"
@@ -77,13 +77,13 @@ static bool run_session(const mc_arguments *arguments, mc_session_options option
     if (observer_path && observer.type == MC_OBSERVER_IDEAL && caveat) {
         mc_notify(&mc_console, "%s", caveat);
     }
-    mc_ideal_subject ideal = {.options = options.synthesis};
-    observer.estimator = (mc_speed_estimator){mc_ideal_subject_estimate, &ideal};
+    mc_ideal_estimator ideal = {.options = options.synthesis};
+    observer.estimator = (mc_speed_estimator){mc_ideal_estimate_speed, &ideal};
     options.observer = observer_path ? &observer : NULL;
 
     mc_session_summary summary;
     bool ok = mc_session_run(&options, &summary, error);
-    mc_ideal_subject_release(&ideal);
+    mc_ideal_estimator_release(&ideal);
     if (!summary.log.text[0]) {
         return ok;
     }

@@ -160,8 +160,8 @@ static void a_grating_shows_only_its_normal_motion(void **state) {
     (void)state;
     mc_stimulus grating = paper_cloud("{\"sf_sd_cpd\": 0, \"orientation_sd_deg\": 0, "
                                       "\"speed_sd_deg_s\": 0, \"direction_deg\": 60}");
-    for (int blind = 0; blind < 2; blind++) {
-        const mc_stimulus *assumed = blind ? NULL : &grating;
+    for (int measured = 0; measured < 2; measured++) {
+        const mc_stimulus *assumed = measured ? NULL : &grating;
         mc_velocity seen = verdict(observer_of(&grating, assumed, 4), INFINITY);
         assert_true(seen.normal_only);
         assert_near(seen.x_deg_s, 2.5, 1e-4);

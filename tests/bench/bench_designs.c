@@ -105,7 +105,7 @@ static void add_coverage(const curve *data, int count, double mu, double width, 
     assert_ok(mc_fit_curve(&(mc_curve_form){0}, &trials, &(mc_resampling){400, 1, pool, NULL}, &fit,
                            &error),
               error);
-    if (!fit.troubles) {
+    if (!fit.warnings) {
         const mc_estimate *found = fit.estimates;
         tally->mu_covered += found[MC_MU].low <= mu && mu <= found[MC_MU].high;
         tally->width_covered += found[MC_SIGMA].low <= width && width <= found[MC_SIGMA].high;

@@ -1,8 +1,8 @@
-#include "analysis/ideal/subject.h"
+#include "analysis/ideal/estimator.h"
 
 #include <stdlib.h>
 
-static bool prepare(mc_ideal_subject *self, const mc_stimulus *stimulus,
+static bool prepare(mc_ideal_estimator *self, const mc_stimulus *stimulus,
                     const mc_geometry *geometry, mc_error *error) {
     self->synth = mc_synth_create(stimulus, geometry, &self->options, error);
     self->ideal = self->synth ? mc_ideal_create(geometry, error) : NULL;
@@ -13,10 +13,10 @@ static bool prepare(mc_ideal_subject *self, const mc_stimulus *stimulus,
     return self->pixels || (self->ideal && mc_fail_memory(error));
 }
 
-bool mc_ideal_subject_estimate(void *subject, const mc_stimulus *stimulus,
-                               const mc_geometry *geometry, uint32_t seed, int frames,
-                               double *speed_deg_s, mc_error *error) {
-    mc_ideal_subject *self = subject;
+bool mc_ideal_estimate_speed(void *estimator, const mc_stimulus *stimulus,
+                             const mc_geometry *geometry, uint32_t seed, int frames,
+                             double *speed_deg_s, mc_error *error) {
+    mc_ideal_estimator *self = estimator;
     if ((!self->pixels && !prepare(self, stimulus, geometry, error)) ||
         !mc_synth_start(self->synth, stimulus, seed, error) ||
         !mc_ideal_reset(self->ideal, stimulus, error)) {
@@ -40,9 +40,9 @@ bool mc_ideal_subject_estimate(void *subject, const mc_stimulus *stimulus,
     return true;
 }
 
-void mc_ideal_subject_release(mc_ideal_subject *subject) {
-    mc_synth_destroy(subject->synth);
-    mc_ideal_destroy(subject->ideal);
-    free(subject->pixels);
-    *subject = (mc_ideal_subject){0};
+void mc_ideal_estimator_release(mc_ideal_estimator *estimator) {
+    mc_synth_destroy(estimator->synth);
+    mc_ideal_destroy(estimator->ideal);
+    free(estimator->pixels);
+    *estimator = (mc_ideal_estimator){0};
 }

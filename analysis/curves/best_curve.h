@@ -6,8 +6,8 @@
 #include "analysis/statistics/maximise.h"
 
 // Searches from as many starts as the form needs.
-mc_maximum mc_curve_search(const mc_curve_form *form, const mc_cell *cells, size_t count,
-                           mc_curve *curve);
+mc_maximum mc_best_curve(const mc_curve_form *form, const mc_cell *cells, size_t count,
+                         mc_curve *curve);
 // Climbs from `curve`.
 mc_maximum mc_curve_refine(const mc_curve_form *form, const mc_cell *cells, size_t count,
                            mc_effort effort, mc_curve *curve);

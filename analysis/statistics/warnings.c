@@ -1,4 +1,4 @@
-#include "analysis/statistics/trouble.h"
+#include "analysis/statistics/warnings.h"
 
 #include <strings.h>
 
@@ -43,10 +43,10 @@ static const struct {
                        "that with no lapses; at 0.2 the other estimates are suspect."},
 };
 
-const char *mc_trouble_name(unsigned troubles) {
-    return descriptions[ffs((int)troubles)].name;
+const char *mc_warning_name(unsigned warnings) {
+    return descriptions[ffs((int)warnings)].name;
 }
 
-const char *mc_trouble_sentence(unsigned troubles) {
-    return descriptions[ffs((int)troubles)].sentence;
+const char *mc_warning_sentence(unsigned warnings) {
+    return descriptions[ffs((int)warnings)].sentence;
 }

@@ -1,4 +1,4 @@
-// What can be wrong with an estimate. A set of troubles is a bit mask; its lowest bit is the
+// What can be wrong with an estimate. A set of warnings is a bit mask; its lowest bit is the
 // `status` that tables show.
 #pragma once
 
@@ -19,14 +19,14 @@ enum {
     MC_SLOPE_UNDETERMINED = 1 << 13,
     MC_POOR_FIT = 1 << 14,
     MC_LAPSE_AT_BOUND = 1 << 15,
-    MC_TROUBLE_END = 1 << 16,
+    MC_WARNING_END = 1 << 16,
     // These leave the estimate standing.
-    MC_MILD_TROUBLES = MC_POOR_FIT | MC_LAPSE_AT_BOUND,
+    MC_MILD_WARNINGS = MC_POOR_FIT | MC_LAPSE_AT_BOUND,
 };
 
 enum { MC_ENOUGH_TRIALS = 20 };
 #define MC_POOR_FIT_P 0.001
 
-// Both describe the first trouble in the set. The name of none is "ok".
-const char *mc_trouble_name(unsigned troubles);
-const char *mc_trouble_sentence(unsigned troubles);
+// Both describe the first warning in the set. The name of none is "ok".
+const char *mc_warning_name(unsigned warnings);
+const char *mc_warning_sentence(unsigned warnings);

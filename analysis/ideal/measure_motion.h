@@ -12,4 +12,5 @@ typedef struct {
 } mc_motion;
 
 // Needs two frames, and some contrast. `line` is as for mc_score_climb.
-bool mc_blind_motion(mc_moments *moments, const mc_step *line, mc_motion *motion, mc_error *error);
+bool mc_measure_motion(mc_moments *moments, const mc_step *line, mc_motion *motion,
+                       mc_error *error);

@@ -1,4 +1,4 @@
-#include "analysis/curves/search.h"
+#include "analysis/curves/best_curve.h"
 
 #include <math.h>
 #include <string.h>
@@ -44,8 +44,8 @@ mc_maximum mc_curve_refine(const mc_curve_form *form, const mc_cell *cells, size
     return maximum;
 }
 
-mc_maximum mc_curve_search(const mc_curve_form *form, const mc_cell *cells, size_t count,
-                           mc_curve *curve) {
+mc_maximum mc_best_curve(const mc_curve_form *form, const mc_cell *cells, size_t count,
+                         mc_curve *curve) {
     *curve = (mc_curve){.centre = mc_cells_total(cells, count).x, .lapse = form->lapse};
     mc_maximum best = mc_curve_refine(form, cells, count, MC_PRECISE, curve);
     // With asymptotes at 0 and 1 the log-likelihood is concave, and that was its only maximum.

@@ -1,10 +1,10 @@
-#include "analysis/calibration/search.h"
+#include "analysis/calibration/minimise.h"
 
 #include <math.h>
 
 // GSL's minimisers need a strict dip with finite ends; here the least often lies on a bound.
-double mc_search_least(mc_search_cost *cost, void *context, double low, double high, int steps,
-                       double tolerance, double *least) {
+double mc_minimise(mc_cost_function *cost, void *context, double low, double high, int steps,
+                   double tolerance, double *least) {
     double step = (high - low) / steps, best = low, best_cost = INFINITY;
     for (int i = 0; i <= steps; i++) {
         double found = cost(low + i * step, context);

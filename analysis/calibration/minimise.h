@@ -2,9 +2,9 @@
 #pragma once
 
 // May return INFINITY where it has no value.
-typedef double mc_search_cost(double value, void *context);
+typedef double mc_cost_function(double value, void *context);
 
 // Scans `steps` intervals from `low` to `high`, then narrows the best down to `tolerance`.
 // Stores the cost there in `least`, unless that is NULL.
-double mc_search_least(mc_search_cost *cost, void *context, double low, double high, int steps,
-                       double tolerance, double *least);
+double mc_minimise(mc_cost_function *cost, void *context, double low, double high, int steps,
+                   double tolerance, double *least);

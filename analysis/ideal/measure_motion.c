@@ -1,4 +1,4 @@
-#include "analysis/ideal/blind.h"
+#include "analysis/ideal/measure_motion.h"
 
 #include <stdlib.h>
 
@@ -211,7 +211,8 @@ static void find_motion(heeded_bins *heeded, mc_moments *moments, const mc_step 
     motion->peak.normal_only = motion->peak.normal_only || striped;
 }
 
-bool mc_blind_motion(mc_moments *moments, const mc_step *line, mc_motion *motion, mc_error *error) {
+bool mc_measure_motion(mc_moments *moments, const mc_step *line, mc_motion *motion,
+                       mc_error *error) {
     heeded_bins heeded;
     mc_score score = {0};
     bool ok =
