@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "host/display/gl_objects.h"
+#include "host/stimulus/aperture.h"
 
 static const char stimulus_source[] =
 #include "shaders/stimulus.frag.inc"

@@ -1,7 +1,8 @@
 // The stimulus keys that several families share.
 #include "host/stimulus/family.h"
 
-static const char *const apertures[] = {"circle", "rectangle", "none", NULL};
+static const char *const apertures[] = {"circle", "rectangle", "none", "gaussian", NULL};
+static const char *const normalisations[] = {"none", "frame", NULL};
 
 const mc_field mc_common_fields[] = {
     {.key = "type", .kind = MC_FIELD_NESTED},
@@ -10,6 +11,11 @@ const mc_field mc_common_fields[] = {
     {MC_FIELD(mc_stimulus, aperture_radius_deg, MC_FIELD_NUMBER), .above_min = true, .max = 1000,
      .fallback = NAN},
     {MC_FIELD(mc_stimulus, aperture_edge_deg, MC_FIELD_NUMBER), .max = 1000, .fallback = NAN},
+    {MC_FIELD(mc_stimulus, aperture_sd_deg, MC_FIELD_NUMBER), .min = 0.001, .max = 1000,
+     .fallback = NAN},
+    {MC_FIELD(mc_stimulus, position_deg, MC_FIELD_LIST), .min = -1000, .max = 1000},
+    {MC_FIELD(mc_stimulus, ramp_s, MC_FIELD_NUMBER), .max = 3600, .fallback = NAN},
+    {MC_FIELD(mc_stimulus, normalise, MC_FIELD_CHOICE), .choices = normalisations},
     {0}};
 
 #define PATTERN(member) MC_FIELD(mc_pattern, member, MC_FIELD_NUMBER)

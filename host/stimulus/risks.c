@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "host/stimulus/aperture.h"
 #include "host/stimulus/family.h"
 
 void mc_stimulus_describe(const mc_stimulus *stimulus, const mc_geometry *geometry,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "host/base/text.h"
+#include "host/stimulus/aperture.h"
 #include "host/stimulus/family.h"
 
 static const mc_family *const families[] = {&mc_cloud_family, &mc_mixture_family, &mc_shot_family,
@@ -66,6 +67,17 @@ static bool read_components(const cJSON *list, const char *section, mc_stimulus 
     return true;
 }
 
+// What the tables of keys cannot say about the keys that every type has.
+static bool finish_common_keys(const cJSON *json, const char *section, mc_stimulus *stimulus,
+                               mc_error *error) {
+    stimulus->names_normalise |= mc_json_get(json, "normalise") != NULL;
+    if (stimulus->aperture != MC_APERTURE_GAUSSIAN && !mc_json_get(json, "aperture_sd_deg")) {
+        stimulus->aperture_sd_deg = NAN;
+    }
+    return stimulus->position_deg.count == 0 || stimulus->position_deg.count == 2 ||
+           mc_reject(error, "%s.position_deg must be two numbers, [x, y]", section);
+}
+
 bool mc_stimulus_parse(const cJSON *json, const char *section, mc_stimulus *stimulus,
                        mc_error *error) {
     if (!cJSON_IsObject(json)) {
@@ -73,7 +85,8 @@ bool mc_stimulus_parse(const cJSON *json, const char *section, mc_stimulus *stim
     }
     const mc_family *family = find_family(json, section, error);
     *stimulus = (mc_stimulus){.family = family, .pattern = unset_pattern()};
-    if (!family || !mc_fields_read(json, section, family->fields, stimulus, error)) {
+    if (!family || !mc_fields_read(json, section, family->fields, stimulus, error) ||
+        !finish_common_keys(json, section, stimulus, error)) {
         return false;
     }
     const mc_number_list *size = &stimulus->size_px;
@@ -93,6 +106,7 @@ bool mc_stimulus_override(const cJSON *json, const char *section, mc_stimulus *s
     }
     const cJSON *components = mc_json_get(json, "components");
     return mc_fields_override(json, section, stimulus->family->fields, stimulus, error) &&
+           finish_common_keys(json, section, stimulus, error) &&
            (!components || read_components(components, section, stimulus, error));
 }
 
@@ -100,6 +114,9 @@ cJSON *mc_stimulus_to_json(const mc_stimulus *stimulus) {
     cJSON *json = cJSON_CreateObject();
     bool ok = cJSON_AddStringToObject(json, "type", stimulus->family->type) &&
               mc_fields_write(json, stimulus->family->fields, stimulus);
+    if (!stimulus->names_normalise && stimulus->normalise == MC_NORMALISE_NONE) {
+        cJSON_DeleteItemFromObjectCaseSensitive(json, "normalise");
+    }
     cJSON *list = stimulus->component_count ? cJSON_AddArrayToObject(json, "components") : NULL;
     for (int i = 0; ok && i < stimulus->component_count; i++) {
         cJSON *item = list ? cJSON_CreateObject() : NULL;
@@ -171,6 +188,9 @@ mc_geometry mc_stimulus_geometry(const mc_stimulus *stimulus, const mc_geometry 
 }
 
 bool mc_stimulus_check(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error) {
+    if (stimulus->aperture != MC_APERTURE_GAUSSIAN && !isnan(stimulus->aperture_sd_deg)) {
+        return mc_reject(error, "stimulus.aperture_sd_deg needs \"aperture\": \"gaussian\"");
+    }
     mc_pattern patterns[MC_MAX_COMPONENTS];
     for (int i = mc_stimulus_patterns(stimulus, patterns); i--;) {
         if (isnan(patterns[i].speed_deg_s)) {
@@ -219,31 +239,20 @@ bool mc_stimulus_covariance(const mc_stimulus *stimulus, const mc_geometry *geom
     return stimulus->family->covariance;
 }
 
-mc_aperture_px mc_stimulus_aperture(const mc_stimulus *stimulus, const mc_geometry *geometry) {
-    mc_aperture_px aperture = {geometry->width_px / 2.0, geometry->height_px / 2.0, 0, 0};
-    if (stimulus->aperture == MC_APERTURE_NONE) {
-        return aperture;
-    }
-    double radius = stimulus->aperture_radius_deg * geometry->pixels_per_degree;
-    // fmin ignores a radius that is unset.
-    aperture.half_width = fmin(aperture.half_width, radius);
-    aperture.half_height = fmin(aperture.half_height, radius);
-    double shorter = fmin(aperture.half_width, aperture.half_height);
-    if (stimulus->aperture == MC_APERTURE_CIRCLE) {
-        aperture.half_width = aperture.half_height = aperture.corner_radius =
-            isnan(radius) ? shorter : radius;
-    }
-    double edge = stimulus->aperture_edge_deg * geometry->pixels_per_degree;
-    aperture.edge = isnan(edge) ? shorter / 5 : edge;
-    return aperture;
+static bool shown_alike(const mc_stimulus *a, const mc_stimulus *b, const mc_geometry *geometry) {
+    mc_aperture_px outline = mc_stimulus_aperture(a, geometry);
+    mc_aperture_px other = mc_stimulus_aperture(b, geometry);
+    mc_offset_px place = mc_stimulus_offset(a, geometry);
+    mc_offset_px other_place = mc_stimulus_offset(b, geometry);
+    return outline.half_width == other.half_width && outline.half_height == other.half_height &&
+           outline.corner_radius == other.corner_radius && outline.edge == other.edge &&
+           outline.sd == other.sd && place.x == other_place.x && place.y == other_place.y &&
+           fmax(a->ramp_s, 0) == fmax(b->ramp_s, 0) && a->normalise == b->normalise;
 }
 
 bool mc_stimulus_look_alike(const mc_stimulus *a, const mc_stimulus *b,
                             const mc_geometry *geometry) {
-    mc_aperture_px outline = mc_stimulus_aperture(a, geometry);
-    mc_aperture_px other = mc_stimulus_aperture(b, geometry);
-    bool alike = outline.half_width == other.half_width &&
-                 outline.half_height == other.half_height && outline.edge == other.edge;
+    bool alike = shown_alike(a, b, geometry);
     if (!a->family->has_components) {
         for (const mc_field_group *group = a->family->fields; group->fields; group++) {
             alike &= group->fields == mc_common_fields ||

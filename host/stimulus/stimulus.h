@@ -43,15 +43,26 @@ typedef struct {
     double background_coverage, background_radius_deg, background_speed_ratio;
 } mc_leaves_keys;
 
-typedef enum { MC_APERTURE_CIRCLE, MC_APERTURE_RECTANGLE, MC_APERTURE_NONE } mc_aperture;
+typedef enum {
+    MC_APERTURE_CIRCLE,
+    MC_APERTURE_RECTANGLE,
+    MC_APERTURE_NONE,
+    MC_APERTURE_GAUSSIAN
+} mc_aperture;
+typedef enum { MC_NORMALISE_NONE, MC_NORMALISE_FRAME } mc_normalise;
 
 typedef struct mc_family mc_family;
 
 typedef struct {
     const mc_family *family;
-    mc_number_list size_px; // empty to fill the screen
+    mc_number_list size_px;      // empty to fill the screen
+    mc_number_list position_deg; // empty or [x, y], from fixation
     mc_aperture aperture;
-    double aperture_radius_deg, aperture_edge_deg; // NAN to follow the frame's size
+    double aperture_radius_deg, aperture_edge_deg,
+        aperture_sd_deg; // NAN to follow the frame's size
+    double ramp_s;       // NAN or 0 for none
+    mc_normalise normalise;
+    bool names_normalise; // the key was given, if only as "none"
     mc_pattern pattern;
     mc_shot_keys shot;
     mc_leaves_keys leaves;
@@ -91,15 +102,7 @@ bool mc_stimulus_has_sharp_edges(const mc_stimulus *stimulus);
 bool mc_stimulus_covariance(const mc_stimulus *stimulus, const mc_geometry *geometry,
                             double step_x_px, double step_y_px, int count, double *covariances);
 
-// The aperture in pixels: a rectangle with round corners about the frame's centre. Contrast rises
-// from 0 at its outline to full at `edge` inside it, along a raised cosine.
-typedef struct {
-    double half_width, half_height, corner_radius, edge;
-} mc_aperture_px;
-
-mc_aperture_px mc_stimulus_aperture(const mc_stimulus *stimulus, const mc_geometry *geometry);
-
-// For two stimuli that differ only in numeric keys: true if none of those keys takes effect, as
-// when every component has its own value, or the frame limits the aperture.
+// For two stimuli that differ only in numeric keys, position or `normalise`: true if none of those
+// keys takes effect, as when every component has its own value, or the frame limits the aperture.
 bool mc_stimulus_look_alike(const mc_stimulus *a, const mc_stimulus *b,
                             const mc_geometry *geometry);
