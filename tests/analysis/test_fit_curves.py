@@ -82,7 +82,7 @@ def test_each_warning_has_its_status_and_sentence(tmp_path):
     fit = Fit(tmp_path, path, *COUNTS, "--by", "case", bootstrap=1000)
     assert {row["case"]: row["status"] for row in fit.curves} == {name: name for name in cases}
     for name in cases.keys() - {"ok"}:
-        assert f'<p class="warning"><span class="flag">{name}</span> ' in fit.page
+        assert f'<p class="trouble"><span class="flag">{name}</span> ' in fit.page
 
 
 def test_a_step_between_the_asymptotes_gives_no_estimate(tmp_path):
