@@ -67,6 +67,7 @@ static bool open_parts(mc_screen *screen, const mc_screen_setup *setup, mc_error
         return false;
     }
     const mc_window_info *window = mc_window_describe(screen->window);
+    screen->ramp = mc_window_read_ramp(screen->window);
     mc_input_start();
     screen->flipper = mc_flipper_of(screen->window);
     screen->font = mc_font_open(window->width_px, window->height_px, error);
@@ -93,6 +94,13 @@ void mc_screen_close(mc_screen *screen) {
     mc_font_close(screen->font);
     mc_window_close(screen->window);
     *screen = (mc_screen){0};
+}
+
+bool mc_screen_ramp_changed(mc_screen *screen, mc_gamma_ramp *now) {
+    mc_ramp_reading before = screen->ramp;
+    screen->ramp = mc_window_read_ramp(screen->window);
+    *now = screen->ramp.state;
+    return screen->ramp.state != before.state || screen->ramp.digest != before.digest;
 }
 
 double mc_screen_show(mc_screen *screen, const mc_scene *scene) {

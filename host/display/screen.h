@@ -30,6 +30,7 @@ typedef struct {
     mc_flipper flipper;
     mc_refresh refresh;
     mc_display_problems problems;
+    mc_ramp_reading ramp;  // as last seen
     double frame_period_s; // what synthesis must use, rounded so that a log holds it exactly
 } mc_screen;
 
@@ -37,5 +38,8 @@ typedef struct {
 bool mc_screen_open(mc_screen *screen, const mc_screen_setup *setup, mc_error *error);
 // Safe on a zeroed screen.
 void mc_screen_close(mc_screen *screen);
+// True once for each change of the monitor's gamma ramp since the screen opened, even from one
+// altered ramp to another. Always sets `now`. It asks the X server, so call it between trials.
+bool mc_screen_ramp_changed(mc_screen *screen, mc_gamma_ramp *now);
 // Draws and flips. Returns the time of the flip.
 double mc_screen_show(mc_screen *screen, const mc_scene *scene);

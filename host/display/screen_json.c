@@ -2,7 +2,6 @@
 
 static bool describe(cJSON *display, const mc_screen *screen, const mc_realtime *realtime,
                      const char *override) {
-    static const char *const ramps[] = {"unknown", "identity", "altered"};
     const mc_window_info *window = mc_window_describe(screen->window);
     const char *problems[MC_MAX_DISPLAY_PROBLEMS];
     for (int i = 0; i < screen->problems.count; i++) {
@@ -14,7 +13,8 @@ static bool describe(cJSON *display, const mc_screen *screen, const mc_realtime 
            mc_json_add(display, "width_px", cJSON_CreateNumber(window->width_px)) &&
            mc_json_add(display, "height_px", cJSON_CreateNumber(window->height_px)) &&
            mc_json_add(display, "bits", cJSON_CreateNumber(window->bits)) &&
-           mc_json_add(display, "gamma_ramp", cJSON_CreateString(ramps[window->gamma_ramp])) &&
+           mc_json_add(display, "gamma_ramp",
+                       cJSON_CreateString(mc_gamma_ramp_name(window->gamma_ramp))) &&
            mc_json_add(display, "measured_hz",
                        screen->refresh.locked ? cJSON_CreateNumber(1 / screen->refresh.period_s)
                                               : cJSON_CreateNull()) &&

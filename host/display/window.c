@@ -147,9 +147,7 @@ static void describe(mc_window *window, int wanted_monitor) {
     info->scaled = place.w != info->width_px || place.h != info->height_px;
     info->wrong_monitor = monitor != wanted_monitor && !info->offscreen;
     SDL_GL_GetAttribute(SDL_GL_GREEN_SIZE, &info->bits);
-    if (strcmp(info->driver, "x11") == 0) {
-        info->gamma_ramp = mc_x11_gamma_ramp(place.x + place.w / 2, place.y + place.h / 2);
-    }
+    info->gamma_ramp = mc_window_read_ramp(window).state;
 }
 
 static bool open_window(mc_window *window, const mc_rig *rig, mc_window_mode mode,
@@ -225,6 +223,15 @@ bool mc_window_kept_its_size(const mc_window *window) {
     int height = 0;
     SDL_GL_GetDrawableSize(window->handle, &width, &height);
     return width == window->info.width_px && height == window->info.height_px;
+}
+
+mc_ramp_reading mc_window_read_ramp(const mc_window *window) {
+    SDL_Rect place;
+    SDL_GetWindowPosition(window->handle, &place.x, &place.y);
+    SDL_GetWindowSize(window->handle, &place.w, &place.h);
+    return strcmp(window->info.driver, "x11") == 0
+               ? mc_x11_gamma_ramp(place.x + place.w / 2, place.y + place.h / 2)
+               : (mc_ramp_reading){0};
 }
 
 bool mc_window_request_vsync(mc_window *window, bool on) {

@@ -32,6 +32,8 @@ void mc_window_close(mc_window *window);
 const mc_window_info *mc_window_describe(const mc_window *window);
 // False if the window has changed size since it opened.
 bool mc_window_kept_its_size(const mc_window *window);
+// The gamma ramp that its monitor has now.
+mc_ramp_reading mc_window_read_ramp(const mc_window *window);
 
 // False if the driver refuses. True proves nothing: see mc_flipper_measure.
 bool mc_window_request_vsync(mc_window *window, bool on);

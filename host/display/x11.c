@@ -44,32 +44,19 @@ bool mc_x11_is_xwayland(void) {
     return found;
 }
 
-static mc_gamma_ramp classify_ramp(const XRRCrtcGamma *ramp) {
-    // A server that applies no ramp may leave it all zero.
-    if (!ramp || ramp->size < 2 || ramp->green[ramp->size - 1] == 0) {
-        return MC_RAMP_UNKNOWN;
-    }
-    const unsigned short *channels[] = {ramp->red, ramp->green, ramp->blue};
-    for (int i = 0; i < 3 * ramp->size; i++) {
-        int step = i / 3;
-        // Drivers write the identity as either 256 i or 257 i.
-        if (fabs(channels[i % 3][step] - 65535.0 * step / (ramp->size - 1)) > 256) {
-            return MC_RAMP_ALTERED;
-        }
-    }
-    return MC_RAMP_IDENTITY;
-}
-
-mc_gamma_ramp mc_x11_gamma_ramp(int x, int y) {
+mc_ramp_reading mc_x11_gamma_ramp(int x, int y) {
     Display *display = NULL;
     XRRScreenResources *resources = open_resources(&display);
-    mc_gamma_ramp result = MC_RAMP_UNKNOWN;
-    for (int i = 0; resources && i < resources->ncrtc && result != MC_RAMP_ALTERED; i++) {
+    mc_ramp_reading result = {0};
+    for (int i = 0; resources && i < resources->ncrtc && result.state != MC_RAMP_ALTERED; i++) {
         XRRCrtcInfo *area = XRRGetCrtcInfo(display, resources, resources->crtcs[i]);
         if (area && x >= area->x && x < area->x + (int)area->width && y >= area->y &&
             y < area->y + (int)area->height) {
             XRRCrtcGamma *ramp = XRRGetCrtcGamma(display, resources->crtcs[i]);
-            result = classify_ramp(ramp);
+            if (ramp) {
+                result = mc_ramp_classify((const uint16_t *[]){ramp->red, ramp->green, ramp->blue},
+                                          ramp->size);
+            }
             XRRFreeGamma(ramp);
         }
         XRRFreeCrtcInfo(area);
