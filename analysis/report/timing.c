@@ -43,14 +43,16 @@ static void show_row(mc_page *page, const mc_source *source) {
     }
     bool timed = timing->timed_intervals > 0 || timing->trials_with_drops > 0;
     mc_html(page,
-            "<tr><td>$$</td><td>$</td><td>$</td><td>$</td><td>$</td><td>$</td><td>$</td></tr>\n",
+            "<tr><td>$$</td><td>$</td><td>$</td><td>$</td><td>$</td><td>$</td><td>$</td><td>$</"
+            "td></tr>\n",
             mc_path_name(source->path),
             cJSON_IsTrue(mc_json_get(source->session, "simulated")) ? " (simulated)" : "",
             *displays ? displays : "unknown", mc_say_exact(page, timing->trials),
             mc_say_exact(page, timed ? (double)timing->trials_with_drops : NAN),
             mc_say_exact(page, timed ? timing->dropped_frames : NAN),
             mc_say_number(page, worst_error_ms(timing)),
-            mc_say_number(page, 100 * timing->most_clipped));
+            mc_say_number(page, 100 * timing->most_clipped),
+            mc_say_exact(page, timing->late_fixation_frames));
 }
 
 static void show_problems(mc_page *page, const mc_source *source) {
@@ -69,6 +71,25 @@ static void show_problems(mc_page *page, const mc_source *source) {
                     mc_say_exact(page, mc_json_number(sitting, "first_trial", 1)),
                     mc_json_text(display, "override", "none"), words);
         }
+    }
+}
+
+static void show_gamma_changes(mc_page *page, const mc_source *source) {
+    const cJSON *changes = mc_json_get(source->session, "gamma_ramp_changes");
+    const char *list = "";
+    for (const cJSON *change = changes ? changes->child : NULL; change; change = change->next) {
+        list = mc_say_also(page, list, ", ",
+                           mc_say(page, "to %s after trial %s",
+                                  mc_json_text(change, "gamma_ramp", "unknown"),
+                                  mc_say_exact(page, mc_json_number(change, "after_trial", NAN))));
+    }
+    if (*list) {
+        mc_html(page,
+                "<p class=\"trouble\"><span class=\"flag\">gamma ramp changed</span> In $, the "
+                "system's gamma ramp changed $. <small>Luminance and contrast changed with it, as "
+                "under a "
+                "night light. No trial is left out for this.</small></p>\n",
+                mc_path_name(source->path), list);
     }
 }
 
@@ -115,7 +136,7 @@ void mc_show_timing(mc_page *page) {
     }
     mc_html_table(page,
                   "Log|Display|Trials|With dropped frames|Frames dropped|Worst duration "
-                  "error (ms)|Most pixels clipped (%)",
+                  "error (ms)|Most pixels clipped (%)|Late frames in fixation",
                   2);
     for (size_t i = 0; i < study->source_count; i++) {
         if (study->sources[i].is_log) {
@@ -125,6 +146,7 @@ void mc_show_timing(mc_page *page) {
     mc_html_table_end(page);
     for (size_t i = 0; i < study->source_count; i++) {
         show_problems(page, &study->sources[i]);
+        show_gamma_changes(page, &study->sources[i]);
     }
     show_histogram(page);
 }

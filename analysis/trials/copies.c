@@ -1,7 +1,6 @@
-// Keeps the trials of one run from counting twice, which would make every interval too narrow.
-#include <string.h>
+#include "analysis/trials/copies.h"
 
-#include "analysis/trials/internal.h"
+#include <string.h>
 
 static uint64_t digest_of(const mc_trial_table *sheet) {
     const char *session = mc_json_as_text(&sheet->study->arena, sheet->source->session);

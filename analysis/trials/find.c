@@ -1,4 +1,5 @@
-// From the files and folders that the user names to a list of tables, each once.
+#include "analysis/trials/find.h"
+
 #include <errno.h>
 #include <fts.h>
 #include <stdio.h>
@@ -6,7 +7,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "analysis/trials/internal.h"
+#include "host/log/columns.h"
 
 typedef struct {
     dev_t device;
@@ -19,11 +20,6 @@ typedef struct {
     identity *identities;
     size_t count;
 } collection;
-
-bool mc_has_ending(const char *text, const char *ending) {
-    size_t length = strlen(text), wanted = strlen(ending);
-    return length >= wanted && strcasecmp(text + length - wanted, ending) == 0;
-}
 
 static bool add(collection *found, const char *path, const struct stat *info, bool guessed,
                 mc_error *error) {
@@ -58,13 +54,24 @@ static bool is_own_output(const char *path) {
     return ours;
 }
 
+// NAME.replaced-N is what a session found in place of its log, and set aside.
+static bool is_set_aside(const char *path) {
+    static const char ending[] = ".replaced-";
+    const char *dot = strrchr(path, '.');
+    if (!dot || strncmp(dot, ending, strlen(ending)) != 0) {
+        return false;
+    }
+    const char *number = dot + strlen(ending);
+    return *number && !number[strspn(number, "0123456789")];
+}
+
 static bool is_wanted(const char *path, bool any_table) {
     if (!any_table) {
-        return mc_has_ending(path, "_beh.tsv");
+        return mc_has_ending(path, MC_LOG_ENDING);
     }
     bool table =
         mc_has_ending(path, ".csv") || mc_has_ending(path, ".tsv") || mc_has_ending(path, ".txt");
-    return table && !mc_has_ending(path, "_events.tsv") && !is_own_output(path);
+    return table && !mc_has_ending(path, MC_EVENTS_ENDING) && !is_own_output(path);
 }
 
 static int by_name(const FTSENT **a, const FTSENT **b) {
@@ -80,7 +87,7 @@ static bool search(collection *found, const char *folder, bool any_table, size_t
     bool ok = true;
     for (FTSENT *entry = fts_read(walk); ok && entry; entry = fts_read(walk)) {
         int kind = entry->fts_info;
-        if (entry->fts_level > 0 && entry->fts_name[0] == '.') {
+        if (entry->fts_level > 0 && (entry->fts_name[0] == '.' || is_set_aside(entry->fts_name))) {
             fts_set(walk, entry, FTS_SKIP);
         } else if (kind == FTS_DNR || kind == FTS_ERR || kind == FTS_NS) {
             ok =
@@ -104,12 +111,14 @@ static bool add_path(collection *found, const char *path, mc_error *error) {
         return search(found, path, false, &matches, error) &&
                (matches > 0 || search(found, path, true, &matches, error)) &&
                (matches > 0 ||
-                mc_reject(error, "%s holds no log (*_beh.tsv) and no other table", path));
+                mc_reject(error, "%s holds no log (*" MC_LOG_ENDING ") and no other table", path));
     }
-    bool results = S_ISREG(info.st_mode) && is_own_output(path);
-    if (results || mc_has_ending(path, "_events.tsv")) {
-        mc_notify(found->study->reporter, "Skipping %s: it holds %s, not trials", path,
-                  results ? "results" : "flips");
+    const char *holds = S_ISREG(info.st_mode) && is_own_output(path) ? "results, not trials"
+                        : mc_has_ending(path, MC_EVENTS_ENDING)      ? "flips, not trials"
+                        : is_set_aside(path) ? "what took a log's place during its session"
+                                             : NULL;
+    if (holds) {
+        mc_notify(found->study->reporter, "Skipping %s: it holds %s", path, holds);
         return true;
     }
     return add(found, path, &info, false, error);

@@ -1,58 +1,27 @@
-// What kind of table a file holds: its sidecar, and the part that each column plays.
+#include "analysis/trials/roles.h"
+
 #include <math.h>
 #include <string.h>
 
-#include "analysis/trials/internal.h"
-#include "host/base/file.h"
 #include "host/base/number.h"
 #include "host/base/text.h"
 
-static const char reference_prefix[] = "reference_";
-
-bool mc_names_have(const mc_names *names, const char *name) {
-    for (int i = 0; i < names->count; i++) {
-        if (strcasecmp(names->items[i], name) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool read_sidecar(mc_trial_table *sheet, mc_error *error) {
-    mc_source *source = sheet->source;
-    source->is_log =
-        mc_table_find(sheet->table, "seed_1") >= 0 && mc_table_find(sheet->table, "outcome") >= 0;
-    mc_path path;
-    if (!mc_path_with_ending(&path, source->path, ".json", error)) {
-        return false;
-    }
-    if (mc_path_exists(path.text)) {
-        source->sidecar = mc_json_read(path.text, error);
-        // Beside someone else's table, a JSON file of that name may be anything.
-        if (!source->sidecar && (source->is_log || error->status == MC_FAILED)) {
-            return false;
-        }
-    }
-    source->session = mc_json_get(source->sidecar, "mcrig");
-    source->is_log |= source->session != NULL;
-    return !source->session || mc_json_check_format(source->session, "mcrig-log", 1, error) ||
-           mc_error_within(error, "%s", path.text);
-}
-
 static int level_column(const mc_trial_table *sheet, const char *side, const char *level) {
     char name[256];
-    snprintf(name, sizeof name, "%s_%s", side, level);
+    snprintf(name, sizeof name, "%s%s", side, level);
     return mc_table_find(sheet->table, name);
 }
 
 // The X of a column reference_X that has a comparison_X, other than the speed; else NULL.
 static const char *paired_name(const mc_trial_table *sheet, int column) {
     const char *name = mc_table_column_name(sheet->table, column);
-    if (strncmp(name, reference_prefix, strlen(reference_prefix)) != 0) {
+    if (strncmp(name, MC_REFERENCE_PREFIX, strlen(MC_REFERENCE_PREFIX)) != 0) {
         return NULL;
     }
-    name += strlen(reference_prefix);
-    return strcmp(name, "speed") != 0 && level_column(sheet, "comparison", name) >= 0 ? name : NULL;
+    name += strlen(MC_REFERENCE_PREFIX);
+    return strcmp(name, "speed") != 0 && level_column(sheet, MC_COMPARISON_PREFIX, name) >= 0
+               ? name
+               : NULL;
 }
 
 static bool is_kept_apart(const mc_trial_table *sheet, int column) {
@@ -84,10 +53,10 @@ static bool sides_differ(const mc_trial_table *sheet, const char *name) {
     double reference = NAN, comparison = NAN;
     mc_error ignored;
     return mc_table_rows(sheet->table) > 0 &&
-           mc_table_number(sheet->table, 0, level_column(sheet, "reference", name), &reference,
-                           &ignored) &&
-           mc_table_number(sheet->table, 0, level_column(sheet, "comparison", name), &comparison,
-                           &ignored) &&
+           mc_table_number(sheet->table, 0, level_column(sheet, MC_REFERENCE_PREFIX, name),
+                           &reference, &ignored) &&
+           mc_table_number(sheet->table, 0, level_column(sheet, MC_COMPARISON_PREFIX, name),
+                           &comparison, &ignored) &&
            fabs(reference - comparison) > 0;
 }
 
@@ -102,8 +71,8 @@ static bool guess_level(mc_trial_table *sheet, mc_error *error) {
     int varying = 0;
     for (int column = 0; column < mc_table_columns(sheet->table); column++) {
         const char *name = paired_name(sheet, column);
-        if (name &&
-            (is_mixed(sheet, column) || is_mixed(sheet, level_column(sheet, "comparison", name)))) {
+        if (name && (is_mixed(sheet, column) ||
+                     is_mixed(sheet, level_column(sheet, MC_COMPARISON_PREFIX, name)))) {
             mc_text_append(names, sizeof names, "%s%s", varying++ ? ", " : "", name);
             sheet->level = name;
         } else if (name && !varying &&
@@ -131,8 +100,8 @@ static bool find_level(mc_trial_table *sheet, mc_error *error) {
     if (!sheet->level) {
         return true;
     }
-    sheet->reference_level = level_column(sheet, "reference", sheet->level);
-    sheet->comparison_level = level_column(sheet, "comparison", sheet->level);
+    sheet->reference_level = level_column(sheet, MC_REFERENCE_PREFIX, sheet->level);
+    sheet->comparison_level = level_column(sheet, MC_COMPARISON_PREFIX, sheet->level);
     if (sheet->reference_level < 0 || sheet->comparison_level < 0) {
         return mc_reject(error, "%s needs the columns reference_%s and comparison_%s",
                          sheet->source->path, sheet->level, sheet->level);
@@ -148,10 +117,10 @@ static void note_pooled_columns(const mc_trial_table *sheet) {
     for (int column = 0; column < mc_table_columns(sheet->table); column++) {
         const char *name = mc_table_column_name(sheet->table, column);
         const char *pair = paired_name(sheet, column);
-        int twin = pair ? level_column(sheet, "comparison", pair) : -1;
+        int twin = pair ? level_column(sheet, MC_COMPARISON_PREFIX, pair) : -1;
         bool is_level = column == sheet->reference_level || column == sheet->x;
-        bool suspect = pair || strcmp(name, "reference_speed") == 0 ||
-                       (!sheet->source->is_log && strcmp(name, "condition") == 0);
+        bool suspect = pair || strcmp(name, MC_REFERENCE_SPEED) == 0 ||
+                       (!sheet->source->is_log && strcmp(name, mc_columns.condition.name) == 0);
         bool person = sheet->observer < 0 &&
                       (strcmp(name, "subject") == 0 || strcmp(name, "participant") == 0);
         if ((!suspect && !person) || is_level || column == sheet->reference_speed) {
@@ -174,7 +143,7 @@ void mc_trial_table_add_fixed_pairs(const mc_trial_table *sheet, mc_parameters *
     for (int column = 0; column < mc_table_columns(table); column++) {
         const char *pair = column == sheet->reference_level ? NULL : paired_name(sheet, column);
         for (int side = 0; pair && side < 2; side++) {
-            int own = side ? level_column(sheet, "comparison", pair) : column;
+            int own = side ? level_column(sheet, MC_COMPARISON_PREFIX, pair) : column;
             const char *text = mc_table_text(table, 0, own);
             if (!text || is_kept_apart(sheet, own) || is_mixed(sheet, own)) {
                 continue;
@@ -193,24 +162,43 @@ static int find_or(const mc_trial_table *sheet, const char *name, const char *fa
     return name || fallback ? mc_table_find(sheet->table, name ? name : fallback) : -1;
 }
 
-bool mc_trial_table_open(mc_trial_table *sheet, mc_error *error) {
-    if (!read_sidecar(sheet, error)) {
-        return false;
+void mc_required_columns(const mc_study_options *reading, const char *names[MC_MAX_REQUIRED + 1]) {
+    const char *const wanted[] = {
+        reading->x_column ? NULL : MC_REFERENCE_SPEED,
+        reading->x_column ? reading->x_column : MC_COMPARISON_SPEED,
+        reading->response_column ? reading->response_column : MC_COMPARISON_FASTER,
+        reading->trials_column,
+        reading->observer_column,
+    };
+    size_t count = 0;
+    for (size_t i = 0; i < MC_COUNT(wanted); i++) {
+        names[count] = wanted[i];
+        count += wanted[i] != NULL;
     }
+    memcpy(names + count, reading->by.items, reading->by.count * sizeof *names);
+    names[count + reading->by.count] = NULL;
+}
+
+bool mc_has_outcome(const mc_trial_table *sheet, size_t row, mc_outcome outcome) {
+    const char *text = mc_table_text(sheet->table, row, sheet->outcome);
+    return text && strcasecmp(text, mc_outcome_names[outcome]) == 0;
+}
+
+bool mc_assign_roles(mc_trial_table *sheet, mc_error *error) {
     const mc_study_options *reading = &sheet->study->reading;
     const mc_table *table = sheet->table;
     bool speeds = !reading->x_column, our_columns = speeds || sheet->source->is_log;
-    sheet->x = find_or(sheet, reading->x_column, "comparison_speed");
-    sheet->response = find_or(sheet, reading->response_column, "comparison_faster");
+    sheet->x = find_or(sheet, reading->x_column, MC_COMPARISON_SPEED);
+    sheet->response = find_or(sheet, reading->response_column, MC_COMPARISON_FASTER);
     sheet->trials = find_or(sheet, reading->trials_column, NULL);
-    sheet->observer = find_or(sheet, reading->observer_column, "observer");
-    sheet->reference_speed = speeds ? mc_table_find(table, "reference_speed") : -1;
+    sheet->observer = find_or(sheet, reading->observer_column, mc_columns.observer.name);
+    sheet->reference_speed = speeds ? mc_table_find(table, MC_REFERENCE_SPEED) : -1;
     sheet->reference_level = sheet->comparison_level = -1;
-    sheet->simulated = mc_table_find(table, "simulated");
-    sheet->condition = sheet->source->is_log ? mc_table_find(table, "condition") : -1;
-    sheet->practice = our_columns ? mc_table_find(table, "practice") : -1;
-    sheet->outcome = our_columns ? mc_table_find(table, "outcome") : -1;
-    sheet->dropped_frames = our_columns ? mc_table_find(table, "dropped_frames") : -1;
+    sheet->simulated = mc_table_find(table, mc_columns.simulated.name);
+    sheet->condition = sheet->source->is_log ? mc_table_find(table, mc_columns.condition.name) : -1;
+    sheet->practice = our_columns ? mc_table_find(table, mc_columns.practice.name) : -1;
+    sheet->outcome = our_columns ? mc_table_find(table, mc_columns.outcome.name) : -1;
+    sheet->dropped_frames = our_columns ? mc_table_find(table, mc_columns.dropped_frames.name) : -1;
     for (int i = 0; i < reading->by.count; i++) {
         sheet->by[i] = mc_table_find(table, reading->by.items[i]);
     }
@@ -219,48 +207,5 @@ bool mc_trial_table_open(mc_trial_table *sheet, mc_error *error) {
         return false;
     }
     note_pooled_columns(sheet);
-    return true;
-}
-
-static bool named_number(const mc_trial_table *sheet, size_t row, const char *name, double *value,
-                         mc_error *error) {
-    return mc_table_number(sheet->table, row, mc_table_find(sheet->table, name), value, error);
-}
-
-bool mc_read_timing(const mc_trial_table *sheet, mc_error *error) {
-    static const char *const names[2][2] = {{"duration_1", "clipped_1"},
-                                            {"duration_2", "clipped_2"}};
-    size_t rows = mc_table_rows(sheet->table);
-    mc_timing *timing = &sheet->source->timing;
-    *timing = (mc_timing){.trials = rows, .most_clipped = NAN};
-    timing->duration_errors_ms = mc_arena_array(&sheet->study->arena, 2 * rows, sizeof(double));
-    if (!timing->duration_errors_ms) {
-        return mc_fail_memory(error);
-    }
-    for (size_t row = 0; row < rows; row++) {
-        double dropped, frames, period_s, duration_s, clipped;
-        if (!mc_table_number(sheet->table, row, sheet->dropped_frames, &dropped, error) ||
-            !named_number(sheet, row, "interval_frames", &frames, error) ||
-            !named_number(sheet, row, "frame_period", &period_s, error)) {
-            return false;
-        }
-        timing->interval_frames = isnan(period_s) ? NAN : frames;
-        timing->interval_s = frames * period_s;
-        timing->trials_with_drops += dropped > 0;
-        timing->dropped_frames += dropped > 0 ? dropped : 0;
-        const char *outcome = mc_table_text(sheet->table, row, sheet->outcome);
-        bool cut_short = outcome && strcasecmp(outcome, "interrupted") == 0;
-        for (int interval = 0; interval < 2 && !cut_short; interval++) {
-            if (!named_number(sheet, row, names[interval][0], &duration_s, error) ||
-                !named_number(sheet, row, names[interval][1], &clipped, error)) {
-                return false;
-            }
-            double error_ms = 1000 * (duration_s - frames * period_s);
-            if (isfinite(error_ms)) {
-                timing->duration_errors_ms[timing->timed_intervals++] = error_ms;
-            }
-            timing->most_clipped = fmax(timing->most_clipped, clipped);
-        }
-    }
     return true;
 }

@@ -1,15 +1,8 @@
-// Decides which conditions showed the same stimulus, and names what sets the others apart.
+#include "analysis/trials/setups.h"
+
 #include <string.h>
 
-#include "analysis/trials/internal.h"
 #include "host/base/file.h"
-#include "host/base/number.h"
-
-bool mc_same_label(const char *a, const char *b) {
-    double first, second;
-    return strcmp(a, b) == 0 ||
-           (mc_number_parse(a, &first) && mc_number_parse(b, &second) && first == second);
-}
 
 static const cJSON *find_stimulus(const cJSON *session, const char *condition) {
     const cJSON *conditions = mc_json_get(session, "conditions");
@@ -32,7 +25,7 @@ static bool gather_parameters(const mc_trial_table *sheet, const char *condition
     if (sheet->level) {
         mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "vary",
                           mc_table_column_name(sheet->table, sheet->reference_level) +
-                              strlen("reference_"));
+                              strlen(MC_REFERENCE_PREFIX));
     }
     if (source->session) {
         const cJSON *stimulus = find_stimulus(source->session, condition);

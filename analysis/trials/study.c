@@ -1,88 +1,21 @@
+#include "analysis/trials/study.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/trials/internal.h"
+#include "analysis/trials/group.h"
+#include "analysis/trials/read.h"
 #include "host/base/text.h"
 
-void mc_study_note(mc_study *study, const char *text) {
-    mc_note **link = &study->notes;
-    for (; *link; link = &(*link)->next) {
-        if (strcmp((*link)->text, text) == 0) {
-            return;
-        }
+static bool take_input(mc_study *study, mc_input input, mc_observations *trials, mc_error *error) {
+    mc_trial_table sheet;
+    size_t first = trials->count;
+    bool ok = mc_read_input(study, input, &sheet, error);
+    if (ok && sheet.table) {
+        ok = mc_select_rows(&sheet, trials, error) &&
+             mc_group_trials(&sheet, trials->items + first, trials->count - first, error);
     }
-    *link = mc_arena_copy(&study->arena, &(mc_note){text, NULL}, 1, sizeof **link);
-    mc_notify(study->reporter, "%s", text);
-}
-
-size_t mc_study_left_out(const mc_study *study, mc_reason reason) {
-    size_t count = 0;
-    for (size_t i = 0; i < study->source_count; i++) {
-        count += study->sources[i].left_out[reason];
-    }
-    return count;
-}
-
-static mc_table *read_table(const mc_study_options *reading, const char *path, mc_error *error) {
-    const char *const wanted[] = {
-        reading->x_column ? NULL : "reference_speed",
-        reading->x_column ? reading->x_column : "comparison_speed",
-        reading->response_column ? reading->response_column : "comparison_faster",
-        reading->trials_column,
-        reading->observer_column,
-    };
-    const char *required[MC_COUNT(wanted) + MC_MAX_NAMES + 1] = {0};
-    size_t count = 0;
-    for (size_t i = 0; i < MC_COUNT(wanted); i++) {
-        required[count] = wanted[i];
-        count += wanted[i] != NULL;
-    }
-    memcpy(required + count, reading->by.items, reading->by.count * sizeof *required);
-    return mc_table_read(path, required, error);
-}
-
-static bool read_sheet(mc_trial_table *sheet, mc_observations *trials, mc_error *error) {
-    mc_study *study = sheet->study;
-    mc_source *source = sheet->source;
-    bool is_copy = false;
-    if (!mc_trial_table_open(sheet, error) ||
-        (source->is_log && !mc_check_for_copy(sheet, &is_copy, error))) {
-        return false;
-    }
-    if (is_copy) {
-        cJSON_Delete(source->sidecar);
-        study->source_count--;
-        return true;
-    }
-    if (source->is_log && !source->session) {
-        bool pooled = mc_names_have(&study->reading.pool, "file");
-        mc_study_note(
-            study, mc_arena_format(&study->arena,
-                                   "%s has no sidecar, so its stimulus is unknown%s.", source->path,
-                                   pooled ? ""
-                                          : " and it is fitted on its own (--pool file joins such "
-                                            "logs)"));
-    }
-    return mc_read_rows(sheet, trials, error) && (!source->is_log || mc_read_timing(sheet, error));
-}
-
-static bool read_input(mc_study *study, mc_input input, mc_observations *trials, mc_error *error) {
-    mc_table *table = read_table(&study->reading, input.path, error);
-    if (!table) {
-        bool skip = input.guessed && error->status == MC_BAD_INPUT;
-        if (skip) {
-            const char *detail = strstr(error->message, "; it has");
-            int length = detail ? (int)(detail - error->message) : (int)sizeof error->message;
-            mc_study_note(study,
-                          mc_arena_format(&study->arena, "Skipped %.*s.", length, error->message));
-        }
-        return skip;
-    }
-    mc_source *source = &study->sources[study->source_count++];
-    *source = (mc_source){.path = input.path};
-    bool ok = read_sheet(&(mc_trial_table){.study = study, .source = source, .table = table},
-                         trials, error);
-    mc_table_destroy(table);
+    mc_table_destroy(sheet.table);
     return ok;
 }
 
@@ -168,7 +101,7 @@ bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
     study->groups = mc_arena_array(&study->arena, MC_MAX_GROUPS, sizeof *study->groups);
     ok = ok && ((study->sources && study->groups) || mc_fail_memory(error));
     for (size_t i = 0; ok && i < count; i++) {
-        ok = read_input(study, inputs[i], &trials, error);
+        ok = take_input(study, inputs[i], &trials, error);
         mc_progress(reporter, "Reading files", i + 1, count);
     }
     ok = ok && (trials.count > 0 || reject_emptiness(study, error)) &&

@@ -1,18 +1,20 @@
 // Trials from logs and tables, sorted into the groups that are fitted apart.
+//
+// study.c drives four stages, each of which knows only those before it:
+//   find    paths to files                                 find.h
+//   read    a file to a table whose columns have roles     read.h
+//   select  rows to trials, or to a reason for leaving out select.h
+//   group   trials to groups and curves                    group.h
 #pragma once
 
 #include "analysis/curves/curve_fit.h"
+#include "analysis/trials/names.h"
 #include "analysis/trials/parameters.h"
 
-enum { MC_MAX_NAMES = 16, MC_MAX_GROUPS = 2000, MC_MAX_CURVES = 20000 };
+enum { MC_MAX_GROUPS = 2000, MC_MAX_CURVES = 20000 };
 
 // How every table of results starts, so that none is taken for trials.
 #define MC_RESULT_COLUMNS "observer,simulated,stimulus,level_name"
-
-typedef struct {
-    const char *items[MC_MAX_NAMES];
-    int count;
-} mc_names;
 
 // Column names are NULL for their defaults.
 typedef struct {
@@ -29,6 +31,7 @@ typedef enum {
     MC_PRACTICE,
     MC_TIMED_OUT,
     MC_INTERRUPTED,
+    MC_NOT_ASKED,
     MC_NO_ANSWER,
     MC_UNUSABLE_STIMULUS,
     MC_NO_LEVEL,
@@ -43,7 +46,8 @@ const char *mc_reason_text(mc_reason reason, const mc_study_options *reading);
 typedef struct {
     size_t trials, trials_with_drops;
     double dropped_frames;
-    double *duration_errors_ms; // each timed interval, less its frames times the frame period
+    double late_fixation_frames; // NAN if not logged
+    double *duration_errors_ms;  // each timed interval, less its frames times the frame period
     size_t timed_intervals;
     double interval_frames, interval_s; // as planned for the last trial; NAN if not logged
     double most_clipped;                // NAN if not logged
@@ -118,7 +122,3 @@ void mc_study_free(mc_study *study);
 // Keeps the text, which must live as long as the study, unless it is already there.
 void mc_study_note(mc_study *study, const char *text);
 size_t mc_study_left_out(const mc_study *study, mc_reason reason);
-
-// Both ignore case.
-bool mc_names_have(const mc_names *names, const char *name);
-bool mc_has_ending(const char *text, const char *ending);

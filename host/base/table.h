@@ -32,8 +32,8 @@ int mc_table_find(const mc_table *table, const char *name);
 bool mc_table_check_unique(const mc_table *table, int column, mc_error *error);
 // The line of the file on which the row starts, from 1.
 size_t mc_table_line(const mc_table *table, size_t row);
-// The line of a last row that was dropped because it has too few cells and no line ending, as
-// when its writer was killed; 0 if there is none.
+// The line of a last row that was dropped because it has no line ending, and has too few cells or
+// runs into NUL bytes, as when its writer was killed or lost power; 0 if there is none.
 size_t mc_table_torn_line(const mc_table *table);
 
 // Cells. Column -1 reads as missing. Errors name the file, line, column and value.

@@ -56,6 +56,7 @@ struct mc_table {
     size_t text_size, cell_count, row_count, offset_room, row_room;
     size_t header_line, torn_line;
     char separator;
+    bool ends_in_zeros;
     unsigned marks;
     int column_count; // up to the last one with a name
     int header_cells; // with the nameless ones after it

@@ -5,6 +5,7 @@ import shutil
 from collections import Counter
 from xml.etree import ElementTree
 
+import pytest
 from fit_inputs import Fit, log_rows, refusal, trials, write_log, write_rows
 from harness import mcrig, read_rows
 
@@ -145,7 +146,7 @@ def test_a_log_after_a_spreadsheet_and_without_its_sidecar(tmp_path):
 
 
 def test_bad_sidecars_are_refused(tmp_path):
-    log = write_log(tmp_path, log_rows(), format_version=2)
+    log = write_log(tmp_path, log_rows(), format_version=99)
     assert "newer" in refusal(tmp_path, log)
     log.with_suffix(".json").write_text("{")
     assert log.with_suffix(".json").name in refusal(tmp_path, log)
@@ -186,3 +187,44 @@ def test_users_text_stays_text(tmp_path):
     assert len(links) == fit.page.count("<svg") >= 6
     for link in links:
         assert ElementTree.parse(fit.out / link).getroot()[0].text.startswith(name)
+
+
+@pytest.mark.parametrize("torn", [b"", b"5\t3", None], ids=["whole", "short", "in the last cell"])
+def test_a_log_after_a_power_cut(tmp_path, torn):
+    log = write_log(tmp_path / "data", log_rows())
+    clean, text = Fit(tmp_path, log).curves, log.read_bytes()
+    tail = text.splitlines()[-1][:-1] if torn is None else torn
+    log.write_bytes(text + tail + bytes(4096))
+    fit = Fit(tmp_path, log)
+    assert fit.curves == clean and ("1 row: torn last line" in fit.stdout) == bool(tail)
+    log.write_bytes(text + bytes(9) + text.splitlines()[-1])
+    assert "line 152" in refusal(tmp_path, log)
+
+
+def test_empty_logs_are_named_and_files_set_aside_are_passed_over(tmp_path):
+    log = write_log(tmp_path / "data", log_rows())
+    header = log.read_bytes().splitlines(keepends=True)[0]
+    for run, text in enumerate([b"", bytes(512), header[:20], header], 2):
+        empty = write_log(tmp_path / "data", log_rows(), run)
+        empty.write_bytes(text)
+        empty.with_suffix(".json").write_text("")
+    aside = write_rows(log.with_name(log.name + ".replaced-1"), log_rows(seed=2), "\t")
+    fit = Fit(tmp_path, tmp_path / "data", aside)
+    assert [row["n"] for row in fit.curves] == ["50"] * 3
+    assert re.findall(r"run-(\d)_beh.tsv: the log is empty", fit.page) == list("2345")
+
+
+def test_logs_of_version_2_from_two_sessions(tmp_path):
+    changes = [{"after_trial": 40, "gamma_ramp": "altered"}]
+    for day in 1, 2:
+        rows = [row | {"late_fixation_frames": day} for row in log_rows(seed=day)]
+        rows.append(rows[0] | {"outcome": "shown", "comparison_faster": "n/a"})
+        more = {"format_version": 2, "session": str(day), "gamma_ramp_changes": changes[: day - 1]}
+        write_log(tmp_path / "data", rows, **more)
+    fit = Fit(tmp_path, tmp_path / "data")
+    assert [(row["observer"], row["n"]) for row in fit.curves] == [("01", "100")] * 3
+    assert re.findall(r"Left out (.*)", fit.stdout) == ["2 rows: shown without a question"]
+    assert re.findall(r"<td>0.300</td><td>.</td><td>(\d+)</td>", fit.page) == ["151", "302"]
+    assert re.findall(r"(ses-\d)\S*, the system's gamma ramp changed (.*?)\.", fit.page) == [
+        ("ses-2", "to altered after trial 40")
+    ]

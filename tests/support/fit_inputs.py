@@ -64,7 +64,9 @@ def log_rows(speed=5, condition="main", seed=1, simulated=0):
 
 def write_log(folder, rows, run=1, conditions=None, protocol=None, rig=None, **session):
     """`conditions` gives each condition's changes to the stimulus."""
-    path = folder / f"sub-01/beh/sub-01_task-speed_run-{run}_beh.tsv"
+    parts = ["sub-01", f"ses-{session['session']}"] if "session" in session else ["sub-01"]
+    task = (protocol or {}).get("task", "speed")
+    path = folder.joinpath(*parts, "beh", f"{'_'.join(parts)}_task-{task}_run-{run}_beh.tsv")
     write_rows(path, rows, "\t")
     write_rows(path.with_name(path.name.replace("_beh", "_events")), [{"onset": 0}], "\t")
     stimulus = {"type": "motion_cloud", "speed_deg_s": 5, "sf_cpd": 1.28, "lifetime_s": 0.2}

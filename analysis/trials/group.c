@@ -1,8 +1,18 @@
-// Sorts trials into groups, curves and cells.
+#include "analysis/trials/group.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "analysis/trials/internal.h"
+#include "analysis/trials/setups.h"
+#include "host/base/file.h"
+#include "host/base/number.h"
+
+typedef struct {
+    const mc_trial_table *sheet;
+    const char *observer; // for rows that name none
+    mc_origin_list *origins;
+    size_t group; // of the last row
+} reader;
 
 static bool same_group(const mc_group *a, const mc_group *b) {
     bool same = a->setup == b->setup && a->simulated == b->simulated &&
@@ -47,8 +57,8 @@ static bool add_group(mc_study *study, const mc_group *key, mc_error *error) {
 }
 
 // *index starts as a guess.
-bool mc_find_group(mc_study *study, const mc_group *key, const mc_origin *origin, size_t *index,
-                   mc_error *error) {
+static bool join_group(mc_study *study, const mc_group *key, const mc_origin *origin, size_t *index,
+                       mc_error *error) {
     if (*index >= study->group_count || !same_group(&study->groups[*index], key)) {
         for (*index = 0; *index < study->group_count && !same_group(&study->groups[*index], key);) {
             ++*index;
@@ -65,6 +75,81 @@ bool mc_find_group(mc_study *study, const mc_group *key, const mc_origin *origin
         *link = mc_arena_copy(&study->arena, &(mc_origin_list){origin, NULL}, 1, sizeof **link);
     }
     return !study->arena.failed || mc_fail_memory(error);
+}
+
+static const mc_origin *origin_of(reader *state, size_t row, mc_error *error) {
+    const mc_trial_table *sheet = state->sheet;
+    const char *condition = mc_table_text(sheet->table, row, sheet->condition);
+    int known = 0;
+    for (const mc_origin_list *entry = state->origins; entry; entry = entry->next, known++) {
+        if (strcmp(entry->origin->condition, condition ? condition : "") == 0) {
+            return entry->origin;
+        }
+    }
+    if (known == MC_MAX_GROUPS) {
+        mc_reject(error, "%s has more than %d conditions", sheet->source->path, MC_MAX_GROUPS);
+        return NULL;
+    }
+    mc_origin_list entry = {mc_make_origin(sheet, condition, error), state->origins};
+    state->origins = mc_arena_copy(&sheet->study->arena, &entry, 1, sizeof entry);
+    return entry.origin;
+}
+
+// A decimal comma becomes a point, so that groups are named alike in every locale.
+static const char *group_text(const mc_trial_table *sheet, size_t row, int column,
+                              mc_number_text *number) {
+    const char *text = mc_table_text(sheet->table, row, column);
+    double value;
+    mc_error ignored;
+    if (text && strchr(text, ',') && mc_table_number(sheet->table, row, column, &value, &ignored)) {
+        *number = mc_number_format(value);
+        return number->text;
+    }
+    return text ? text : "";
+}
+
+static bool find_group(reader *state, size_t row, mc_error *error) {
+    const mc_trial_table *sheet = state->sheet;
+    const mc_origin *origin = origin_of(state, row, error);
+    int simulated = 0;
+    if (!origin || !mc_table_flag(sheet->table, row, sheet->simulated, &simulated, error)) {
+        return false;
+    }
+    const cJSON *session = sheet->source->session;
+    const char *named = mc_table_text(sheet->table, row, sheet->observer);
+    mc_group key = {
+        .observer =
+            !named || (session && mc_same_label(named, state->observer)) ? state->observer : named,
+        .simulated = simulated == 1 || cJSON_IsTrue(mc_json_get(session, "simulated")),
+        .setup = origin->setup,
+    };
+    mc_number_text numbers[MC_MAX_NAMES];
+    for (int i = 0; i < sheet->study->reading.by.count; i++) {
+        key.by[i] = group_text(sheet, row, sheet->by[i], &numbers[i]);
+    }
+    return join_group(sheet->study, &key, origin, &state->group, error);
+}
+
+// The sidecar's subject, the label of a BIDS name, or the file's name.
+static const char *default_observer(const mc_trial_table *sheet) {
+    const char *name = mc_path_name(sheet->source->path);
+    bool bids = strncmp(name, "sub-", 4) == 0;
+    name += bids ? 4 : 0;
+    size_t length = bids ? strcspn(name, "_.") : strlen(name) - strlen(mc_path_extension(name));
+    return mc_json_text(sheet->source->session, "subject",
+                        mc_arena_format(&sheet->study->arena, "%.*s", (int)length, name));
+}
+
+bool mc_group_trials(const mc_trial_table *sheet, mc_observation *trials, size_t count,
+                     mc_error *error) {
+    reader state = {.sheet = sheet, .observer = default_observer(sheet)};
+    for (size_t i = 0; i < count; i++) {
+        if (!find_group(&state, trials[i].row, error)) {
+            return false;
+        }
+        trials[i].group = (uint32_t)state.group;
+    }
+    return true;
 }
 
 // NAN equals everything, which is sound because a group has it in all its trials or in none.

@@ -1,39 +1,13 @@
-// Turns the rows of one table into trials, or counts why not.
+#include "analysis/trials/select.h"
+
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-#include "analysis/trials/internal.h"
-#include "host/base/file.h"
 #include "host/base/number.h"
 #include "host/stimulus/log_speed.h"
 
 #define MOST_TRIALS_IN_ROW 1e6
 #define LARGEST_STIMULUS 1e100
-
-typedef struct {
-    const mc_trial_table *sheet;
-    const char *observer; // for rows that name none
-    mc_origin_list *origins;
-    size_t group; // of the last row
-} reader;
-
-const char *mc_reason_text(mc_reason reason, const mc_study_options *reading) {
-    static const char *const texts[MC_REASONS] = {
-        [MC_PRACTICE] = "practice",
-        [MC_TIMED_OUT] = "no answer (timeout)",
-        [MC_INTERRUPTED] = "no answer (interrupted)",
-        [MC_NO_ANSWER] = "no answer",
-        [MC_UNUSABLE_STIMULUS] = "unusable speed (missing, or not above -0.3 deg/s)",
-        [MC_NO_LEVEL] = "missing level",
-        [MC_DROPPED_FRAMES] = "dropped frames",
-        [MC_TORN_LINE] = "torn last line",
-    };
-    if (reason == MC_UNUSABLE_STIMULUS && reading->x_column) {
-        return reading->log_x ? "stimulus value missing, or not above 0" : "missing stimulus value";
-    }
-    return texts[reason];
-}
 
 // k is NAN if there is no answer.
 static bool read_answer(const mc_trial_table *sheet, size_t row, mc_cell *cell, mc_error *error) {
@@ -99,11 +73,11 @@ static bool judge_row(const mc_trial_table *sheet, size_t row, mc_observation *t
         !mc_table_number(sheet->table, row, sheet->dropped_frames, &dropped, error)) {
         return false;
     }
-    const char *outcome = mc_table_text(sheet->table, row, sheet->outcome);
     const bool applies[MC_REASONS] = {
         [MC_PRACTICE] = practice == 1,
-        [MC_TIMED_OUT] = outcome && strcasecmp(outcome, "timeout") == 0,
-        [MC_INTERRUPTED] = outcome && strcasecmp(outcome, "interrupted") == 0,
+        [MC_TIMED_OUT] = mc_has_outcome(sheet, row, MC_OUTCOME_TIMEOUT),
+        [MC_INTERRUPTED] = mc_has_outcome(sheet, row, MC_OUTCOME_INTERRUPTED),
+        [MC_NOT_ASKED] = mc_has_outcome(sheet, row, MC_OUTCOME_SHOWN),
         [MC_NO_ANSWER] = isnan(trial->cell.k),
         [MC_UNUSABLE_STIMULUS] = !isfinite(trial->cell.x),
         [MC_NO_LEVEL] = sheet->level && isnan(trial->reference_level + trial->comparison_level),
@@ -115,80 +89,16 @@ static bool judge_row(const mc_trial_table *sheet, size_t row, mc_observation *t
     return true;
 }
 
-static const mc_origin *origin_of(reader *state, size_t row, mc_error *error) {
-    const mc_trial_table *sheet = state->sheet;
-    const char *condition = mc_table_text(sheet->table, row, sheet->condition);
-    int known = 0;
-    for (const mc_origin_list *entry = state->origins; entry; entry = entry->next, known++) {
-        if (strcmp(entry->origin->condition, condition ? condition : "") == 0) {
-            return entry->origin;
-        }
-    }
-    if (known == MC_MAX_GROUPS) {
-        mc_reject(error, "%s has more than %d conditions", sheet->source->path, MC_MAX_GROUPS);
-        return NULL;
-    }
-    mc_origin_list entry = {mc_make_origin(sheet, condition, error), state->origins};
-    state->origins = mc_arena_copy(&sheet->study->arena, &entry, 1, sizeof entry);
-    return entry.origin;
-}
-
-// A decimal comma becomes a point, so that groups are named alike in every locale.
-static const char *group_text(const mc_trial_table *sheet, size_t row, int column,
-                              mc_number_text *number) {
-    const char *text = mc_table_text(sheet->table, row, column);
-    double value;
-    mc_error ignored;
-    if (text && strchr(text, ',') && mc_table_number(sheet->table, row, column, &value, &ignored)) {
-        *number = mc_number_format(value);
-        return number->text;
-    }
-    return text ? text : "";
-}
-
-static bool find_group(reader *state, size_t row, mc_error *error) {
-    const mc_trial_table *sheet = state->sheet;
-    const mc_origin *origin = origin_of(state, row, error);
-    int simulated = 0;
-    if (!origin || !mc_table_flag(sheet->table, row, sheet->simulated, &simulated, error)) {
-        return false;
-    }
-    const cJSON *session = sheet->source->session;
-    const char *named = mc_table_text(sheet->table, row, sheet->observer);
-    mc_group key = {
-        .observer =
-            !named || (session && mc_same_label(named, state->observer)) ? state->observer : named,
-        .simulated = simulated == 1 || cJSON_IsTrue(mc_json_get(session, "simulated")),
-        .setup = origin->setup,
-    };
-    mc_number_text numbers[MC_MAX_NAMES];
-    for (int i = 0; i < sheet->study->reading.by.count; i++) {
-        key.by[i] = group_text(sheet, row, sheet->by[i], &numbers[i]);
-    }
-    return mc_find_group(sheet->study, &key, origin, &state->group, error);
-}
-
-// The sidecar's subject, the label of a BIDS name, or the file's name.
-static const char *default_observer(const mc_trial_table *sheet) {
-    const char *name = mc_path_name(sheet->source->path);
-    bool bids = strncmp(name, "sub-", 4) == 0;
-    name += bids ? 4 : 0;
-    size_t length = bids ? strcspn(name, "_.") : strlen(name) - strlen(mc_path_extension(name));
-    return mc_json_text(sheet->source->session, "subject",
-                        mc_arena_format(&sheet->study->arena, "%.*s", (int)length, name));
-}
-
-bool mc_read_rows(const mc_trial_table *sheet, mc_observations *trials, mc_error *error) {
+bool mc_select_rows(const mc_trial_table *sheet, mc_observations *trials, mc_error *error) {
     size_t rows = mc_table_rows(sheet->table);
     mc_observation *items = reallocarray(trials->items, trials->count + rows + 1, sizeof *items);
     if (!items) {
         return mc_fail_memory(error);
     }
     trials->items = items;
-    reader state = {.sheet = sheet, .observer = default_observer(sheet)};
     sheet->source->left_out[MC_TORN_LINE] = mc_table_torn_line(sheet->table) > 0;
     for (size_t row = 0; row < rows; row++) {
-        mc_observation trial = {0};
+        mc_observation trial = {.row = (uint32_t)row};
         mc_reason reason = MC_REASONS;
         if (!judge_row(sheet, row, &trial, &reason, error)) {
             return false;
@@ -197,10 +107,6 @@ bool mc_read_rows(const mc_trial_table *sheet, mc_observations *trials, mc_error
             sheet->source->left_out[reason]++;
             continue;
         }
-        if (!find_group(&state, row, error)) {
-            return false;
-        }
-        trial.group = state.group;
         items[trials->count++] = trial;
         sheet->source->used++;
     }

@@ -1,0 +1,9 @@
+// Decides which conditions showed the same stimulus, and names what sets the others apart.
+#pragma once
+
+#include "analysis/trials/roles.h"
+
+// `condition` may be NULL.
+const mc_origin *mc_make_origin(const mc_trial_table *sheet, const char *condition,
+                                mc_error *error);
+void mc_label_setups(mc_study *study);
