@@ -133,7 +133,7 @@ static bool open_display(session *self, mc_error *error) {
     }
     // Before the display is measured, so that it is measured as the trials will run.
     mc_realtime_raise_priority(&self->realtime, options->reporter);
-    if (!mc_trigger_open(&self->trigger, rig->trigger_port, rig->trigger_baud, error) ||
+    if (!mc_trigger_open(&self->trigger, rig, error) ||
         !mc_screen_open(&self->screen, &screen, error)) {
         return false;
     }

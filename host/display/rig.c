@@ -25,6 +25,7 @@ static const mc_field rig_fields[] = {
     {RIG(photodiode_size_px, INTEGER), .min = 1, .max = 1024, .fallback = 40},
     {RIG(trigger_port, TEXT)},
     {RIG(trigger_baud, INTEGER), .min = 1200, .max = 2000000, .fallback = 115200},
+    {RIG(trigger_pulse_s, NUMBER), .above_min = true, .max = 1, .fallback = NAN},
     {.key = "keys", .kind = MC_FIELD_NESTED},
     {0}};
 static const mc_field_group rig_groups[] = {{rig_fields, 0}, {0}};

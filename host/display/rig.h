@@ -42,6 +42,7 @@ typedef struct {
     int photodiode_size_px;
     char trigger_port[MC_FIELD_TEXT_MAX];
     int trigger_baud;
+    double trigger_pulse_s; // NAN: a code stays on the line
     mc_key_names keys[MC_BUTTON_COUNT];
 } mc_rig;
 
