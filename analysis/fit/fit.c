@@ -7,8 +7,11 @@
 #include "host/base/number.h"
 
 mc_fit_settings mc_fit_defaults(void) {
-    return (mc_fit_settings){
-        .reference_slope = NAN, .reference_level = NAN, .bootstrap = 1000, .seed = 1};
+    return (mc_fit_settings){.model = mc_observer_models[0],
+                             .reference_slope = NAN,
+                             .reference_level = NAN,
+                             .bootstrap = 1000,
+                             .seed = 1};
 }
 
 static bool check_settings(const mc_fit_settings *settings, mc_error *error) {
@@ -57,6 +60,10 @@ static bool fit_observers(mc_fit *fit, mc_group_fit *result, const mc_resampling
                                       "%s has more than %d reference speeds or %d levels, so only "
                                       "its curves are fitted.",
                                       group->title, MC_MAX_SPEEDS, MC_MAX_LEVELS));
+    } else if (!mc_chosen_model(fit, result)) {
+        mc_study_note(&fit->study,
+                      mc_arena_format(&fit->study.arena, "%s has no %s observer, which needs %s.",
+                                      group->title, settings->model->name, settings->model->needs));
     }
     return true;
 }
@@ -139,14 +146,6 @@ size_t mc_flagged_rows(const mc_model_fit *model) {
     return count;
 }
 
-mc_model_kind mc_best_model(const mc_observers *observers) {
-    static const mc_model_kind simplest_first[] = {MC_NO_BIAS, MC_SHARED_PRIOR, MC_PER_LEVEL,
-                                                   MC_FREE_CURVES};
-    mc_model_kind best = MC_NO_BIAS;
-    for (size_t i = 0; i < MC_COUNT(simplest_first); i++) {
-        if (observers->models[simplest_first[i]].aic < observers->models[best].aic - 1e-4) {
-            best = simplest_first[i];
-        }
-    }
-    return best;
+const mc_model_fit *mc_chosen_model(const mc_fit *fit, const mc_group_fit *group) {
+    return mc_fit_of_model(&group->observers, fit->settings.model);
 }

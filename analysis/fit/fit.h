@@ -7,7 +7,7 @@
 typedef struct {
     mc_study_options reading;
     mc_curve_form form;
-    mc_model_kind model;                     // the one that observer.csv describes
+    const mc_observer_model *model;          // the one that observer.csv describes
     double reference_slope, reference_level; // as in mc_observer_input
     int bootstrap;
     uint32_t seed;
@@ -34,5 +34,5 @@ void mc_fit_destroy(mc_fit *fit);
 
 size_t mc_flagged_curves(const mc_group_fit *fit);
 size_t mc_flagged_rows(const mc_model_fit *model);
-// By AIC; the simpler model wins a tie.
-mc_model_kind mc_best_model(const mc_observers *observers);
+// The fit of the model that the settings name; NULL if the group has none.
+const mc_model_fit *mc_chosen_model(const mc_fit *fit, const mc_group_fit *group);

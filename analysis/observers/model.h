@@ -9,26 +9,35 @@
 #include "analysis/curves/curve_fit.h"
 #include "analysis/statistics/maximise.h"
 
-enum { MC_MAX_SPEEDS = 24, MC_MAX_LEVELS = 48 };
-
-typedef enum {
-    MC_PER_LEVEL,    // one speed; gain and pull are 1
-    MC_SHARED_PRIOR, // shift is variance, so the prior's slope is pull / gain
-    MC_NO_BIAS,      // as MC_PER_LEVEL, with no shifts
-    MC_FREE_CURVES,  // no observer: each curve on its own
-    MC_MODELS,
-    // Where MC_SHARED_PRIOR tends as its slopes grow without limit: biases, but equal widths.
-    MC_ENDLESS_SLOPES,
-} mc_model_kind;
-
-extern const char *const mc_model_names[MC_MODELS];
+enum { MC_MAX_SPEEDS = 24, MC_MAX_LEVELS = 48, MC_USUAL_STARTS = 32 };
 
 // Parameters: three for each speed, then two for each level.
 enum { MC_LOG_GAIN, MC_PULL, MC_MODEL_LAPSE, MC_PER_SPEED };
 enum { MC_VARIANCE, MC_SHIFT, MC_PER_LEVEL_COUNT };
 
+typedef struct mc_model mc_model;
+
+// How the variances, or the shifts, depend on the level.
 typedef struct {
-    mc_model_kind kind;
+    enum {
+        MC_HELD,        // variances at 1, shifts at 0
+        MC_EACH_LEVEL,  // a free parameter for each
+        MC_AS_VARIANCE, // shifts only: the prior's slope is then pull / gain
+        MC_BY_LAW,      // all follow from one parameter, which takes the first level's place
+    } kind;
+    // The law's value at model->levels[level], with its derivative by the parameter in `rate`.
+    double (*law)(const mc_model *model, double parameter, int level, double *rate);
+    double lower, upper, typical; // the parameter's bounds, and its size for starting a search
+} mc_level_rule;
+
+typedef struct {
+    bool joins_speeds; // else each speed is fitted alone, with gain and pull at 1
+    mc_level_rule variance, shift;
+    int starts; // of the search
+} mc_model_structure;
+
+struct mc_model {
+    const mc_model_structure *structure;
     mc_curve_form form;
     const mc_curve_data *curves; // by rising speed, with their cells end to end
     size_t curve_count, cell_count;
@@ -37,10 +46,10 @@ typedef struct {
     double lower[MC_MAX_PARAMETERS], upper[MC_MAX_PARAMETERS];
     double parameters[MC_MAX_PARAMETERS];
     mc_maximum maximum;
-} mc_model;
+};
 
 // False if there are more speeds or levels than the limits above.
-bool mc_model_init(mc_model *model, mc_model_kind kind, const mc_curve_form *form,
+bool mc_model_init(mc_model *model, const mc_model_structure *structure, const mc_curve_form *form,
                    const mc_curve_data *curves, size_t curve_count);
 int mc_model_speed(const mc_model *model, double speed);
 int mc_model_level(const mc_model *model, double level);
@@ -48,11 +57,22 @@ int mc_model_level(const mc_model *model, double level);
 int mc_speed_parameter(int speed, int which);
 int mc_level_parameter(const mc_model *model, int level, int which);
 
+// The rule for MC_VARIANCE or MC_SHIFT.
+const mc_level_rule *mc_model_rule(const mc_model *model, int which);
+
 mc_curve mc_model_curve(const mc_model *model, const double *parameters, size_t curve);
 double mc_model_sigma(const mc_model *model, const double *parameters, int speed, int level);
 // Whether that width has run to zero, or grown without limit.
 bool mc_model_at_bound(const mc_model *model, const double *parameters, int speed, int level);
 
+// Answers to the model's stimuli: its own, or others in the same order.
+typedef struct {
+    const mc_model *model;
+    const mc_cell *cells;
+} mc_model_answers;
+
+// Points to `answers`, which must outlive it.
+mc_likelihood mc_model_likelihood(const mc_model_answers *answers);
 // Sets `parameters` and `maximum` to the best of several starts.
 void mc_model_search(mc_model *model);
 // Fits other answers to the same stimuli, starting from the model's own parameters.

@@ -1,14 +1,19 @@
 // Fits each model and scores it, by AIC and by cross-validation on the same folds.
+#include "analysis/observers/observers.h"
+
+#include <assert.h>
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "analysis/curves/best_curve.h"
-#include "analysis/observers/internal.h"
+#include "analysis/observers/rows.h"
 #include "analysis/statistics/warnings.h"
 
 // Keeps one held-out answer against a step-like curve from costing an infinite amount.
 #define LEAST_PREDICTION 1e-3
+// Models that are one and the same for a design differ by no more than this.
+#define TIED_AIC 1e-4
 
 typedef struct {
     const mc_observer_input *input;
@@ -81,6 +86,7 @@ static void flag_rows(mc_model_fit *fit, size_t first, unsigned warnings) {
         fit->rows[i].sigma_warnings |= warnings;
         fit->rows[i].slope_warnings |= warnings;
     }
+    fit->prior_warnings |= warnings;
 }
 
 static void score_free_curves(const folds *split, mc_model_fit *fit) {
@@ -120,37 +126,61 @@ static unsigned score_model(const folds *split, mc_model *model, mc_model_fit *f
                                                            mc_model_curve(model, parameters, i));
         }
     }
-    return judge_misfit(misfit_of(model, freedom, split->input->curve_fits + first_curve));
+    return judge_misfit(misfit_of(model, freedom, mc_model_curve_fits(model, split->input)));
 }
 
-static bool fit_each_speed(const folds *split, mc_model_fit *fits, mc_error *error) {
+// `whole` is the model over all the curves, not yet fitted.
+static bool fit_structure(const folds *split, const mc_model *whole, mc_arena *arena,
+                          mc_model_fit *fit, mc_error *error) {
     const mc_observer_input *input = split->input;
+    size_t most_rows = (size_t)whole->speed_count * whole->level_count;
+    fit->curves = mc_arena_array(arena, input->curve_count, sizeof *fit->curves);
+    fit->rows = mc_arena_array(arena, most_rows, sizeof *fit->rows);
+    if (!fit->curves || !fit->rows) {
+        return mc_fail_memory(error);
+    }
     for (size_t first = 0, count = 0; first < input->curve_count; first += count) {
-        count = mc_curves_at_speed(input->curves + first, input->curve_count - first);
-        const mc_curve_fit *curve_fits = input->curve_fits + first;
+        size_t left = input->curve_count - first, first_row = fit->row_count;
+        count =
+            whole->structure->joins_speeds ? left : mc_curves_at_speed(input->curves + first, left);
         mc_model model;
-        mc_model_init(&model, MC_NO_BIAS, &input->form, input->curves + first, count);
-        score_model(split, &model, &fits[MC_NO_BIAS]);
-        for (int level = 0; level < model.level_count; level++) {
-            mc_observer_row row = {0};
-            mc_observer_row_start(&model, curve_fits, 0, level, &row);
-            fits[MC_NO_BIAS].warnings |= row.sigma_warnings;
-        }
-        mc_model_init(&model, MC_PER_LEVEL, &input->form, input->curves + first, count);
-        unsigned poor = score_model(split, &model, &fits[MC_PER_LEVEL]);
-        size_t first_row = fits[MC_PER_LEVEL].row_count;
-        if (!mc_describe_per_level(&model, curve_fits, input, &fits[MC_PER_LEVEL], error)) {
+        mc_model_init(&model, whole->structure, &input->form, input->curves + first, count);
+        unsigned poor = score_model(split, &model, fit);
+        if (!fit->model->describe(&model, input, arena, fit, error)) {
             return false;
         }
-        flag_rows(&fits[MC_PER_LEVEL], first_row, poor);
+        assert(fit->row_count <= most_rows);
+        flag_rows(fit, first_row, poor);
     }
     return true;
 }
 
-static void compare_models(mc_model_fit *fits) {
-    const mc_model_fit *free_curves = &fits[MC_FREE_CURVES];
+// Adds the model's fit to `observers`, unless it does not apply.
+static bool add_model(const folds *split, const mc_observer_model *model, mc_arena *arena,
+                      mc_observers *observers, mc_error *error) {
+    const mc_observer_input *input = split->input;
+    mc_model whole;
+    if (model->structure) {
+        mc_model_init(&whole, model->structure, &input->form, input->curves, input->curve_count);
+        if (model->applies && !model->applies(&whole)) {
+            return true;
+        }
+    }
+    mc_model_fit *fit = &observers->models[observers->model_count++];
+    fit->model = model;
+    if (model->structure) {
+        return fit_structure(split, &whole, arena, fit, error);
+    }
+    score_free_curves(split, fit);
+    return true;
+}
+
+static void compare_models(mc_observers *observers) {
+    const mc_model_fit *free_curves = mc_fit_of_model(observers, &mc_free_curves_model);
+    assert(free_curves);
+    mc_model_fit *fits = observers->models, *end = fits + observers->model_count;
     double best_aic = INFINITY, best_held_out = -INFINITY;
-    for (mc_model_fit *fit = fits; fit < fits + MC_MODELS; fit++) {
+    for (mc_model_fit *fit = fits; fit < end; fit++) {
         misfit test = {2 * (free_curves->log_likelihood - fit->log_likelihood),
                        free_curves->parameters - fit->parameters};
         fit->lack_of_fit_p = misfit_p(test);
@@ -162,7 +192,7 @@ static void compare_models(mc_model_fit *fits) {
             fit->warnings |= fit->rows[i].sigma_warnings | fit->rows[i].slope_warnings;
         }
     }
-    for (mc_model_fit *fit = fits; fit < fits + MC_MODELS; fit++) {
+    for (mc_model_fit *fit = fits; fit < end; fit++) {
         fit->aic_above_best = fit->aic - best_aic;
         fit->held_out_below_best = best_held_out - fit->held_out_log_likelihood;
     }
@@ -170,32 +200,43 @@ static void compare_models(mc_model_fit *fits) {
 
 bool mc_fit_observers(const mc_observer_input *input, mc_arena *arena, mc_observers *observers,
                       mc_error *error) {
+    static const mc_model_structure nothing_free = {0};
     *observers = (mc_observers){0};
-    mc_model shared;
-    if (!mc_model_init(&shared, MC_SHARED_PRIOR, &input->form, input->curves, input->curve_count)) {
+    mc_model layout;
+    if (!mc_model_init(&layout, &nothing_free, &input->form, input->curves, input->curve_count)) {
         return true;
     }
-    mc_model_fit *fits = observers->models;
-    for (int i = 0; i < MC_FREE_CURVES; i++) {
-        fits[i].curves = mc_arena_array(arena, input->curve_count, sizeof(mc_curve));
-        fits[i].rows =
-            mc_arena_array(arena, shared.speed_count * shared.level_count, sizeof *fits[i].rows);
-    }
-    folds split = {input, input->curves[0].cells, shared.cell_count, NULL, NULL};
-    bool ok = (!arena->failed || mc_fail_memory(error)) && make_folds(&split, error) &&
-              fit_each_speed(&split, fits, error);
-    if (ok) {
-        score_free_curves(&split, &fits[MC_FREE_CURVES]);
-        unsigned poor = score_model(&split, &shared, &fits[MC_SHARED_PRIOR]);
-        ok = mc_describe_shared_prior(&shared, input, arena, observers, error);
-        flag_rows(&fits[MC_SHARED_PRIOR], 0, poor);
-        observers->prior_warnings |= poor;
+    observers->models = mc_arena_array(arena, MC_MAX_MODELS, sizeof *observers->models);
+    folds split = {input, input->curves[0].cells, layout.cell_count, NULL, NULL};
+    bool ok = (observers->models || mc_fail_memory(error)) && make_folds(&split, error);
+    for (const mc_observer_model *const *model = mc_observer_models; ok && *model; model++) {
+        ok = add_model(&split, *model, arena, observers, error);
     }
     if (ok) {
-        compare_models(fits);
+        compare_models(observers);
     }
     free(split.held_out);
     free(split.training);
     observers->fitted = ok;
     return ok;
+}
+
+const mc_model_fit *mc_fit_of_model(const mc_observers *observers, const mc_observer_model *model) {
+    for (size_t i = 0; i < observers->model_count; i++) {
+        if (observers->models[i].model == model) {
+            return &observers->models[i];
+        }
+    }
+    return NULL;
+}
+
+const mc_model_fit *mc_best_model(const mc_observers *observers) {
+    assert(observers->fitted);
+    const mc_model_fit *best = observers->models;
+    for (const mc_model_fit *fit = best + 1; fit < observers->models + observers->model_count;
+         fit++) {
+        double margin = fit->model->complexity < best->model->complexity ? TIED_AIC : -TIED_AIC;
+        best = fit->aic < best->aic + margin ? fit : best;
+    }
+    return best;
 }

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/observers/internal.h"
+#include "analysis/observers/rows.h"
 #include "analysis/statistics/warnings.h"
 
 typedef struct {
@@ -143,16 +143,18 @@ static void judge_slopes(const assumption *assumed, mc_observer_row *rows) {
     }
 }
 
-bool mc_describe_per_level(const mc_model *model, const mc_curve_fit *curve_fits,
-                           const mc_observer_input *input, mc_model_fit *fit, mc_error *error) {
+bool mc_describe_per_level(const mc_model *model, const mc_observer_input *input, mc_arena *arena,
+                           mc_model_fit *fit, mc_error *error) {
+    const mc_curve_fit *curve_fits = mc_model_curve_fits(model, input);
     assumption assumed = {
         model, choose_reference(model, input->reference_level), input->reference_slope, {0}};
     link_levels(&assumed);
     int count = model->level_count, samples = input->resampling.samples;
-    mc_bootstrap bootstrap = {.value_count = 2 * count + 1,
-                              .refit = refit,
-                              .context = &assumed,
-                              .stage = "Resampling the per-level observer"};
+    mc_bootstrap bootstrap = {
+        .value_count = 2 * count + 1,
+        .refit = refit,
+        .context = &assumed,
+        .stage = mc_arena_format(arena, "Resampling the %s observer", fit->model->name)};
     double *values = mc_model_bootstrap(model, bootstrap, &input->resampling, error);
     if (!values) {
         return false;
@@ -179,3 +181,19 @@ bool mc_describe_per_level(const mc_model *model, const mc_curve_fit *curve_fits
     fit->row_count += count;
     return true;
 }
+
+static const mc_model_structure structure = {.variance = {.kind = MC_EACH_LEVEL},
+                                             .shift = {.kind = MC_EACH_LEVEL},
+                                             .starts = MC_USUAL_STARTS};
+
+const mc_observer_model mc_per_level_model = {
+    .name = "per-level",
+    .title = "Per-level observer",
+    .summary = "A likelihood width σ and a prior slope a for each level and reference speed, "
+               "fitted to all trials at once. Beside them stand the closed-form estimates of "
+               "Vacher et al. (2015), which use each curve alone and can give a negative σ².",
+    .complexity = 30,
+    .structure = &structure,
+    .slopes = MC_SLOPE_PER_LEVEL,
+    .describe = mc_describe_per_level,
+};

@@ -1,8 +1,12 @@
-// What the rows of both observer models have in common.
+#include "analysis/observers/rows.h"
+
 #include <math.h>
 
-#include "analysis/observers/internal.h"
 #include "analysis/statistics/warnings.h"
+
+const mc_curve_fit *mc_model_curve_fits(const mc_model *model, const mc_observer_input *input) {
+    return input->curve_fits + (model->curves - input->curves);
+}
 
 double mc_resampled_sigma(const mc_model *model, const double *parameters, int speed, int level) {
     double sigma = mc_model_sigma(model, parameters, speed, level);

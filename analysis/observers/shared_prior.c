@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "analysis/observers/internal.h"
+#include "analysis/observers/rows.h"
 #include "analysis/statistics/warnings.h"
 #include "host/stimulus/log_speed.h"
 
@@ -45,9 +45,9 @@ static bool compares_levels(const mc_model *model, int speed) {
 
 // A bias is slope times a difference of variances. If equal widths fit as well as unequal ones,
 // that difference may be as small, and the slopes as steep, as one likes.
-static bool slopes_are_unbounded(const mc_model *model) {
+static bool slopes_are_unbounded(const mc_model *model, const mc_model_structure *endless) {
     mc_model limit;
-    mc_model_init(&limit, MC_ENDLESS_SLOPES, &model->form, model->curves, model->curve_count);
+    mc_model_init(&limit, endless, &model->form, model->curves, model->curve_count);
     mc_model_search(&limit);
     return model->maximum.log_likelihood - limit.maximum.log_likelihood < MC_SIGNIFICANT_GAIN;
 }
@@ -55,7 +55,7 @@ static bool slopes_are_unbounded(const mc_model *model) {
 // Integrates slopes that are linear in log speed between the speeds that have one. Each of the
 // `samples` resamples is carried along in `sums`, with the estimate itself last.
 static bool trace_prior(const mc_model *model, const double *values, int samples, bool ridge,
-                        mc_arena *arena, mc_observers *observers) {
+                        mc_arena *arena, mc_model_fit *fit) {
     double *sums = mc_arena_array(arena, samples + 1, sizeof *sums);
     double *scratch = mc_arena_array(arena, samples + 1, sizeof *scratch);
     mc_prior_point *prior =
@@ -86,8 +86,8 @@ static bool trace_prior(const mc_model *model, const double *values, int samples
         }
         from = to;
     }
-    observers->prior = prior;
-    observers->prior_count = count;
+    fit->prior = prior;
+    fit->prior_count = count;
     return true;
 }
 
@@ -102,21 +102,22 @@ static unsigned judge_slope(const mc_observer_row *rows, size_t count) {
 }
 
 bool mc_describe_shared_prior(const mc_model *model, const mc_observer_input *input,
-                              mc_arena *arena, mc_observers *observers, mc_error *error) {
+                              mc_arena *arena, mc_model_fit *fit, mc_error *error) {
     int samples = input->resampling.samples;
-    mc_bootstrap bootstrap = {.value_count = value_index(model, model->speed_count, 0),
-                              .refit = refit,
-                              .context = model,
-                              .stage = "Resampling the shared-prior observer"};
+    mc_bootstrap bootstrap = {
+        .value_count = value_index(model, model->speed_count, 0),
+        .refit = refit,
+        .context = model,
+        .stage = mc_arena_format(arena, "Resampling the %s observer", fit->model->name)};
     double *values = mc_model_bootstrap(model, bootstrap, &input->resampling, error);
-    unsigned ridge = slopes_are_unbounded(model) ? MC_RIDGE : 0;
+    const mc_model_structure *endless = fit->model->endless_slopes;
+    unsigned ridge = endless && slopes_are_unbounded(model, endless) ? MC_RIDGE : 0;
     // The prior comes first, since taking an interval reorders the samples.
-    if (!values || !trace_prior(model, values, samples, ridge, arena, observers)) {
+    if (!values || !trace_prior(model, values, samples, ridge, arena, fit)) {
         free(values);
         return mc_fail_memory(error);
     }
 
-    mc_model_fit *fit = &observers->models[MC_SHARED_PRIOR];
     for (int speed = 0; speed < model->speed_count; speed++) {
         double *own = values + value_index(model, speed, 0) * samples;
         bool has_slope = compares_levels(model, speed);
@@ -141,9 +142,28 @@ bool mc_describe_shared_prior(const mc_model *model, const mc_observer_input *in
         for (size_t i = 0; i < count; i++) {
             rows[i].slope_warnings = warnings;
         }
-        observers->prior_warnings |= has_slope ? warnings : 0;
+        fit->prior_warnings |= has_slope ? warnings : 0;
         fit->row_count += count;
     }
     free(values);
     return true;
 }
+
+static const mc_model_structure structure = {.joins_speeds = true,
+                                             .variance = {.kind = MC_EACH_LEVEL},
+                                             .shift = {.kind = MC_AS_VARIANCE},
+                                             .starts = MC_USUAL_STARTS};
+static const mc_model_structure biases_with_equal_widths = {
+    .joins_speeds = true, .shift = {.kind = MC_EACH_LEVEL}, .starts = MC_USUAL_STARTS / 4};
+
+const mc_observer_model mc_shared_prior_model = {
+    .name = "shared-prior",
+    .title = "Shared-prior observer",
+    .summary = "One prior slope for each reference speed, whatever the level, and widths "
+               "σ = g(speed) h(level), after Stocker and Simoncelli (2006). No slope is assumed.",
+    .complexity = 20,
+    .structure = &structure,
+    .endless_slopes = &biases_with_equal_widths,
+    .slopes = MC_SLOPE_PER_SPEED,
+    .describe = mc_describe_shared_prior,
+};

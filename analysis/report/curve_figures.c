@@ -181,7 +181,7 @@ void mc_show_other_curves(mc_page *page) {
             const mc_group_fit *fit = &page->fit->groups[i];
             mc_panel *panel = mc_figure_add_panel(figure, fit->group->title, x, y);
             plot_curve(page, panel, fit->group->curves, fit->curves, 0, NULL);
-            if (!(fit->curves->warnings & ~MC_MILD_WARNINGS)) {
+            if (mc_is_determined(fit->curves->warnings)) {
                 mc_panel_add(panel,
                              (mc_series){MC_VERTICAL, 1, &fit->curves->estimates[MC_MIDPOINT].value,
                                          .colour = MC_GREY});
@@ -194,12 +194,13 @@ void mc_show_other_curves(mc_page *page) {
 
 // What the chosen observer model predicts for a curve's bias or threshold, in °/s.
 static double predicted(const mc_page *page, const mc_group_fit *fit, size_t curve, bool bias) {
-    if (!fit->observers.fitted || !fit->curves[curve].exists) {
+    const mc_model_fit *chosen = mc_chosen_model(page->fit, fit);
+    if (!chosen || !fit->curves[curve].exists) {
         return NAN;
     }
     const mc_curve_form *form = &page->fit->settings.form;
     const mc_curve_data *data = &fit->group->curves[curve];
-    const mc_curve *model = &fit->observers.models[page->fit->settings.model].curves[curve];
+    const mc_curve *model = &chosen->curves[curve];
     double speeds[3];
     for (int i = 0; i < 3; i++) {
         speeds[i] = mc_curve_stimulus(form, data, mc_curve_point(form, model, 0.25 * (i + 1)));
@@ -273,6 +274,6 @@ void mc_show_bias_and_threshold(mc_page *page, const mc_group_fit *fit) {
                               "free curves, hollow if flagged; lines from the %s observer.",
                               bias ? "Bias" : "Threshold", side,
                               mc_quantity_of(fit->group->setup->level).name, meaning,
-                              mc_model_names[page->fit->settings.model]));
+                              page->fit->settings.model->name));
     }
 }

@@ -81,11 +81,8 @@ void mc_show_bias_and_threshold(mc_page *page, const mc_group_fit *fit);
 void mc_show_curve_table(mc_page *page, const mc_group_fit *fits, size_t count);
 void mc_show_curve_warnings(mc_page *page, const mc_group_fit *fits, size_t count);
 void mc_show_observers(mc_page *page, const mc_group_fit *fit);
-void mc_show_observer_figures(mc_page *page, const mc_group_fit *fit, mc_model_kind kind);
+void mc_show_observer_figures(mc_page *page, const mc_group *group, const mc_model_fit *model);
 void mc_show_comparison(mc_page *page, const mc_group_fit *fit);
 void mc_show_timing(mc_page *page);
 void mc_show_session_methods(mc_page *page, const mc_group *group);
 void mc_show_analysis_methods(mc_page *page);
-
-// Whether the report prints an observer's estimate that has these warnings.
-bool mc_is_determined(unsigned warnings);

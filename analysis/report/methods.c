@@ -218,6 +218,39 @@ static void show_curve_method(mc_page *page) {
             mc_say_exact(page, form->free_lapse ? MC_MOST_FREE_LAPSE : form->lapse));
 }
 
+static bool was_fitted(const mc_fit *fit, const mc_observer_model *model) {
+    bool fitted = false;
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        fitted |= mc_fit_of_model(&fit->groups[i].observers, model) != NULL;
+    }
+    return fitted;
+}
+
+static void show_observer_method(mc_page *page) {
+    mc_html(page,
+            "Bayesian observers with μ = a<sub>r</sub>σ<sub>r</sub>² − "
+            "a<sub>c</sub>σ<sub>c</sub>² and λ² = σ<sub>r</sub>² + σ<sub>c</sub>² were fitted "
+            "by joint likelihood over all trials, from several starts. ");
+    const char *rivals = "";
+    for (const mc_observer_model *const *next = mc_observer_models; *next; next++) {
+        const mc_observer_model *model = *next;
+        if (model->applies && !was_fitted(page->fit, model)) {
+            continue;
+        }
+        if (model->methods) {
+            mc_html(page, "$ ", model->methods);
+        }
+        if (model->slopes == MC_NO_SLOPES) {
+            rivals = mc_say(page, "with %s%s%s", model->title, *rivals ? " and " : "", rivals);
+        }
+    }
+    mc_html(page,
+            "They were compared $ by AIC and by $-fold cross-validation. Trials with dropped "
+            "frames were $. ",
+            rivals, mc_say_exact(page, MC_FOLDS),
+            page->fit->settings.reading.include_dropped ? "kept" : "left out");
+}
+
 void mc_show_analysis_methods(mc_page *page) {
     const mc_fit_settings *settings = &page->fit->settings;
     mc_html(page,
@@ -225,14 +258,7 @@ void mc_show_analysis_methods(mc_page *page) {
             MC_VERSION);
     show_curve_method(page);
     if (!settings->reading.x_column) {
-        mc_html(page,
-                "Bayesian observers with μ = a<sub>r</sub>σ<sub>r</sub>² − "
-                "a<sub>c</sub>σ<sub>c</sub>² and λ² = σ<sub>r</sub>² + σ<sub>c</sub>² were fitted "
-                "by joint likelihood over all trials, from several starts. They were compared with "
-                "the free curves and with an unbiased observer by AIC and by $-fold "
-                "cross-validation. Trials with dropped frames were $. ",
-                mc_say_exact(page, MC_FOLDS),
-                settings->reading.include_dropped ? "kept" : "left out");
+        show_observer_method(page);
     }
     if (settings->bootstrap > 0) {
         mc_html(

@@ -79,23 +79,23 @@ static void add_level_panel(mc_page *page, mc_figure *figure, const mc_group *gr
     }
 }
 
-static void show_by_level(mc_page *page, const mc_group_fit *fit, mc_model_kind kind, bool slope) {
-    const mc_model_fit *model = &fit->observers.models[kind];
+static void show_by_level(mc_page *page, const mc_group *group, const mc_model_fit *model,
+                          bool slope) {
     mc_axis any;
     if (!make_axis(model->rows, model->row_count, slope, &any)) {
         return;
     }
-    mc_figure *figure = mc_report_figure(fit->group, count_speeds(model));
+    mc_figure *figure = mc_report_figure(group, count_speeds(model));
     for (size_t first = 0, count = 0; first < model->row_count; first += count) {
         count = rows_at_speed(model, first);
-        add_level_panel(page, figure, fit->group, model->rows + first, count, slope);
+        add_level_panel(page, figure, group, model->rows + first, count, slope);
     }
-    mc_html_figure(page, figure, fit->group,
-                   mc_say(page, "%s-%s", mc_model_names[kind], slope ? "slopes" : "widths"),
+    mc_html_figure(page, figure, group,
+                   mc_say(page, "%s-%s", model->model->name, slope ? "slopes" : "widths"),
                    mc_say(page,
                           "%s of the %s observer, with 95%% intervals. %sEstimates that are not "
                           "determined are left out.",
-                          slope ? "Prior slopes" : "Likelihood widths", mc_model_names[kind],
+                          slope ? "Prior slopes" : "Likelihood widths", model->model->name,
                           slope ? "All of them depend on the assumed slope. " : ""));
 }
 
@@ -105,13 +105,13 @@ static mc_axis speed_axis(const mc_model_fit *model) {
     return (mc_axis){.label = "Speed (°/s)", .log = least > 0 && most > 5 * least};
 }
 
-static void add_prior_panel(mc_figure *figure, const mc_observers *observers) {
+static void add_prior_panel(mc_figure *figure, const mc_model_fit *model) {
     double x[PRIOR_POINTS], y[PRIOR_POINTS], low[PRIOR_POINTS], high[PRIOR_POINTS];
-    size_t count = observers->prior_count;
+    size_t count = model->prior_count;
     mc_axis decades = {0};
     for (size_t i = 0; i < count; i++) {
-        mc_estimate density = observers->prior[i].log_density;
-        x[i] = observers->prior[i].speed_deg_s;
+        mc_estimate density = model->prior[i].log_density;
+        x[i] = model->prior[i].speed_deg_s;
         y[i] = exp(density.value);
         low[i] = exp(density.low);
         high[i] = exp(density.high);
@@ -119,22 +119,20 @@ static void add_prior_panel(mc_figure *figure, const mc_observers *observers) {
     }
     mc_axis axis = {"Relative density over log speed", true, exp(decades.min - 0.3),
                     .max = exp(decades.max + 0.3)};
-    mc_panel *panel =
-        mc_figure_add_panel(figure, "Prior", speed_axis(&observers->models[MC_SHARED_PRIOR]), axis);
+    mc_panel *panel = mc_figure_add_panel(figure, "Prior", speed_axis(model), axis);
     mc_panel_add(panel,
                  (mc_series){MC_BAND, count, x, .low = low, .high = high, .colour = MC_BLUE});
     mc_panel_add(panel, (mc_series){MC_LINE, count, x, y, .size = 2, .colour = MC_BLUE});
 }
 
 // The shared slopes with the prior, or else the widths of an experiment that has no levels.
-static void show_by_speed(mc_page *page, const mc_group_fit *fit, mc_model_kind kind, bool slope) {
-    const mc_observers *observers = &fit->observers;
-    const mc_model_fit *model = &observers->models[kind];
+static void show_by_speed(mc_page *page, const mc_group *group, const mc_model_fit *model,
+                          bool slope) {
     mc_axis y;
     if (count_speeds(model) < 2 || !make_axis(model->rows, model->row_count, slope, &y)) {
         return;
     }
-    mc_figure *figure = mc_report_figure(fit->group, 2);
+    mc_figure *figure = mc_report_figure(group, 2);
     mc_panel *panel = mc_figure_add_panel(figure, slope ? "Slopes" : NULL, speed_axis(model), y);
     mc_plot_zero(slope ? panel : NULL);
     for (size_t i = 0; i < model->row_count; i += rows_at_speed(model, i)) {
@@ -142,12 +140,12 @@ static void show_by_speed(mc_page *page, const mc_group_fit *fit, mc_model_kind 
         mc_plot_estimate(panel, model->rows[i].reference_speed, value.estimate, value.warnings, 0,
                          NULL);
     }
-    bool prior = slope && observers->prior_count > 0 && mc_is_determined(observers->prior_warnings);
+    bool prior = slope && model->prior_count > 0 && mc_is_determined(model->prior_warnings);
     if (prior) {
-        add_prior_panel(figure, observers);
+        add_prior_panel(figure, model);
     }
     mc_html_figure(
-        page, figure, fit->group, slope ? "prior" : mc_say(page, "%s-widths", mc_model_names[kind]),
+        page, figure, group, slope ? "prior" : mc_say(page, "%s-widths", model->model->name),
         !slope  ? "Likelihood width against reference speed, with 95% intervals."
         : prior ? "The shared slopes with 95% intervals, and the prior that follows by integrating "
                   "them over log speed, with its pointwise 95% band. The prior is set to 1 at the "
@@ -155,11 +153,12 @@ static void show_by_speed(mc_page *page, const mc_group_fit *fit, mc_model_kind 
                 : "The shared slopes that are determined, with 95% intervals.");
 }
 
-void mc_show_observer_figures(mc_page *page, const mc_group_fit *fit, mc_model_kind kind) {
-    if (!fit->group->setup->level) {
-        show_by_speed(page, fit, kind, false);
+void mc_show_observer_figures(mc_page *page, const mc_group *group, const mc_model_fit *model) {
+    if (!group->setup->level) {
+        show_by_speed(page, group, model, false);
         return;
     }
-    show_by_level(page, fit, kind, false);
-    (kind == MC_PER_LEVEL ? show_by_level : show_by_speed)(page, fit, kind, true);
+    show_by_level(page, group, model, false);
+    (model->model->slopes == MC_SLOPE_PER_LEVEL ? show_by_level : show_by_speed)(page, group, model,
+                                                                                 true);
 }

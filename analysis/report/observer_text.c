@@ -1,19 +1,14 @@
-// The sections on the two observer models.
+// The sections on the observer models.
 #include <math.h>
 
 #include "analysis/report/internal.h"
 
-bool mc_is_determined(unsigned warnings) {
-    return !(warnings & ~MC_MILD_WARNINGS);
-}
-
-static void show_assumption(mc_page *page, const mc_group_fit *fit) {
-    const mc_model_fit *model = &fit->observers.models[MC_PER_LEVEL];
+static void show_assumption(mc_page *page, const mc_group *group, const mc_model_fit *model) {
     const char *slopes = "";
     for (const mc_observer_row *row = model->rows; row < model->rows + model->row_count; row++) {
         if (row->level == row->assumed_level) {
             const char *level =
-                mc_say_value(page, fit->group->setup->level, mc_say_exact(page, row->level));
+                mc_say_value(page, group->setup->level, mc_say_exact(page, row->level));
             bool known = !isnan(page->fit->settings.reference_slope) ||
                          mc_is_determined(row->slope_warnings);
             slopes = mc_say_also(
@@ -128,26 +123,12 @@ static void show_table(mc_page *page, const mc_model_fit *model, bool closed_for
     mc_html(page, "</details>\n");
 }
 
-static void show_per_level(mc_page *page, const mc_group_fit *fit) {
-    mc_html(page, "<h3>Per-level observer</h3>\n<p>A likelihood width σ and a prior slope a for "
-                  "each level and reference speed, fitted to all trials at once. Beside them "
-                  "stand the closed-form estimates of Vacher et al. (2015), which use each curve "
-                  "alone and can give a negative σ².</p>\n");
-    show_assumption(page, fit);
-}
-
-static void show_shared_prior(mc_page *page, const mc_group_fit *fit) {
-    const mc_observers *observers = &fit->observers;
-    mc_html(page,
-            "<h3>Shared-prior observer</h3>\n<p>One prior slope for each reference speed, "
-            "whatever the level, and widths σ = g(speed) h(level), after Stocker and "
-            "Simoncelli (2006). No slope is assumed. $</p>\n",
-            observers->prior_count ? "" : "The prior's shape needs slopes at two or more speeds.");
-    if (!mc_is_determined(observers->prior_warnings)) {
+static void show_prior_notes(mc_page *page, const mc_model_fit *model) {
+    if (!mc_is_determined(model->prior_warnings)) {
         mc_html(page,
                 "<p class=\"note\"><b>This observer is poorly determined, so the flagged "
                 "slopes and the prior are not shown.</b> $</p>\n",
-                observers->prior_warnings & MC_RIDGE
+                model->prior_warnings & MC_RIDGE
                     ? "A bias is a slope times a difference of squared widths, and these data do "
                       "not fix the widths well enough to tell steep slopes with similar widths "
                       "from shallow slopes with different ones."
@@ -155,16 +136,33 @@ static void show_shared_prior(mc_page *page, const mc_group_fit *fit) {
     }
 }
 
+static void show_section(mc_page *page, const mc_group *group, const mc_model_fit *fit) {
+    const mc_observer_model *model = fit->model;
+    mc_html(page, "<h3>$</h3>\n<p>$", model->title, model->summary ? model->summary : "");
+    if (model->slopes == MC_SLOPE_PER_SPEED) {
+        mc_html(page, " $</p>\n",
+                fit->prior_count ? "" : "The prior's shape needs slopes at two or more speeds.");
+        show_prior_notes(page, fit);
+    } else {
+        mc_html(page, "</p>\n");
+        show_assumption(page, group, fit);
+    }
+    show_warnings(page, fit);
+    show_open_intervals(page, fit);
+    mc_show_observer_figures(page, group, fit);
+    show_table(page, fit, model->slopes == MC_SLOPE_PER_LEVEL);
+}
+
 void mc_show_observers(mc_page *page, const mc_group_fit *fit) {
-    mc_model_kind chosen = page->fit->settings.model;
-    const mc_model_kind order[] = {chosen, chosen == MC_PER_LEVEL ? MC_SHARED_PRIOR : MC_PER_LEVEL};
-    // With no levels, the two models are one and the same.
-    for (int i = 0; i < (fit->group->setup->level ? 2 : 1); i++) {
-        const mc_model_fit *model = &fit->observers.models[order[i]];
-        (order[i] == MC_PER_LEVEL ? show_per_level : show_shared_prior)(page, fit);
-        show_warnings(page, model);
-        show_open_intervals(page, model);
-        mc_show_observer_figures(page, fit, order[i]);
-        show_table(page, model, order[i] == MC_PER_LEVEL);
+    const mc_model_fit *chosen = mc_chosen_model(page->fit, fit);
+    if (chosen) {
+        show_section(page, fit->group, chosen);
+    }
+    // With no levels, the models are one and the same.
+    for (size_t i = 0; fit->group->setup->level && i < fit->observers.model_count; i++) {
+        const mc_model_fit *other = &fit->observers.models[i];
+        if (other != chosen && other->model->slopes != MC_NO_SLOPES) {
+            show_section(page, fit->group, other);
+        }
     }
 }

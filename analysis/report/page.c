@@ -57,6 +57,10 @@ static void show_introduction(mc_page *page) {
 }
 
 static void show_model_cell(mc_page *page, const mc_model_fit *model) {
+    if (!model) {
+        mc_html(page, "<td>not fitted</td>");
+        return;
+    }
     size_t flagged = mc_flagged_rows(model);
     if (flagged == 0 || flagged == model->row_count) {
         mc_html_status_cell(page, model->warnings);
@@ -67,10 +71,16 @@ static void show_model_cell(mc_page *page, const mc_model_fit *model) {
 }
 
 static void show_overview(mc_page *page) {
-    mc_html_table(page,
-                  "Observer|Trials|Curves|Flagged curves|Per-level observer|Shared-prior "
-                  "observer|Lowest AIC",
-                  1);
+    const mc_observer_model *shown[MC_MAX_MODELS];
+    size_t count = 0;
+    const char *headings = "Observer|Trials|Curves|Flagged curves";
+    for (const mc_observer_model *const *model = mc_observer_models; *model; model++) {
+        if ((*model)->slopes != MC_NO_SLOPES) {
+            shown[count++] = *model;
+            headings = mc_say(page, "%s|%s", headings, (*model)->title);
+        }
+    }
+    mc_html_table(page, mc_say(page, "%s|Lowest AIC", headings), 1);
     for (size_t i = 0; i < page->fit->study.group_count; i++) {
         const mc_group_fit *fit = &page->fit->groups[i];
         mc_html(page, "<tr><td><a href=\"#group$\">$</a></td><td>$</td><td>$</td><td>$</td>",
@@ -78,11 +88,13 @@ static void show_overview(mc_page *page) {
                 mc_say_exact(page, fit->group->trials), mc_say_exact(page, fit->group->curve_count),
                 mc_say_exact(page, mc_flagged_curves(fit)));
         if (fit->observers.fitted) {
-            show_model_cell(page, &fit->observers.models[MC_PER_LEVEL]);
-            show_model_cell(page, &fit->observers.models[MC_SHARED_PRIOR]);
-            mc_html(page, "<td>$</td></tr>\n", mc_model_names[mc_best_model(&fit->observers)]);
+            for (size_t j = 0; j < count; j++) {
+                show_model_cell(page, mc_fit_of_model(&fit->observers, shown[j]));
+            }
+            mc_html(page, "<td>$</td></tr>\n", mc_best_model(&fit->observers)->model->name);
         } else {
-            mc_html(page, "<td colspan=\"3\">not fitted</td></tr>\n");
+            mc_html(page, "<td colspan=\"$\">not fitted</td></tr>\n",
+                    mc_say_exact(page, count + 1));
         }
     }
     mc_html_table_end(page);

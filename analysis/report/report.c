@@ -74,15 +74,16 @@ static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE 
     } else {
         fprintf(stream, "%zu curves (%zu flagged)", group->curve_count, mc_flagged_curves(result));
     }
-    if (result->observers.fitted) {
-        const mc_model_fit *model = &result->observers.models[fit->settings.model];
-        fprintf(stream, "; %s observer %s", mc_model_names[fit->settings.model],
-                model->warnings ? "flagged" : "ok");
+    const mc_model_fit *model = mc_chosen_model(fit, result);
+    if (model) {
+        fprintf(stream, "; %s observer %s", model->model->name, model->warnings ? "flagged" : "ok");
         if (model->warnings) {
             fprintf(stream, " in %zu of %zu rows (%s)", mc_flagged_rows(model), model->row_count,
                     mc_warning_name(model->warnings));
         }
-        fprintf(stream, "; lowest AIC: %s", mc_model_names[mc_best_model(&result->observers)]);
+    }
+    if (result->observers.fitted) {
+        fprintf(stream, "; lowest AIC: %s", mc_best_model(&result->observers)->model->name);
     }
     fputc('\n', stream);
 }

@@ -142,7 +142,7 @@ void mc_write_curves_csv(const mc_fit *fit, FILE *stream) {
 }
 
 static void write_observer_row(const mc_fit *fit, FILE *stream, const mc_observer_row *row) {
-    write_text(stream, mc_model_names[fit->settings.model]);
+    write_text(stream, fit->settings.model->name);
     write_exact(stream, row->reference_speed);
     write_exact(stream, row->level);
     write_number(stream, row->sigma.value);
@@ -163,8 +163,8 @@ static void write_observer_row(const mc_fit *fit, FILE *stream, const mc_observe
 void mc_write_observer_csv(const mc_fit *fit, FILE *stream) {
     write_header(fit, stream, observer_columns, "");
     for (size_t i = 0; i < fit->study.group_count; i++) {
-        const mc_model_fit *model = &fit->groups[i].observers.models[fit->settings.model];
-        for (size_t j = 0; j < model->row_count; j++) {
+        const mc_model_fit *model = mc_chosen_model(fit, &fit->groups[i]);
+        for (size_t j = 0; model && j < model->row_count; j++) {
             write_group(fit, stream, fit->groups[i].group);
             write_observer_row(fit, stream, &model->rows[j]);
             fputc('\n', stream);
@@ -176,10 +176,10 @@ void mc_write_models_csv(const mc_fit *fit, FILE *stream) {
     write_header(fit, stream, model_columns, "");
     for (size_t i = 0; i < fit->study.group_count; i++) {
         const mc_observers *observers = &fit->groups[i].observers;
-        for (int kind = 0; observers->fitted && kind < MC_MODELS; kind++) {
-            const mc_model_fit *model = &observers->models[kind];
+        for (size_t j = 0; j < observers->model_count; j++) {
+            const mc_model_fit *model = &observers->models[j];
             write_group(fit, stream, fit->groups[i].group);
-            fprintf(stream, ",%s,%d", mc_model_names[kind], model->parameters);
+            fprintf(stream, ",%s,%d", model->model->name, model->parameters);
             write_number(stream, model->log_likelihood);
             write_status(stream, model->warnings);
             write_number(stream, fit->groups[i].group->trials);
@@ -193,15 +193,19 @@ void mc_write_models_csv(const mc_fit *fit, FILE *stream) {
     }
 }
 
+// From the chosen model if that has a prior, and else from shared-prior.
 void mc_write_prior_csv(const mc_fit *fit, FILE *stream) {
+    const mc_observer_model *chosen = fit->settings.model;
+    const mc_observer_model *source =
+        chosen->slopes == MC_SLOPE_PER_SPEED ? chosen : &mc_shared_prior_model;
     write_header(fit, stream, prior_columns, "");
     for (size_t i = 0; i < fit->study.group_count; i++) {
-        const mc_observers *observers = &fit->groups[i].observers;
-        for (size_t j = 0; j < observers->prior_count; j++) {
+        const mc_model_fit *model = mc_fit_of_model(&fit->groups[i].observers, source);
+        for (size_t j = 0; model && j < model->prior_count; j++) {
             write_group(fit, stream, fit->groups[i].group);
-            write_number(stream, observers->prior[j].speed_deg_s);
-            write_estimate(stream, observers->prior[j].log_density, 0);
-            write_status(stream, observers->prior_warnings);
+            write_number(stream, model->prior[j].speed_deg_s);
+            write_estimate(stream, model->prior[j].log_density, 0);
+            write_status(stream, model->prior_warnings);
             fputc('\n', stream);
         }
     }

@@ -2,6 +2,8 @@
 // `status` that tables show.
 #pragma once
 
+#include <stdbool.h>
+
 enum {
     MC_ONE_RESPONSE = 1 << 0,
     MC_ONE_STIMULUS = 1 << 1,
@@ -26,6 +28,11 @@ enum {
 
 enum { MC_ENOUGH_TRIALS = 20 };
 #define MC_POOR_FIT_P 0.001
+
+// Whether an estimate with these warnings may be reported as a finding.
+static inline bool mc_is_determined(unsigned warnings) {
+    return !(warnings & ~MC_MILD_WARNINGS);
+}
 
 // Both describe the first warning in the set. The name of none is "ok".
 const char *mc_warning_name(unsigned warnings);

@@ -4,6 +4,7 @@
 #include "analysis/report/report.h"
 #include "host/cli/command.h"
 #include "host/cli/console.h"
+#include "host/cli/model_option.h"
 
 enum { MOST_BOOTSTRAP = 100000 };
 
@@ -63,13 +64,10 @@ static bool read_form(const mc_arguments *arguments, mc_curve_form *form, mc_err
 
 static bool read_settings(const mc_arguments *arguments, mc_arena *arena, mc_fit_settings *settings,
                           mc_error *error) {
-    const char *const models[] = {mc_model_names[MC_PER_LEVEL], mc_model_names[MC_SHARED_PRIOR],
-                                  NULL};
-    int model = MC_PER_LEVEL;
     bool ok =
         read_columns(arguments, arena, &settings->reading, error) &&
         read_form(arguments, &settings->form, error) &&
-        mc_argument_choice(arguments, "model", models, &model, error) &&
+        mc_argument_model(arguments, &settings->model, error) &&
         mc_argument_number(arguments, "reference-slope", -1000, 1000, &settings->reference_slope,
                            error) &&
         mc_argument_number(arguments, "reference-level", -1e100, 1e100, &settings->reference_level,
@@ -78,7 +76,6 @@ static bool read_settings(const mc_arguments *arguments, mc_arena *arena, mc_fit
                             error) &&
         mc_argument_integer(arguments, "threads", 1, MC_MAX_THREADS, &settings->threads, error) &&
         mc_argument_seed(arguments, &settings->seed, error);
-    settings->model = model;
     return ok;
 }
 
@@ -102,7 +99,7 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
 
 static const mc_option options[] = {
     {"out", "DIR", "where the report, tables and plots go", true},
-    {"model", "NAME", "per-level (default) or shared-prior: the one in observer.csv", false},
+    {"model", "NAME", mc_model_option_help, false},
     {"reference-slope", "A", "the slope that per-level assumes (default: least squares)", false},
     {"reference-level", "X", "the level that has it (default: the one shown most)", false},
     {"lapse", "X|free", "the lapse rate (default 0)", false},

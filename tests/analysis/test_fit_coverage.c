@@ -63,8 +63,8 @@ static void fit_one(int observer, mc_pool *pool, tally *tallies) {
     mc_arena arena = {0};
     mc_observers observers;
     assert_ok(mc_fit_observers(&input, &arena, &observers, &error), error);
-    const mc_observer_row *per_level = observers.models[MC_PER_LEVEL].rows;
-    const mc_observer_row *shared = observers.models[MC_SHARED_PRIOR].rows;
+    const mc_observer_row *per_level = mc_fit_of_model(&observers, &mc_per_level_model)->rows;
+    const mc_observer_row *shared = mc_fit_of_model(&observers, &mc_shared_prior_model)->rows;
     for (int i = 0; i < LEVELS; i++) {
         count(&tallies[LEVEL_SIGMA], per_level[i].sigma, sigmas[i]);
         count(&tallies[SHARED_SIGMA], shared[i].sigma, sigmas[i]);

@@ -3,7 +3,7 @@
 import csv
 
 import numpy as np
-from harness import mcrig, read_rows, write_json
+from harness import MCRIG, mcrig, read_rows, write_json
 from scipy.special import ndtr
 
 SIGMA = {0.8: 0.25, 1.28: 0.2, 2.13: 0.15}
@@ -89,9 +89,10 @@ def write_log(folder, rows, run=1, conditions=None, protocol=None, rig=None, **s
 class Fit:
     """Runs `mcrig fit` and reads what it wrote."""
 
-    def __init__(self, folder, *arguments, bootstrap=0):
+    def __init__(self, folder, *arguments, bootstrap=0, program=MCRIG):
         self.out = folder / "out"
-        result = mcrig("fit", *arguments, "--out", self.out, "--bootstrap", bootstrap)
+        options = "--out", self.out, "--bootstrap", bootstrap
+        result = mcrig("fit", *arguments, *options, program=program)
         self.stdout, self.stderr = result.stdout, result.stderr
         self.curves = read_rows(self.out / "curves.csv")
         self.observer = read_rows(self.out / "observer.csv")
