@@ -13,7 +13,7 @@ typedef struct {
 } mc_curve_data;
 
 typedef enum {
-    MC_MU,    // F's argument is (x - mu) / sigma, or its negative for a falling form
+    MC_MU,    // F's argument is (x - mu) / sigma
     MC_SIGMA, // negative if the curve runs the wrong way
     MC_LAPSE,
     MC_MIDPOINT, // where F is 0.5, in the stimulus's units: the point of subjective equality

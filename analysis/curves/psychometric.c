@@ -10,18 +10,21 @@ typedef struct {
     double below, above, density;
 } sigmoid;
 
-static inline sigmoid sigmoid_at(mc_shape shape, double z) {
-    if (shape == MC_NORMAL) {
+static inline sigmoid sigmoid_at(const mc_curve_form *form, double z) {
+    if (form->shape == MC_NORMAL) {
         double size = fabs(z) < 30 ? fabs(z) : 30, tail = 0.5 * erfc(size * M_SQRT1_2);
         double density = exp(-0.5 * size * size) * (0.5 * M_2_SQRTPI * M_SQRT1_2);
         return z < 0 ? (sigmoid){tail, 1 - tail, density} : (sigmoid){1 - tail, tail, density};
     }
-    if (shape == MC_LOGISTIC) {
+    if (form->shape == MC_LOGISTIC) {
         double odds = exp(fmax(-400, fmin(400, z))), above = 1 / (1 + odds);
         return (sigmoid){odds * above, above, odds * above * above};
     }
-    double hazard = exp(fmax(-400, fmin(6, z))), above = exp(-hazard);
-    return (sigmoid){-expm1(-hazard), above, hazard * above};
+    // This shape is not symmetric, so 1 - F is not the mirror image that a negative slope gives.
+    double hazard = exp(fmax(-400, fmin(6, form->falling ? -z : z)));
+    double reached = -expm1(-hazard), left = exp(-hazard);
+    return form->falling ? (sigmoid){left, reached, hazard * left}
+                         : (sigmoid){reached, left, hazard * left};
 }
 
 double mc_curve_floor(const mc_curve_form *form, double lapse) {
@@ -35,12 +38,13 @@ double mc_curve_ceiling(const mc_curve_form *form, double lapse) {
 double mc_curve_probability(const mc_curve_form *form, const mc_curve *curve, double x) {
     double least = mc_curve_floor(form, curve->lapse), most = mc_curve_ceiling(form, curve->lapse);
     double z = curve->intercept + curve->slope * (x - curve->centre);
-    return fmin(1, least + (most - least) * sigmoid_at(form->shape, z).below);
+    return fmin(1, least + (most - least) * sigmoid_at(form, z).below);
 }
 
 double mc_curve_point(const mc_curve_form *form, const mc_curve *curve, double share) {
     double z = form->shape == MC_NORMAL     ? gsl_cdf_ugaussian_Pinv(share)
                : form->shape == MC_LOGISTIC ? log(share / (1 - share))
+               : form->falling              ? -log(-log(share))
                                             : log(-log1p(-share));
     return curve->centre + (z - curve->intercept) / curve->slope;
 }
@@ -53,7 +57,7 @@ mc_curve_score mc_curve_evaluate(const mc_curve_form *form, const mc_curve *curv
     mc_curve_score score = {0};
     for (const mc_cell *cell = cells; cell < cells + count; cell++) {
         double x = cell->x - curve->centre, noes = cell->n - cell->k;
-        sigmoid f = sigmoid_at(form->shape, curve->intercept + curve->slope * x);
+        sigmoid f = sigmoid_at(form, curve->intercept + curve->slope * x);
         double yes = least + span * f.below, no = misses + span * f.above;
         score.log_likelihood +=
             (cell->k > 0 ? cell->k * log(yes) : 0) + (noes > 0 ? noes * log(no) : 0);

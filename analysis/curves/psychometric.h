@@ -10,6 +10,7 @@ extern const char *const mc_shape_names[]; // NULL-terminated
 #define MC_MOST_FREE_LAPSE 0.2
 
 // P = lapse/2 + (1 - lapse) F, or with a guess rate P = guess + (1 - guess - lapse) F.
+// A falling form has 1 - F in place of F, and its curves have a negative slope.
 typedef struct {
     mc_shape shape;
     bool has_guess, free_lapse, falling;

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "analysis/fit/advice.h"
 #include "host/base/number.h"
 
 mc_fit_settings mc_fit_defaults(void) {
@@ -94,6 +95,9 @@ static bool fit_groups(mc_fit *fit, const mc_resampling *resampling, mc_error *e
         if (speeds && !fit_observers(fit, result, resampling, error)) {
             return false;
         }
+    }
+    if (!speeds && !study->arena.failed) {
+        mc_advise_on_curves(fit);
     }
     return !study->arena.failed || mc_fail_memory(error);
 }

@@ -198,9 +198,10 @@ static void show_curve_method(mc_page *page) {
     const mc_curve_form *form = &settings->form;
     const char *x = settings->reading.x_column;
     if (x) {
-        mc_html(page, "A $ $ function F was fitted to “$” against “$” by maximum likelihood, $. ",
+        mc_html(page, "A $ $ function F$ was fitted to “$” against “$” by maximum likelihood, $. ",
                 form->falling ? "falling" : "rising",
                 (const char *[]){"cumulative normal", "logistic", "Weibull", "Gumbel"}[form->shape],
+                form->falling ? ", which is 1 less the rising one," : "",
                 settings->reading.response_column, x,
                 form->has_guess
                     ? mc_say(page, "as P = γ + (1 − γ − lapse) F with guess rate γ = %s",

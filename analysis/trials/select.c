@@ -89,6 +89,29 @@ static bool judge_row(const mc_trial_table *sheet, size_t row, mc_observation *t
     return true;
 }
 
+// One level below 0 may be a code for catch trials; more are an axis that has no logarithm.
+static bool set_aside_level(const mc_trial_table *sheet, size_t row, mc_cell cell,
+                            mc_error *error) {
+    mc_study *study = sheet->study;
+    if (!mc_table_number(sheet->table, row, sheet->x, &cell.x, error)) {
+        return false;
+    }
+    if (cell.x == 0) {
+        study->at_zero.n += cell.n;
+        study->at_zero.k += cell.k;
+    } else if (cell.x < 0 && study->negative_level < 0 && cell.x != study->negative_level) {
+        return mc_reject(error,
+                         "%s, line %zu: the levels %g and %g are below 0, where a Weibull has no "
+                         "value. Levels in dB or logarithms need --shape gumbel, which is the "
+                         "Weibull on such an axis; signed levels need normal or logistic",
+                         sheet->source->path, mc_table_line(sheet->table, row),
+                         study->negative_level, cell.x);
+    } else if (cell.x < 0) {
+        study->negative_level = cell.x;
+    }
+    return true;
+}
+
 bool mc_select_rows(const mc_trial_table *sheet, mc_observations *trials, mc_error *error) {
     size_t rows = mc_table_rows(sheet->table);
     mc_observation *items = reallocarray(trials->items, trials->count + rows + 1, sizeof *items);
@@ -101,6 +124,10 @@ bool mc_select_rows(const mc_trial_table *sheet, mc_observations *trials, mc_err
         mc_observation trial = {.row = (uint32_t)row};
         mc_reason reason = MC_REASONS;
         if (!judge_row(sheet, row, &trial, &reason, error)) {
+            return false;
+        }
+        if (reason == MC_UNUSABLE_STIMULUS && sheet->study->reading.log_x &&
+            !set_aside_level(sheet, row, trial.cell, error)) {
             return false;
         }
         if (reason < MC_REASONS) {

@@ -110,7 +110,9 @@ typedef struct {
     mc_setup *setups;
     mc_group *groups;
     size_t group_count, curve_count;
-    mc_note *notes; // what the reader of the results should know; also sent to the reporter
+    mc_cell at_zero;       // with log_x: the trials left out for a stimulus of 0
+    double negative_level; // with log_x: the one below 0 that was left out, or 0
+    mc_note *notes;        // what the reader of the results should know; also sent to the reporter
     const mc_reporter *reporter;
 } mc_study;
 
