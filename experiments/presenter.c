@@ -43,9 +43,15 @@ mc_presenter *mc_presenter_create(const mc_presenter_setup *setup, mc_error *err
     self->clip_queries = calloc((size_t)stimulus_frames, sizeof *self->clip_queries);
     if (self->flips && self->clip_queries) {
         glGenQueries(stimulus_frames, self->clip_queries);
-        mc_feed_setup feed = {&setup->protocol->conditions[0].stimulus, setup->geometry,
-                              setup->options, stimulus_frames};
-        self->feed = mc_feed_create(&feed, error);
+        mc_stimulus *examples = calloc((size_t)setup->protocol->condition_count, sizeof *examples);
+        for (int i = 0; examples && i < setup->protocol->condition_count; i++) {
+            examples[i] = setup->protocol->conditions[i].stimulus;
+        }
+        mc_feed_setup feed = {
+            examples,       setup->protocol->condition_count, 2, 1, setup->geometry, setup->options,
+            stimulus_frames};
+        self->feed = examples || mc_fail_memory(error) ? mc_feed_create(&feed, error) : NULL;
+        free(examples);
     } else {
         mc_fail_memory(error);
     }
@@ -137,21 +143,25 @@ static bool draw_frame(mc_presenter *self, const mc_machine *machine, bool *read
     mc_scene scene = {.fixation = true, .frame = machine->frame};
     if (machine->phase == MC_PHASE_INTERVAL_1 || machine->phase == MC_PHASE_INTERVAL_2) {
         int interval = machine->phase == MC_PHASE_INTERVAL_2;
-        scene.stimulus = &self->clips[interval].stimulus;
+        unsigned textures[MC_MAX_LAYERS];
+        scene.frames = self->clips[interval].frames;
+        scene.frame_period_s = self->setup.geometry.frame_period_s;
         scene.seed = self->clips[interval].seed;
         scene.photodiode_lit = true;
-        if (!self->feed->functions->next(self->feed, &scene.texture, error)) {
+        if (!self->feed->functions->next(self->feed, textures, error)) {
             return false;
         }
+        scene.layers[scene.layer_count++] =
+            (mc_layer){&self->clips[interval].stimulus, textures[0]};
         GLuint query =
             self->clip_queries[interval * machine->schedule.interval_frames + machine->frame];
-        self->clip_samples[interval] = mc_renderer_count_clipped(renderer, &scene, query);
+        self->clip_samples[interval] = mc_renderer_count_clipped(renderer, &scene, 0, query);
     } else if (machine->phase != MC_PHASE_RESPONSE &&
                !self->feed->functions->poll(self->feed, ready, error)) {
         return false;
     }
     mc_renderer_draw(renderer, &scene);
-    return true;
+    return !scene.layer_count || self->feed->functions->drawn(self->feed, error);
 }
 
 static bool show_frames(mc_presenter *self, mc_machine *machine, bool unattended, mc_error *error) {
@@ -214,8 +224,11 @@ static bool collect_measurements(mc_presenter *self, mc_result *result, mc_error
         result->clipped[interval] =
             clipped / self->clip_samples[interval] / result->interval_frames;
     }
-    return self->feed->functions->finish(self->feed, result->fingerprints, error) &&
-           mc_gl_check("showing a trial", error);
+    mc_clip_digest digests[2] = {0};
+    bool ok = self->feed->functions->finish(self->feed, digests, error);
+    result->fingerprints[0] = digests[0].fingerprint;
+    result->fingerprints[1] = digests[1].fingerprint;
+    return ok && mc_gl_check("showing a trial", error);
 }
 
 bool mc_present_trial(mc_presenter *presenter, const mc_trial *trial, int preset_response,

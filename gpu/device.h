@@ -8,6 +8,9 @@
 // Turns a failure into a message that names the call and, where we know it, the remedy.
 bool mc_cuda_ok(cudaError_t result, const char *call, mc_error *error);
 #define MC_CUDA(error, function, ...) mc_cuda_ok(function(__VA_ARGS__), #function, error)
+// Device memory for `count` of what `pointer` points to, unless it has some.
+#define MC_CUDA_ALLOCATE_ONCE(pointer, count, error)                                               \
+    ((pointer) || MC_CUDA(error, cudaMalloc, (void **)&(pointer), (count) * sizeof *(pointer)))
 
 typedef struct {
     int index;

@@ -1,8 +1,10 @@
 // The CUDA back end. A frame is one kernel and one transform on the engine's own stream.
 // The current device belongs to the thread, and callers change threads, so each entry sets it.
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "gpu/contrast.h"
 #include "gpu/device.h"
 #include "gpu/kernels.h"
 #include "gpu/shared_buffer.h"
@@ -20,6 +22,7 @@ typedef struct {
     cudaStream_t stream;
     mc_cuda_transform *transform;
     mc_kernel_job job;
+    mc_cuda_contrast contrast;
     size_t frame_bytes;
     float *device_frame, *pinned_frame; // the way to host memory
 } cuda_engine;
@@ -40,10 +43,11 @@ static bool queue_frame(cuda_engine *self, float *device_pixels, mc_error *error
     return ok;
 }
 
-static bool render_to_gl(cuda_engine *self, mc_shared_buffer *buffer, mc_error *error) {
-    float *pixels = mc_shared_buffer_begin(buffer, self->stream, error);
-    return pixels &&
-           mc_shared_buffer_end(buffer, self->stream, queue_frame(self, pixels, error), error);
+static bool render_to_gl(cuda_engine *self, const mc_frame_target *target, mc_error *error) {
+    float *pixels = mc_shared_buffer_begin(target->buffer, self->stream, error);
+    return pixels && queue_frame(self, pixels, error) &&
+           mc_cuda_contrast_add(&self->contrast, pixels, target->exact_rms, self->stream, error) &&
+           mc_shared_buffer_queue_probes(target->buffer, error);
 }
 
 static bool render_to_host(cuda_engine *self, float *pixels, mc_error *error) {
@@ -64,29 +68,31 @@ static bool render(mc_engine *engine, const mc_shift *shifts, const mc_frame_tar
         self->job.components[i].shift = shifts[i];
     }
     bool ok = MC_CUDA(error, cudaSetDevice, self->device.index) &&
-              (target->buffer ? render_to_gl(self, target->buffer, error)
+              (target->buffer ? render_to_gl(self, target, error)
                               : render_to_host(self, target->pixels, error));
     return ok || mc_error_within(error, "the GPU failed to make a frame");
 }
 
-static size_t most_columns(const cuda_engine *self) {
-    return ((size_t)self->job.width + 1) / 2;
-}
-
-static size_t most_bins(const cuda_engine *self) {
-    return most_columns(self) * ((size_t)self->job.height + MC_RUN_MULTIPLE);
-}
-
-#define ALLOCATE_ONCE(pointer, count, error)                                                       \
-    ((pointer) || MC_CUDA(error, cudaMalloc, (void **)&(pointer), (count) * sizeof *(pointer)))
-
 // Room for the widest spectrum there can be, so that a session that starts never runs out, and
 // never frees, which would stall the whole device.
-static bool make_room(const cuda_engine *self, mc_kernel_component *part, mc_error *error) {
-    return ALLOCATE_ONCE(part->runs, most_columns(self), error) &&
-           ALLOCATE_ONCE(part->amplitude, most_bins(self), error) &&
-           ALLOCATE_ONCE(part->decay, most_bins(self), error) &&
-           ALLOCATE_ONCE(part->state, most_bins(self), error);
+static bool make_room(cuda_engine *self, int count, mc_error *error) {
+    const size_t columns = ((size_t)self->job.width + 1) / 2;
+    const size_t bins = mc_spectrum_most_bins(self->job.width, self->job.height);
+    bool ok = MC_CUDA(error, cudaSetDevice, self->device.index);
+    for (int i = 0; ok && i < count; i++) {
+        mc_kernel_component *part = &self->job.components[i];
+        ok = MC_CUDA_ALLOCATE_ONCE(part->runs, columns, error) &&
+             MC_CUDA_ALLOCATE_ONCE(part->amplitude, bins, error) &&
+             MC_CUDA_ALLOCATE_ONCE(part->decay, bins, error) &&
+             MC_CUDA_ALLOCATE_ONCE(part->state, bins, error);
+    }
+    return ok;
+}
+
+static bool reserve(mc_engine *engine, int count, mc_error *error) {
+    cuda_engine *self = (cuda_engine *)engine;
+    return self->job.components[count - 1].state || make_room(self, count, error) ||
+           mc_error_within(error, "the GPU failed to make room for %d components", count);
 }
 
 static bool upload(const cuda_engine *self, void *to, const void *from, size_t bytes,
@@ -97,13 +103,10 @@ static bool upload(const cuda_engine *self, void *to, const void *from, size_t b
 static bool load_component(const cuda_engine *self, mc_kernel_component *part,
                            const mc_spectrum *spectrum, mc_error *error) {
     size_t columns = (size_t)spectrum->columns;
-    if (columns > most_columns(self) || spectrum->bin_count > most_bins(self)) {
-        return mc_fail(error, "the spectrum is of a larger frame");
-    }
+    assert(mc_spectrum_is_sound(spectrum, self->job.width, self->job.height));
     part->columns = spectrum->columns;
     size_t bytes = spectrum->bin_count * sizeof(float);
-    return make_room(self, part, error) &&
-           upload(self, part->runs, spectrum->runs, columns * sizeof(mc_run), error) &&
+    return upload(self, part->runs, spectrum->runs, columns * sizeof(mc_run), error) &&
            upload(self, part->amplitude, spectrum->amplitude, bytes, error) &&
            upload(self, part->decay, spectrum->decay, bytes, error);
 }
@@ -114,7 +117,7 @@ static bool load(mc_engine *engine, const mc_spectrum *const *spectra, int count
     self->job.component_count = count;
     self->job.seed = seed;
     self->job.frame = 0;
-    bool ok = MC_CUDA(error, cudaSetDevice, self->device.index);
+    bool ok = make_room(self, count, error);
     for (int i = 0; ok && i < count; i++) {
         ok = load_component(self, &self->job.components[i], spectra[i], error);
     }
@@ -137,6 +140,7 @@ static void destroy(mc_engine *engine) {
                 (void)cudaFree(arrays[k]);
             }
         }
+        mc_cuda_contrast_free(&self->contrast);
         (void)cudaFree(self->job.terms);
         (void)cudaFree(self->device_frame);
         (void)cudaFreeHost(self->pinned_frame);
@@ -148,7 +152,7 @@ static void destroy(mc_engine *engine) {
 static bool allocate(cuda_engine *self, mc_error *error) {
     mc_kernel_job *job = &self->job;
     if (!MC_CUDA(error, cudaStreamCreateWithFlags, &self->stream, cudaStreamNonBlocking) ||
-        !ALLOCATE_ONCE(job->terms, ((size_t)job->width / 2 + 1) * job->height, error) ||
+        !MC_CUDA_ALLOCATE_ONCE(job->terms, ((size_t)job->width / 2 + 1) * job->height, error) ||
         !MC_CUDA(error, cudaMalloc, (void **)&self->device_frame, self->frame_bytes) ||
         !MC_CUDA(error, cudaMallocHost, (void **)&self->pinned_frame, self->frame_bytes)) {
         return false;
@@ -165,6 +169,7 @@ static mc_engine *create(const mc_engine_setup *setup, mc_error *error) {
     }
     *self = (cuda_engine){.base.backend = &mc_cuda_backend,
                           .job = {.width = setup->width_px, .height = setup->height_px},
+                          .contrast.job = {.width = setup->width_px, .height = setup->height_px},
                           .frame_bytes = sizeof(float) * setup->width_px * setup->height_px};
     if (!mc_cuda_device_choose(setup->for_gl, &self->device, error) || !allocate(self, error)) {
         destroy(&self->base);
@@ -174,10 +179,29 @@ static mc_engine *create(const mc_engine_setup *setup, mc_error *error) {
     return &self->base;
 }
 
+static bool owns_gl(const mc_engine *engine, mc_error *error) {
+    const char *refusal = ((const cuda_engine *)engine)->device.gl_refusal;
+    return !refusal[0] || mc_fail(error, "%s", refusal);
+}
+
 static mc_shared_buffer *share(mc_engine *engine, unsigned name, mc_probe_layout layout,
                                mc_error *error) {
     const cuda_engine *self = (cuda_engine *)engine;
     return mc_shared_buffer_create(&self->device, name, self->frame_bytes, layout, error);
+}
+
+static bool start_meter(mc_engine *engine, const float *weights, mc_error *error) {
+    cuda_engine *self = (cuda_engine *)engine;
+    return (MC_CUDA(error, cudaSetDevice, self->device.index) &&
+            mc_cuda_contrast_start(&self->contrast, weights, self->stream, error)) ||
+           mc_error_within(error, "the GPU failed to load the aperture");
+}
+
+static bool read_meter(mc_engine *engine, double *energy, mc_error *error) {
+    cuda_engine *self = (cuda_engine *)engine;
+    return (MC_CUDA(error, cudaSetDevice, self->device.index) &&
+            mc_cuda_contrast_read(&self->contrast, energy, self->stream, error)) ||
+           mc_error_within(error, "the GPU failed to measure the contrast");
 }
 
 static void describe_system(char *text, size_t size) {
@@ -185,13 +209,18 @@ static void describe_system(char *text, size_t size) {
     mc_cuda_describe_transform(text, size);
 }
 
-static const mc_gl_sharing sharing = {.share = share,
+static const mc_gl_sharing sharing = {.owns_gl = owns_gl,
+                                      .share = share,
                                       .release = mc_shared_buffer_destroy,
-                                      .read_probes = mc_shared_buffer_read_probes};
+                                      .hand_over = mc_shared_buffer_hand_over,
+                                      .read_probes = mc_shared_buffer_read_probes,
+                                      .start_meter = start_meter,
+                                      .read_meter = read_meter};
 
 const mc_backend mc_cuda_backend = {.name = "cuda",
                                     .create = create,
                                     .destroy = destroy,
+                                    .reserve = reserve,
                                     .load = load,
                                     .render = render,
                                     .sharing = &sharing,

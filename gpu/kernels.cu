@@ -75,10 +75,73 @@ static __global__ void step(const mc_kernel_job job) {
     }
 }
 
+static __device__ int find_lane(void) {
+    return (int)(blockIdx.x * blockDim.x + threadIdx.x);
+}
+
+static __global__ void square(const mc_contrast_job job) {
+    int lane = find_lane();
+    float sum = 0;
+    for (int i = lane; i < job.width * job.height; i += job.lanes) {
+        sum += job.pixels[i] * job.pixels[i];
+    }
+    job.squares[lane] = sum;
+}
+
+// Needs MC_KERNEL_FOLDS threads.
+static __global__ void fold(const mc_contrast_job job) {
+    int lane = find_lane();
+    float sum = 0;
+    for (int i = lane; i < job.lanes; i += MC_KERNEL_FOLDS) {
+        sum += job.squares[i];
+    }
+    job.folds[lane] = sum;
+}
+
+// A spectrum has no constant term, so there is no mean to take away.
+static __global__ void scale(const mc_contrast_job job) {
+    float sum = 0;
+    for (int i = 0; i < MC_KERNEL_FOLDS; i++) {
+        sum += job.folds[i];
+    }
+    int pixels = job.width * job.height;
+    float gain = sum > 0 ? job.exact_rms * sqrtf((float)pixels) / sqrtf(sum) : 0;
+    for (int i = find_lane(); i < pixels; i += job.lanes) {
+        job.pixels[i] *= gain;
+    }
+}
+
+static __global__ void meter(const mc_contrast_job job) {
+    int lane = find_lane();
+    int pixels = job.width * job.height;
+    float sum = 0;
+    for (int i = lane; i < pixels; i += job.lanes) {
+        // An aperture is the same when turned by half a circle.
+        sum += job.weights[2 * i < pixels ? i : pixels - 1 - i] * job.pixels[i] * job.pixels[i];
+    }
+    job.energies[lane] = job.frames_metered ? job.energies[lane] + sum : sum;
+}
+
 const void *mc_start_kernel(void) {
     return (const void *)start;
 }
 
 const void *mc_step_kernel(void) {
     return (const void *)step;
+}
+
+const void *mc_square_kernel(void) {
+    return (const void *)square;
+}
+
+const void *mc_fold_kernel(void) {
+    return (const void *)fold;
+}
+
+const void *mc_scale_kernel(void) {
+    return (const void *)scale;
+}
+
+const void *mc_meter_kernel(void) {
+    return (const void *)meter;
 }

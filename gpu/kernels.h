@@ -1,5 +1,4 @@
-// The two kernels, for cudaLaunchKernel. Each takes one mc_kernel_job by value, and needs a thread
-// for each bin of the transform's input: x counts its rows, and y its columns.
+// The kernels, for cudaLaunchKernel. Each takes one job by value.
 #pragma once
 
 #include "gpu/bin_math.h"
@@ -16,6 +15,7 @@ typedef struct {
     mc_shift shift;
 } mc_kernel_component;
 
+// Needs a thread for each bin of the transform's input: x counts its rows, and y its columns.
 typedef struct {
     int width, height;
     int component_count;
@@ -25,6 +25,20 @@ typedef struct {
     mc_kernel_component components[MC_KERNEL_COMPONENTS];
 } mc_kernel_job;
 
+// Sums over a frame need no barrier: each of `lanes` threads, counted by x, takes every lanes-th
+// pixel and keeps a sum of its own. `lanes` is a multiple of MC_KERNEL_FOLDS.
+enum { MC_KERNEL_FOLDS = 128 };
+
+typedef struct {
+    int width, height, lanes;
+    float *pixels;
+    float *squares, *folds; // of each lane in this frame, and those in MC_KERNEL_FOLDS sums
+    float exact_rms;
+    float *weights;   // as mc_contrast_meter_weights
+    double *energies; // of each lane, over the frames
+    int frames_metered;
+} mc_contrast_job;
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -33,6 +47,13 @@ extern "C" {
 const void *mc_start_kernel(void);
 // Writes every one of the frame's terms, and advances the state.
 const void *mc_step_kernel(void);
+
+// These take an mc_contrast_job. The first three, in turn, scale a frame to exact_rms.
+const void *mc_square_kernel(void);
+const void *mc_fold_kernel(void);
+const void *mc_scale_kernel(void);
+// Adds a frame to the energies, or sets them if none has been metered.
+const void *mc_meter_kernel(void);
 
 #ifdef __cplusplus
 }

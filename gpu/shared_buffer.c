@@ -1,5 +1,6 @@
 #include "gpu/shared_buffer.h"
 
+#include <assert.h>
 #include <cuda_gl_interop.h>
 #include <stdlib.h>
 
@@ -8,19 +9,16 @@ struct mc_shared_buffer {
     size_t frame_bytes;
     mc_probe_layout layout;
     cudaGraphicsResource_t resource;
-    bool mapped;
-    float *pixels; // while mapped
-    float *probes; // pinned, or the copy would wait
+    cudaStream_t stream; // NULL unless it is mapped
+    float *pixels;       // while mapped
+    float *probes;       // pinned, or the copy would wait
     cudaEvent_t probes_copied;
 };
 
 mc_shared_buffer *mc_shared_buffer_create(const mc_cuda_device *device, unsigned name,
                                           size_t frame_bytes, mc_probe_layout layout,
                                           mc_error *error) {
-    if (device->gl_refusal[0]) {
-        mc_fail(error, "%s", device->gl_refusal);
-        return NULL;
-    }
+    assert(!device->gl_refusal[0]);
     mc_shared_buffer *self = malloc(sizeof *self);
     if (!self) {
         mc_fail_memory(error);
@@ -46,8 +44,9 @@ void mc_shared_buffer_destroy(mc_shared_buffer *buffer) {
         return;
     }
     (void)cudaSetDevice(buffer->device);
-    if (buffer->mapped) {
-        (void)cudaGraphicsUnmapResources(1, &buffer->resource, NULL);
+    if (buffer->stream) {
+        (void)cudaStreamSynchronize(buffer->stream);
+        (void)cudaGraphicsUnmapResources(1, &buffer->resource, buffer->stream);
     }
     if (buffer->probes_copied) {
         (void)cudaEventSynchronize(buffer->probes_copied);
@@ -63,10 +62,11 @@ void mc_shared_buffer_destroy(mc_shared_buffer *buffer) {
 }
 
 float *mc_shared_buffer_begin(mc_shared_buffer *buffer, cudaStream_t stream, mc_error *error) {
+    assert(!buffer->stream);
     if (!MC_CUDA(error, cudaGraphicsMapResources, 1, &buffer->resource, stream)) {
         return NULL;
     }
-    buffer->mapped = true;
+    buffer->stream = stream;
     // The pointer may differ after each map.
     size_t bytes = 0;
     bool ok = MC_CUDA(error, cudaGraphicsResourceGetMappedPointer, (void **)&buffer->pixels, &bytes,
@@ -74,28 +74,25 @@ float *mc_shared_buffer_begin(mc_shared_buffer *buffer, cudaStream_t stream, mc_
               (bytes >= buffer->frame_bytes ||
                mc_fail(error, "the GL buffer holds %zu bytes, and a frame needs %zu", bytes,
                        buffer->frame_bytes));
-    if (!ok) {
-        mc_shared_buffer_end(buffer, stream, false, error);
-        return NULL;
-    }
-    return buffer->pixels;
+    return ok ? buffer->pixels : NULL;
 }
 
-bool mc_shared_buffer_end(mc_shared_buffer *buffer, cudaStream_t stream, bool written,
-                          mc_error *error) {
-    bool ok = written &&
-              MC_CUDA(error, cudaMemcpy2DAsync, buffer->probes, sizeof(float),
-                      buffer->pixels + buffer->layout.first, buffer->layout.stride * sizeof(float),
-                      sizeof(float), MC_PROBES, cudaMemcpyDeviceToHost, stream) &&
-              MC_CUDA(error, cudaEventRecord, buffer->probes_copied, stream);
-    cudaError_t unmapped = cudaGraphicsUnmapResources(1, &buffer->resource, stream);
-    buffer->mapped = unmapped != cudaSuccess;
-    ok = ok && mc_cuda_ok(unmapped, "cudaGraphicsUnmapResources", error);
-    if (!ok) {
-        // Nothing may still be writing to the buffer when its owner destroys it.
-        (void)cudaStreamSynchronize(stream);
+bool mc_shared_buffer_queue_probes(mc_shared_buffer *buffer, mc_error *error) {
+    assert(buffer->stream);
+    return MC_CUDA(error, cudaMemcpy2DAsync, buffer->probes, sizeof(float),
+                   buffer->pixels + buffer->layout.first, buffer->layout.stride * sizeof(float),
+                   sizeof(float), MC_PROBES, cudaMemcpyDeviceToHost, buffer->stream) &&
+           MC_CUDA(error, cudaEventRecord, buffer->probes_copied, buffer->stream);
+}
+
+bool mc_shared_buffer_hand_over(mc_shared_buffer *buffer, mc_error *error) {
+    assert(buffer->stream);
+    if (!MC_CUDA(error, cudaSetDevice, buffer->device) ||
+        !MC_CUDA(error, cudaGraphicsUnmapResources, 1, &buffer->resource, buffer->stream)) {
+        return mc_error_within(error, "the GPU failed to hand a frame to OpenGL");
     }
-    return ok;
+    buffer->stream = NULL;
+    return true;
 }
 
 bool mc_shared_buffer_read_probes(mc_shared_buffer *buffer, float probes[MC_PROBES],

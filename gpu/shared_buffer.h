@@ -9,11 +9,11 @@ mc_shared_buffer *mc_shared_buffer_create(const mc_cuda_device *device, unsigned
                                           mc_error *error);
 void mc_shared_buffer_destroy(mc_shared_buffer *buffer);
 
-// Takes the buffer from GL. The device pointer is good for work on `stream` until `end`.
+// Takes the buffer from GL. The device pointer is good for work on `stream`, which must live, until
+// the buffer is handed over or destroyed.
 float *mc_shared_buffer_begin(mc_shared_buffer *buffer, cudaStream_t stream, mc_error *error);
-// Queues the copy of the probes if `written`, and in any case gives the buffer back to GL.
-// Returns false, and leaves `error` alone, if not `written`.
-bool mc_shared_buffer_end(mc_shared_buffer *buffer, cudaStream_t stream, bool written,
-                          mc_error *error);
+// After the work that writes the frame.
+bool mc_shared_buffer_queue_probes(mc_shared_buffer *buffer, mc_error *error);
+bool mc_shared_buffer_hand_over(mc_shared_buffer *buffer, mc_error *error);
 bool mc_shared_buffer_read_probes(mc_shared_buffer *buffer, float probes[MC_PROBES],
                                   mc_error *error);

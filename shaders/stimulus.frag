@@ -1,16 +1,21 @@
-// Contrast -> aperture -> fixation spot -> luminance -> uniformity -> gamma -> frame-buffer code.
+// Contrast -> aperture and ramp -> sum of layers -> fixation spot -> luminance -> uniformity ->
+// gamma -> frame-buffer code.
 // The renderer puts the version line and these switches, each 0 or 1, before this text:
 // GAMMA_TABLE, GAIN_MAP, DITHER, and COUNT_CLIPPED, which keeps only clipped samples.
 // Positions are window pixels from the bottom left.
 
-uniform sampler2D frame; // contrast; row 0 is the top
-uniform ivec2 frame_origin;
-uniform ivec2 frame_size; // 0 when there is no stimulus
+struct layer {
+    ivec2 origin, size; // of its frame
+    // A rectangle with round corners; both a circle and a plain rectangle are cases of it.
+    vec2 half_size;
+    float corner, edge;
+    float falloff; // 1 / (2 SD^2) for a Gaussian aperture, or 0 for that rectangle
+    float gain;    // of the ramp
+};
 
-// A rectangle with round corners; both a circle and a plain rectangle are cases of it.
-uniform vec2 aperture_half_size;
-uniform float aperture_corner;
-uniform float aperture_edge;
+uniform int layer_count;
+uniform layer layers[3];
+uniform sampler2D frames[3]; // contrast; row 0 is the top
 
 uniform vec2 screen_size;
 uniform vec2 fixation_centre;
@@ -26,6 +31,7 @@ uniform float largest_code;
 uniform uint noise_seed;
 uniform ivec2 sample_origin;
 uniform int sample_spacing;
+uniform vec3 sample_circle; // x, y and radius; samples outside it are not counted
 
 out vec4 colour;
 
@@ -41,15 +47,36 @@ uint noise_at(ivec2 pixel) {
     return scramble(uint(pixel.x + (pixel.y << 16)) + scramble(noise_seed));
 }
 
-float contrast_at(ivec2 pixel) {
-    ivec2 at = pixel - frame_origin;
-    if (any(lessThan(at, ivec2(0))) || any(greaterThanEqual(at, frame_size))) {
+float layer_at(layer self, sampler2D frame, ivec2 pixel) {
+    ivec2 at = pixel - self.origin;
+    if (any(lessThan(at, ivec2(0))) || any(greaterThanEqual(at, self.size))) {
         return 0.0;
     }
-    vec2 beyond = abs(vec2(at) + 0.5 - 0.5 * vec2(frame_size)) - aperture_half_size + aperture_corner;
-    float depth = aperture_corner - length(max(beyond, 0.0)) - min(max(beyond.x, beyond.y), 0.0);
-    float weight = 0.5 - 0.5 * cos(PI * clamp(depth / aperture_edge, 0.0, 1.0));
-    return weight * texelFetch(frame, ivec2(at.x, frame_size.y - 1 - at.y), 0).r;
+    vec2 from_centre = abs(vec2(at) + 0.5 - 0.5 * vec2(self.size));
+    float weight;
+    if (self.falloff > 0.0) {
+        weight = exp(-self.falloff * dot(from_centre, from_centre));
+    } else {
+        vec2 beyond = from_centre - self.half_size + self.corner;
+        float depth = self.corner - length(max(beyond, 0.0)) - min(max(beyond.x, beyond.y), 0.0);
+        weight = 0.5 - 0.5 * cos(PI * clamp(depth / self.edge, 0.0, 1.0));
+    }
+    return self.gain * weight * texelFetch(frame, ivec2(at.x, self.size.y - 1 - at.y), 0).r;
+}
+
+// GLSL 3.30 takes only constants as a sampler's index.
+float contrast_at(ivec2 pixel) {
+    float contrast = 0.0;
+    if (layer_count > 0) {
+        contrast = layer_at(layers[0], frames[0], pixel);
+    }
+    if (layer_count > 1) {
+        contrast += layer_at(layers[1], frames[1], pixel);
+    }
+    if (layer_count > 2) {
+        contrast += layer_at(layers[2], frames[2], pixel);
+    }
+    return contrast;
 }
 
 // Bilinear by hand: hardware filtering may keep only 8 bits of the position.
@@ -81,7 +108,7 @@ void main() {
     uvec2 jitter = uvec2(noise_at(pixel)) >> uvec2(0u, 16u);
     pixel = sample_origin + pixel * sample_spacing + ivec2(jitter % uint(sample_spacing));
     float level = level_of(contrast_at(pixel), pixel);
-    if (level >= 0.0 && level <= 1.0) {
+    if ((level >= 0.0 && level <= 1.0) || distance(vec2(pixel) + 0.5, sample_circle.xy) > sample_circle.z) {
         discard;
     }
     colour = vec4(1.0);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "host/base/clock.h"
+#include "host/display/feed_playlist.h"
 #include "host/display/gl_objects.h"
 #include "host/stimulus/engine_check.h"
 
@@ -41,12 +42,8 @@ bool mc_feed_prepare(mc_feed *feed, const mc_clip *clips, int count, mc_error *e
     return ok;
 }
 
-static bool check_next_texture(mc_feed *feed, const float *expected, float *actual, size_t pixels,
-                               double *worst, mc_error *error) {
-    unsigned texture = 0;
-    if (!feed->functions->next(feed, &texture, error)) {
-        return false;
-    }
+static bool check_texture(unsigned texture, const float *expected, float *actual, size_t pixels,
+                          double *worst, mc_error *error) {
     glBindTexture(GL_TEXTURE_2D, texture);
     glGetTexImage(GL_TEXTURE_2D, 0, GL_RED, GL_FLOAT, actual);
     if (!mc_gl_check("filling a texture and reading it back", error)) {
@@ -60,27 +57,58 @@ static bool check_next_texture(mc_feed *feed, const float *expected, float *actu
                    *worst, MC_FRAME_TOLERANCE);
 }
 
-bool mc_feed_check(mc_feed *feed, const mc_geometry *geometry, const mc_clip *clips, int count,
-                   const float *expected, double *worst, mc_error *error) {
-    size_t pixels = pixels_of(geometry);
+static bool check_textures(mc_feed *feed, size_t pixels, const mc_clip *clips, int count,
+                           const float *expected, double *worst, mc_error *error) {
     float *actual = calloc(pixels, sizeof *actual);
-    mc_fingerprint wanted[MC_MAX_CLIPS] = {0};
-    mc_fingerprint reported[MC_MAX_CLIPS] = {0};
-    *worst = 0;
-    bool ok = (actual || mc_fail_memory(error)) && mc_feed_prepare(feed, clips, count, error);
-    for (int clip = 0; ok && clip < count; clip++) {
-        for (int i = 0; ok && i < clips[clip].frames; i++, expected += pixels) {
-            ok = check_next_texture(feed, expected, actual, pixels, worst, error);
-            mc_fingerprint_add_frame(&wanted[clip], geometry, expected);
+    bool ok = actual || mc_fail_memory(error);
+    for (int first = 0, layers; ok && first < count; first += layers) {
+        layers = mc_group_layers(clips, count, first);
+        const size_t clip_pixels = (size_t)clips[first].frames * pixels;
+        for (size_t at = 0; ok && at < clip_pixels; at += pixels) {
+            unsigned textures[MC_MAX_LAYERS] = {0};
+            ok = feed->functions->next(feed, textures, error);
+            for (int layer = 0; ok && layer < layers; layer++) {
+                ok = check_texture(textures[layer], expected + layer * clip_pixels + at, actual,
+                                   pixels, worst, error);
+            }
+            ok = ok && feed->functions->drawn(feed, error);
         }
+        expected += layers * clip_pixels;
     }
     free(actual);
-    ok = ok && feed->functions->finish(feed, reported, error);
-    for (int clip = 0; ok && clip < count; clip++) {
-        double rms_contrast = mc_stimulus_rms_contrast(&clips[clip].stimulus);
-        ok = mc_fingerprint_distance(&wanted[clip], &reported[clip], rms_contrast) <=
-                 MC_FRAME_TOLERANCE ||
-             mc_fail(error, "a clip's fingerprint is not that of its frames");
-    }
     return ok;
+}
+
+static bool check_digests(const mc_clip_digest *digests, const mc_geometry *geometry,
+                          const mc_clip *clips, int count, const float *expected, mc_error *error) {
+    mc_contrast_meter *meter = mc_contrast_meter_create(geometry, error);
+    bool ok = meter;
+    for (int clip = 0; ok && clip < count; clip++) {
+        mc_fingerprint fingerprint = {0};
+        mc_contrast_meter_start(meter, &clips[clip].stimulus);
+        for (int i = 0; i < clips[clip].frames; i++, expected += pixels_of(geometry)) {
+            mc_fingerprint_add_frame(&fingerprint, geometry, expected);
+            mc_contrast_meter_add(meter, expected);
+        }
+        double nominal = mc_stimulus_rms_contrast(&clips[clip].stimulus);
+        double measured = mc_contrast_meter_read(meter);
+        ok = (mc_fingerprint_distance(&fingerprint, &digests[clip].fingerprint, nominal) <=
+                  MC_FRAME_TOLERANCE ||
+              mc_fail(error, "a clip's fingerprint is not that of its frames")) &&
+             (fabs(digests[clip].rms_contrast - measured) <= MC_FRAME_TOLERANCE * measured ||
+              mc_fail(error, "a clip's contrast was measured as %g, but its frames have %g",
+                      digests[clip].rms_contrast, measured));
+    }
+    mc_contrast_meter_destroy(meter);
+    return ok;
+}
+
+bool mc_feed_check(mc_feed *feed, const mc_geometry *geometry, const mc_clip *clips, int count,
+                   const float *expected, double *worst, mc_error *error) {
+    mc_clip_digest digests[MC_MAX_CLIPS] = {0};
+    *worst = 0;
+    return mc_feed_prepare(feed, clips, count, error) &&
+           check_textures(feed, pixels_of(geometry), clips, count, expected, worst, error) &&
+           feed->functions->finish(feed, digests, error) &&
+           check_digests(digests, geometry, clips, count, expected, error);
 }

@@ -3,8 +3,9 @@
 
 #include "host/display/feed.h"
 
-// Plays the clips, and fails if a texture or a fingerprint is further than MC_FRAME_TOLERANCE
-// from `expected`, which holds all their frames. `worst` is the largest mc_frame_distance.
+// Plays the clips, and fails if a texture or a digest is further than MC_FRAME_TOLERANCE
+// from `expected`, which holds all their frames, clip after clip. `worst` is the largest
+// mc_frame_distance.
 bool mc_feed_check(mc_feed *feed, const mc_geometry *geometry, const mc_clip *clips, int count,
                    const float *expected, double *worst, mc_error *error);
 

@@ -1,21 +1,25 @@
-// A thread synthesises into a ring of frames; the render thread uploads them one at a time.
+// A thread synthesises into a ring of frames; the render thread uploads them as they are due.
+#include "host/display/feed_ring.h"
+
+#include <assert.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "host/display/feed.h"
 #include "host/display/gl_objects.h"
 
 // Holds both 250 ms intervals of a full-HD trial at 120 Hz.
-enum { MAX_RING_BYTES = 512 << 20, MIN_RING_FRAMES = 3 };
+enum { MAX_RING_BYTES = 512 << 20, MIN_RING_REFRESHES = 3 };
 
 typedef struct {
     mc_feed base;
-    mc_synth *synth;
+    mc_geometry geometry;
     size_t frame_pixels;
     int capacity;
     float *ring;
-    GLuint textures[2]; // in turn, so that an upload never waits for the last frame's drawing
+    // Two sets in turn, so that an upload never waits for the last frame's drawing.
+    GLuint textures[2][MC_MAX_LAYERS];
+    int turn;
 
     pthread_t thread;
     bool has_thread;
@@ -24,10 +28,8 @@ typedef struct {
     // Guarded by the lock. Frames are numbered across the clips.
     int total, made, taken;
     bool busy, closing, failed;
-    // The synthesis thread's while it is busy.
-    mc_clip clips[MC_MAX_CLIPS];
-    mc_fingerprint fingerprints[MC_MAX_CLIPS];
-    int clip_count;
+    // The synthesis thread's while it is busy, except that anyone may read the clips.
+    mc_playlist list;
     mc_error failure;
 } ring_feed;
 
@@ -36,22 +38,19 @@ static float *slot_of(const ring_feed *self, int frame) {
 }
 
 static bool make_frame(ring_feed *self, int frame) {
-    int clip = 0;
-    int within = frame;
-    while (within >= self->clips[clip].frames) {
-        within -= self->clips[clip++].frames;
-    }
-    if ((within == 0 && !mc_synth_start(self->synth, &self->clips[clip].stimulus,
-                                        self->clips[clip].seed, &self->failure)) ||
-        !mc_synth_next(self->synth, slot_of(self, frame), &self->failure)) {
+    mc_track *track = mc_playlist_track(&self->list, frame);
+    float *pixels = slot_of(self, frame);
+    if ((frame == 0 && !mc_playlist_start(&self->list, &self->failure)) ||
+        !mc_synth_next(track->synth, pixels, &self->failure)) {
         return false;
     }
-    mc_fingerprint_add_frame(&self->fingerprints[clip], mc_synth_geometry(self->synth),
-                             slot_of(self, frame));
+    mc_fingerprint_add_frame(&track->fingerprint, &self->geometry, pixels);
+    mc_contrast_meter_add(track->meter, pixels);
     return true;
 }
 
 static bool has_room_to_work(const ring_feed *self) {
+    assert(self->taken <= self->made && self->made - self->taken <= self->capacity);
     return self->made < self->total && self->made - self->taken < self->capacity;
 }
 
@@ -95,12 +94,8 @@ static bool queue(mc_feed *feed, const mc_clip *clips, int count, mc_error *erro
         pthread_cond_wait(&self->changed, &self->lock);
     }
     self->made = self->taken = 0;
-    self->clip_count = count;
-    for (int i = 0; i < count; i++) {
-        self->clips[i] = clips[i];
-        self->fingerprints[i] = (mc_fingerprint){0};
-        self->total += clips[i].frames;
-    }
+    mc_playlist_set(&self->list, clips, count);
+    self->total = self->list.total_frames;
     pthread_cond_broadcast(&self->changed);
     return unlock_and_check(self, error);
 }
@@ -112,33 +107,52 @@ static bool poll_ready(mc_feed *feed, bool *ready, mc_error *error) {
     return unlock_and_check(self, error);
 }
 
-static bool next(mc_feed *feed, unsigned *texture, mc_error *error) {
-    ring_feed *self = (ring_feed *)feed;
+static bool upload_next(ring_feed *self, GLuint texture, mc_error *error) {
     pthread_mutex_lock(&self->lock);
-    while (self->made == self->taken && self->taken < self->total && !self->failed) {
+    while (self->made == self->taken && !self->failed) {
         pthread_cond_wait(&self->changed, &self->lock);
     }
-    int frame = self->taken;
-    bool exists = frame < self->total;
-    if (!unlock_and_check(self, error) ||
-        !(exists || mc_fail(error, "the clips have no more frames"))) {
+    if (!unlock_and_check(self, error)) {
         return false;
     }
-    const mc_geometry *size = mc_synth_geometry(self->synth);
-    *texture = self->textures[frame % 2];
-    glBindTexture(GL_TEXTURE_2D, *texture);
-    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, size->width_px, size->height_px, GL_RED, GL_FLOAT,
-                    slot_of(self, frame));
+    glBindTexture(GL_TEXTURE_2D, texture);
+    glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, self->geometry.width_px, self->geometry.height_px,
+                    GL_RED, GL_FLOAT, slot_of(self, self->taken));
     pthread_mutex_lock(&self->lock);
     self->taken++;
     pthread_cond_broadcast(&self->changed);
     return unlock_and_check(self, error);
 }
 
-static bool finish(mc_feed *feed, mc_fingerprint *fingerprints, mc_error *error) {
+// Only this thread changes `taken` and `total`, so it may read them without the lock.
+static bool next(mc_feed *feed, unsigned textures[MC_MAX_LAYERS], mc_error *error) {
+    ring_feed *self = (ring_feed *)feed;
+    if (self->taken == self->total) {
+        return mc_fail(error, "the clips have no more frames");
+    }
+    const int layers = mc_playlist_track(&self->list, self->taken)->layers;
+    self->turn = !self->turn;
+    bool ok = true;
+    for (int layer = 0; ok && layer < layers; layer++) {
+        textures[layer] = self->textures[self->turn][layer];
+        ok = upload_next(self, textures[layer], error);
+    }
+    return ok;
+}
+
+static bool drawn(mc_feed *feed, mc_error *error) {
+    (void)feed;
+    (void)error;
+    return true;
+}
+
+static bool finish(mc_feed *feed, mc_clip_digest *digests, mc_error *error) {
     ring_feed *self = (ring_feed *)feed;
     pthread_mutex_lock(&self->lock);
-    memcpy(fingerprints, self->fingerprints, (size_t)self->clip_count * sizeof *fingerprints);
+    if (!self->failed) {
+        assert(self->taken == self->total && !self->busy);
+        mc_playlist_digest(&self->list, digests);
+    }
     return unlock_and_check(self, error);
 }
 
@@ -153,29 +167,30 @@ static void destroy(mc_feed *feed) {
     }
     pthread_cond_destroy(&self->changed);
     pthread_mutex_destroy(&self->lock);
-    glDeleteTextures(2, self->textures);
-    mc_synth_destroy(self->synth);
+    glDeleteTextures(MC_MAX_LAYERS, self->textures[0]);
+    glDeleteTextures(MC_MAX_LAYERS, self->textures[1]);
+    mc_playlist_close(&self->list);
     free(self->ring);
     free(self);
 }
 
-static const mc_feed_functions ring_functions = {destroy, queue, poll_ready, next, finish};
+static const mc_feed_functions ring_functions = {destroy, queue, poll_ready, next, drawn, finish};
 
 static bool set_up(ring_feed *self, int frames_ahead, mc_error *error) {
-    const mc_geometry *size = mc_synth_geometry(self->synth);
+    const mc_geometry *size = &self->geometry;
     self->frame_pixels = (size_t)size->width_px * size->height_px;
     size_t frame_bytes = self->frame_pixels * sizeof *self->ring;
-    self->capacity = (int)fmax(MIN_RING_FRAMES,
+    self->capacity = (int)fmax(MIN_RING_REFRESHES * self->list.most_layers,
                                fmin(frames_ahead, (double)MAX_RING_BYTES / (double)frame_bytes));
     self->ring = malloc((size_t)self->capacity * frame_bytes);
     if (!self->ring) {
         return mc_fail(error, "out of memory for %d frames of %dx%d", self->capacity,
                        size->width_px, size->height_px);
     }
-    for (int i = 0; i < 2; i++) {
+    for (int i = 0; i < 2 * self->list.most_layers; i++) {
         // Giving the texture pixels makes the driver allocate it now.
-        self->textures[i] = mc_gl_float_texture(size->width_px, size->height_px,
-                                                memset(self->ring, 0, frame_bytes));
+        self->textures[i % 2][i / 2] = mc_gl_float_texture(size->width_px, size->height_px,
+                                                           memset(self->ring, 0, frame_bytes));
     }
     if (!mc_gl_check("making the stimulus's textures", error)) {
         return false;
@@ -185,17 +200,19 @@ static bool set_up(ring_feed *self, int frames_ahead, mc_error *error) {
     return self->has_thread || mc_fail(error, "cannot start a thread: %s", strerror(cause));
 }
 
-mc_feed *mc_ring_feed_create(mc_synth *synth, int frames_ahead, mc_error *error) {
+mc_feed *mc_ring_feed_create(mc_playlist *list, int frames_ahead, mc_error *error) {
     ring_feed *self = calloc(1, sizeof *self);
     if (!self) {
-        mc_synth_destroy(synth);
+        mc_playlist_close(list);
         mc_fail_memory(error);
         return NULL;
     }
+    const mc_synth *synth = list->tracks[0].synth;
     self->base.functions = &ring_functions;
     self->base.backend = mc_synth_backend(synth);
     snprintf(self->base.reason, sizeof self->base.reason, "%s", mc_synth_backend_reason(synth));
-    self->synth = synth;
+    self->geometry = *mc_synth_geometry(synth);
+    self->list = *list;
     // The render thread may have real-time priority, and must not wait behind a preempted holder.
     pthread_mutexattr_t attributes;
     pthread_mutexattr_init(&attributes);

@@ -1,5 +1,6 @@
 #include "host/display/renderer.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -13,7 +14,9 @@ static const char label_source[] =
 #include "shaders/label.frag.inc"
     ;
 
-enum { UNIT_FRAME, UNIT_INVERSE_TABLE, UNIT_GAIN_MAP };
+// Unit 0 is the active one between calls. It serves labels and the first layer.
+enum { UNIT_FRAME, UNIT_INVERSE_TABLE = MC_MAX_LAYERS, UNIT_GAIN_MAP };
+_Static_assert(MC_MAX_LAYERS == 3, "the shader adds three layers");
 enum { SAMPLE_SIDE = 128, LABEL_MARGIN_PX = 8 };
 
 // Window pixels from the bottom left.
@@ -44,6 +47,7 @@ static GLuint stimulus_program(const mc_renderer *self, const mc_calibration *ca
     GLuint program = mc_gl_program(switches, stimulus_source, error);
     if (program) {
         glUseProgram(program);
+        SET(program, 1iv, "frames", MC_MAX_LAYERS, ((const GLint[]){0, 1, 2}));
         SET(program, 1i, "inverse_table", UNIT_INVERSE_TABLE);
         SET(program, 1i, "gain_map", UNIT_GAIN_MAP);
         SET(program, 2f, "screen_size", (float)self->width_px, (float)self->height_px);
@@ -96,8 +100,8 @@ static void warm_up(const mc_renderer *self) {
     glGenQueries(1, &query);
     mc_stimulus small = {.size_px = {2, {MC_MIN_SIDE_PX, MC_MIN_SIDE_PX}},
                          .aperture = MC_APERTURE_NONE};
-    mc_scene scene = {.stimulus = &small, .texture = texture, .fixation = true};
-    mc_renderer_count_clipped(self, &scene, query);
+    mc_scene scene = {.layers = {{&small, texture}}, .layer_count = 1, .fixation = true};
+    mc_renderer_count_clipped(self, &scene, 0, query);
     mc_renderer_draw(self, &scene);
     mc_renderer_draw(self, &(mc_scene){.fixation = true});
     glFinish();
@@ -155,39 +159,89 @@ static void fill(box area, double grey) {
     glDisable(GL_SCISSOR_TEST);
 }
 
-// Returns where the stimulus lies, and gives its aperture.
-static box use_program(const mc_renderer *self, GLuint program, const mc_scene *scene,
-                       mc_aperture_px *aperture) {
+typedef struct {
+    box frame;
+    mc_aperture_px aperture;
+} placement;
+
+static placement place(const mc_renderer *self, const mc_stimulus *stimulus) {
+    mc_geometry screen = mc_rig_geometry(&self->rig);
+    mc_geometry frame = mc_stimulus_geometry(stimulus, &screen);
+    mc_offset_px offset = mc_stimulus_offset(stimulus, &frame);
+    box area = centred(self, frame.width_px, frame.height_px);
+    area.x += offset.x;
+    area.y += offset.y;
+    return (placement){area, mc_stimulus_aperture(stimulus, &frame)};
+}
+
+#define SET_LAYER(program, index, type, member, ...)                                               \
+    SET(program, type,                                                                             \
+        ((const char *[]){"layers[0]." member, "layers[1]." member, "layers[2]." member})[index],  \
+        __VA_ARGS__)
+
+static void use_program(const mc_renderer *self, GLuint program, const mc_scene *scene) {
+    assert(scene->layer_count >= 0 && scene->layer_count <= MC_MAX_LAYERS);
+    assert(!scene->layer_count || !scene->frames || scene->frame < scene->frames);
     glUseProgram(program);
     SET(program, 1ui, "noise_seed", scene->seed + 0x9E3779B9U * (uint32_t)scene->frame);
-    glBindTexture(GL_TEXTURE_2D, scene->stimulus ? scene->texture : 0);
-    if (!scene->stimulus) {
-        SET(program, 2i, "frame_size", 0, 0);
-        return centred(self, 0, 0);
+    SET(program, 1i, "layer_count", scene->layer_count);
+    for (int i = MC_MAX_LAYERS; i--;) {
+        glActiveTexture(GL_TEXTURE0 + UNIT_FRAME + i);
+        glBindTexture(GL_TEXTURE_2D, i < scene->layer_count ? scene->layers[i].texture : 0);
     }
-    mc_geometry screen = mc_rig_geometry(&self->rig);
-    mc_geometry frame = mc_stimulus_geometry(scene->stimulus, &screen);
-    *aperture = mc_stimulus_aperture(scene->stimulus, &frame);
-    box area = centred(self, frame.width_px, frame.height_px);
-    SET(program, 2i, "frame_origin", area.x, area.y);
-    SET(program, 2i, "frame_size", area.width, area.height);
-    SET(program, 2f, "aperture_half_size", (float)aperture->half_width,
-        (float)aperture->half_height);
-    SET(program, 1f, "aperture_corner", (float)aperture->corner_radius);
-    SET(program, 1f, "aperture_edge", (float)fmax(aperture->edge, 1e-3));
-    return area;
+    for (int i = 0; i < scene->layer_count; i++) {
+        const mc_stimulus *stimulus = scene->layers[i].stimulus;
+        const placement at = place(self, stimulus);
+        const double sd = at.aperture.sd;
+        assert(!(stimulus->ramp_s > 0) || scene->frame_period_s > 0);
+        SET_LAYER(program, i, 2i, "origin", at.frame.x, at.frame.y);
+        SET_LAYER(program, i, 2i, "size", at.frame.width, at.frame.height);
+        SET_LAYER(program, i, 2f, "half_size", (float)at.aperture.half_width,
+                  (float)at.aperture.half_height);
+        SET_LAYER(program, i, 1f, "corner", (float)at.aperture.corner_radius);
+        SET_LAYER(program, i, 1f, "edge", (float)fmax(at.aperture.edge, 1e-3));
+        SET_LAYER(program, i, 1f, "falloff", sd > 0 ? (float)(0.5 / (sd * sd)) : 0);
+        SET_LAYER(program, i, 1f, "gain",
+                  (float)mc_stimulus_ramp_gain(stimulus, scene->frame_period_s, scene->frame,
+                                               scene->frames));
+    }
+}
+
+static bool contains(box outer, box inner) {
+    return inner.x >= outer.x && inner.x + inner.width <= outer.x + outer.width &&
+           inner.y >= outer.y && inner.y + inner.height <= outer.y + outer.height;
+}
+
+// The shader gives a pixel the same value each time, so boxes may overlap.
+static void cover_layers_and_spot(const mc_renderer *self, const mc_scene *scene, double spot_px) {
+    box boxes[MC_MAX_LAYERS + 1];
+    int count = 0;
+    for (; count < scene->layer_count; count++) {
+        boxes[count] = place(self, scene->layers[count].stimulus).frame;
+    }
+    int spot_side = 2 * (int)ceil(spot_px) + 4;
+    boxes[count++] = centred(self, spot_side, spot_side);
+    for (int i = 0; i < count; i++) {
+        bool covered = false;
+        for (int earlier = 0; earlier < i; earlier++) {
+            covered |= contains(boxes[earlier], boxes[i]);
+        }
+        if (!covered) {
+            run_program_in(boxes[i]);
+        }
+    }
 }
 
 typedef enum { CENTRE, TOP_LEFT, BOTTOM_LEFT } label_place;
 
-static void draw_label(const mc_renderer *self, const mc_label *label, label_place place) {
+static void draw_label(const mc_renderer *self, const mc_label *label, label_place where) {
     if (!label || !label->texture) {
         return;
     }
     box area = centred(self, label->width_px, label->height_px);
-    if (place != CENTRE) {
+    if (where != CENTRE) {
         area.x = LABEL_MARGIN_PX;
-        area.y = place == TOP_LEFT ? self->height_px - label->height_px - LABEL_MARGIN_PX
+        area.y = where == TOP_LEFT ? self->height_px - label->height_px - LABEL_MARGIN_PX
                                    : LABEL_MARGIN_PX;
     }
     glUseProgram(self->label_program);
@@ -213,16 +267,14 @@ void mc_renderer_draw(const mc_renderer *renderer, const mc_scene *scene) {
     const box screen = {0, 0, renderer->width_px, renderer->height_px};
     double spot_px =
         scene->fixation ? renderer->rig.fixation_radius_deg * renderer->rig.pixels_per_degree : 0;
-    box area = use_program(renderer, renderer->draw_program, scene, &(mc_aperture_px){0});
+    use_program(renderer, renderer->draw_program, scene);
     SET(renderer->draw_program, 1f, "fixation_radius", (float)spot_px);
     if (renderer->gain_map) {
         run_program_in(screen);
     } else {
         // An even background is one exact code, so the shader need only cover what differs.
-        int spot_side = 2 * (int)ceil(spot_px) + 4;
         fill(screen, (double)renderer->mean.code / renderer->largest_code);
-        run_program_in(
-            centred(renderer, (int)fmax(area.width, spot_side), (int)fmax(area.height, spot_side)));
+        cover_layers_and_spot(renderer, scene, spot_px);
     }
     draw_label(renderer, scene->label, scene->label_in_corner ? TOP_LEFT : CENTRE);
     draw_photodiode(renderer, scene->photodiode_lit);
@@ -239,12 +291,19 @@ static double share_within(double radius, double width, double height) {
     return covered / COLUMNS;
 }
 
-double mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *scene,
+double mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *scene, int layer,
                                  unsigned query) {
-    mc_aperture_px aperture = {0};
-    box frame = use_program(renderer, renderer->count_program, scene, &aperture);
-    double width = fmin(frame.width, 2 * ceil(aperture.half_width));
-    double height = fmin(frame.height, 2 * ceil(aperture.half_height));
+    assert(layer >= 0 && layer < scene->layer_count);
+    use_program(renderer, renderer->count_program, scene);
+    const placement at = place(renderer, scene->layers[layer].stimulus);
+    const box frame = at.frame;
+    double radius = at.aperture.sd > 0              ? MC_APERTURE_VISIBLE_SDS * at.aperture.sd
+                    : at.aperture.corner_radius > 0 ? at.aperture.corner_radius
+                                                    : 2.0 * MC_MAX_SIDE_PX;
+    double width = fmin(frame.width, 2 * ceil(fmin(at.aperture.half_width, radius)));
+    double height = fmin(frame.height, 2 * ceil(fmin(at.aperture.half_height, radius)));
+    SET(renderer->count_program, 3f, "sample_circle", (float)(frame.x + frame.width / 2.0),
+        (float)(frame.y + frame.height / 2.0), (float)radius);
     int spacing = (int)fmin(ceil(fmax(width, height) / SAMPLE_SIDE), fmin(width, height));
     box samples = {0, 0, (int)fmin(width / spacing, SAMPLE_SIDE),
                    (int)fmin(height / spacing, SAMPLE_SIDE)};
@@ -257,10 +316,7 @@ double mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *sc
     run_program_in(samples);
     glEndQuery(GL_SAMPLES_PASSED);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
-    double visible = aperture.corner_radius > 0
-                         ? share_within(aperture.corner_radius, samples.width * spacing,
-                                        samples.height * spacing)
-                         : 1;
+    double visible = share_within(radius, samples.width * spacing, samples.height * spacing);
     return fmax(visible * samples.width * samples.height, 1);
 }
 

@@ -22,8 +22,10 @@ typedef struct mc_shared_buffer mc_shared_buffer;
 
 typedef struct {
     float *pixels; // height_px rows of width_px, top first; any alignment
-    // In place of `pixels`. The frame is only queued, ahead of any GL call that follows.
+    // In place of `pixels`. The frame is only queued, behind the GL calls made so far, and the
+    // buffer is the back end's until `hand_over`.
     mc_shared_buffer *buffer;
+    double exact_rms; // with a buffer: if above 0, the frame is scaled to this RMS
 } mc_frame_target;
 
 typedef struct mc_backend mc_backend;
@@ -36,14 +38,23 @@ typedef struct {
 
 // Call these, and render into a buffer, on the thread whose GL context is current.
 typedef struct {
-    // `name` is a GL buffer of one frame's size. The result serves every engine of that size on
-    // the same device. Failure says why this rig cannot share.
+    // Fails, and says why, unless the engine is on the device that owns the GL context.
+    bool (*owns_gl)(const mc_engine *engine, mc_error *error);
+    // `name` is a GL buffer of one frame's size. The result serves every engine of that size
+    // that owns GL, as this one must.
     mc_shared_buffer *(*share)(mc_engine *engine, unsigned name, mc_probe_layout layout,
                                mc_error *error);
     // Before the GL buffer is deleted.
     void (*release)(mc_shared_buffer *buffer);
+    // Gives a rendered buffer back. Does not wait, but every later GL call waits for the frame.
+    bool (*hand_over)(mc_shared_buffer *buffer, mc_error *error);
     // Of the buffer's latest frame. Waits only if that is still being made.
     bool (*read_probes)(mc_shared_buffer *buffer, float probes[MC_PROBES], mc_error *error);
+    // After a load and before a render into a buffer, on any thread. Copies weights that are laid
+    // out as mc_contrast_meter_weights. Allocates the first time, and waits.
+    bool (*start_meter)(mc_engine *engine, const float *weights, mc_error *error);
+    // The sum of weight times squared contrast over the one or more frames since. Waits for them.
+    bool (*read_meter)(mc_engine *engine, double *energy, mc_error *error);
 } mc_gl_sharing;
 
 struct mc_backend {
@@ -51,6 +62,8 @@ struct mc_backend {
     // Plans the transforms.
     mc_engine *(*create)(const mc_engine_setup *setup, mc_error *error);
     void (*destroy)(mc_engine *engine);
+    // Makes room for any 1 to MC_MAX_COMPONENTS spectra, so that loading as many allocates nothing.
+    bool (*reserve)(mc_engine *engine, int count, mc_error *error);
     // Copies 1 to MC_MAX_COMPONENTS spectra and draws their frame 0. May allocate and wait.
     bool (*load)(mc_engine *engine, const mc_spectrum *const *spectra, int count, uint32_t seed,
                  mc_error *error);

@@ -24,7 +24,7 @@ double mc_frame_distance(const float *actual, const float *expected, size_t pixe
 static bool build_white_spectrum(const mc_engine_setup *setup, mc_spectrum *spectrum) {
     int max_ky = (setup->height_px - 1) / 2;
     spectrum->columns = (setup->width_px + 1) / 2;
-    size_t capacity = (size_t)spectrum->columns * (setup->height_px + MC_RUN_MULTIPLE);
+    size_t capacity = mc_spectrum_most_bins(setup->width_px, setup->height_px);
     spectrum->runs = calloc((size_t)spectrum->columns, sizeof *spectrum->runs);
     spectrum->amplitude = calloc(capacity, sizeof(float));
     spectrum->decay = calloc(capacity, sizeof(float));
@@ -81,7 +81,9 @@ bool mc_engine_check(mc_engine *engine, const mc_engine_setup *setup, mc_error *
         .width_px = setup->width_px, .height_px = setup->height_px, .threads = 1};
     mc_engine *cpu = ok ? mc_cpu_backend.create(&cpu_setup, error) : NULL;
     ok = cpu && compare(engine, cpu, &spectrum, frames, pixels, error);
-    mc_engine_close(cpu);
+    if (cpu) {
+        mc_cpu_backend.destroy(cpu);
+    }
     free(spectrum.runs);
     free(spectrum.amplitude);
     free(spectrum.decay);

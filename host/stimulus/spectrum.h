@@ -5,6 +5,7 @@
 // is ky > 0, and back ends mirror it. DC and the Nyquist row and column are zero.
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 
 // Runs are padded with silent bins to a multiple of this, which may take them past the grid's edge.
@@ -23,3 +24,8 @@ typedef struct {
     float *amplitude; // standard deviation, in contrast
     float *decay;     // 1 - exp(-frame period / time constant)
 } mc_spectrum;
+
+// The largest bin_count of any spectrum of a frame of that size, in pixels.
+size_t mc_spectrum_most_bins(int width, int height);
+// For assertions: whether it is laid out as described above, for a frame of that size.
+bool mc_spectrum_is_sound(const mc_spectrum *spectrum, int width, int height);

@@ -1,17 +1,31 @@
 #include "host/stimulus/synth.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "host/stimulus/contrast.h"
 #include "host/stimulus/family.h"
 
-struct mc_synth {
+// One family's state.
+typedef struct maker {
+    struct maker *next;
     const mc_family *family;
-    mc_family_setup setup;
     void *state;
-    bool running;
-    uint32_t seed;
+} maker;
+
+struct mc_synth {
+    mc_family_setup setup; // the families share its engine, which each loads at its start
+    mc_backend_choice choice;
+    bool for_gl;
+    maker *makers;
     char reason[1024];
+
+    // The movie.
+    const maker *running; // NULL if there is none
+    uint32_t seed;
+    bool normalised, on_device;
+    double rms_contrast;
 };
 
 static bool check_geometry(const mc_geometry *geometry, mc_error *error) {
@@ -30,42 +44,93 @@ static bool check_geometry(const mc_geometry *geometry, mc_error *error) {
     return true;
 }
 
-static bool open_engine(mc_synth *synth, mc_backend_choice choice, bool for_gl, mc_error *error) {
-    mc_family_setup *setup = &synth->setup;
-    if (!synth->family->uses_engine) {
-        snprintf(synth->reason, sizeof synth->reason, "%s is made on the CPU alone",
-                 synth->family->type);
-        return choice != MC_BACKEND_CUDA ||
-               mc_reject(error, "%s; use --backend auto or cpu", synth->reason);
+static bool uses_engine(const mc_stimulus *stimulus) {
+    return stimulus->family->uses_engine;
+}
+
+bool mc_synth_stays_on_device(const mc_stimulus *stimulus) {
+    return stimulus->family->uses_engine;
+}
+
+const mc_stimulus *mc_synth_example(const mc_stimulus *stimuli, int count) {
+    assert(count >= 1);
+    for (int i = 0; i < count; i++) {
+        if (uses_engine(&stimuli[i])) {
+            return &stimuli[i];
+        }
     }
+    return stimuli;
+}
+
+static bool open_engine(mc_synth *synth, mc_error *error) {
+    mc_family_setup *setup = &synth->setup;
     mc_engine_setup engine_setup = {.width_px = setup->geometry.width_px,
                                     .height_px = setup->geometry.height_px,
                                     .threads = setup->threads,
-                                    .for_gl = for_gl};
+                                    .for_gl = synth->for_gl};
     char why[640];
-    setup->engine = mc_engine_open(choice, &engine_setup, why, sizeof why, error);
+    setup->engine = mc_engine_open(synth->choice, &engine_setup, why, sizeof why, error);
     if (setup->engine) {
         snprintf(synth->reason, sizeof synth->reason, "%s; %s", setup->engine->description, why);
     }
     return setup->engine;
 }
 
-static mc_synth *create(const mc_stimulus *example, const mc_geometry *geometry,
-                        const mc_synth_options *options, bool for_gl, mc_error *error) {
-    if (!check_geometry(geometry, error) || !mc_stimulus_check(example, geometry, error)) {
+static bool reserve_engine(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error) {
+    mc_pattern patterns[MC_MAX_COMPONENTS];
+    return (synth->setup.engine || open_engine(synth, error)) &&
+           synth->setup.engine->backend->reserve(synth->setup.engine,
+                                                 mc_stimulus_patterns(stimulus, patterns), error);
+}
+
+// Checks the stimulus and makes room for it.
+static const maker *maker_for(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error) {
+    if (!mc_stimulus_check(stimulus, &synth->setup.geometry, error) ||
+        (uses_engine(stimulus) && !reserve_engine(synth, stimulus, error))) {
         return NULL;
     }
-    mc_synth *synth = calloc(1, sizeof *synth);
+    for (const maker *each = synth->makers; each; each = each->next) {
+        if (each->family == stimulus->family) {
+            return each;
+        }
+    }
+    maker *added = malloc(sizeof *added);
+    if (!added) {
+        mc_fail_memory(error);
+        return NULL;
+    }
+    *added =
+        (maker){synth->makers, stimulus->family, stimulus->family->create(&synth->setup, error)};
+    if (!added->state) {
+        free(added);
+        return NULL;
+    }
+    synth->makers = added;
+    return added;
+}
+
+bool mc_synth_reserve(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error) {
+    return maker_for(synth, stimulus, error);
+}
+
+static mc_synth *create(const mc_stimulus *example, const mc_geometry *geometry,
+                        const mc_synth_options *options, bool for_gl, mc_error *error) {
+    if (!check_geometry(geometry, error)) {
+        return NULL;
+    }
+    mc_synth *synth = malloc(sizeof *synth);
     if (!synth) {
         mc_fail_memory(error);
         return NULL;
     }
-    synth->family = example->family;
-    synth->setup = (mc_family_setup){.geometry = *geometry, .threads = options->threads};
-    if (open_engine(synth, options->backend, for_gl, error)) {
-        synth->state = synth->family->create(&synth->setup, error);
-    }
-    if (!synth->state) {
+    *synth = (mc_synth){.setup = {.geometry = *geometry, .threads = options->threads},
+                        .choice = options->backend,
+                        .for_gl = for_gl};
+    snprintf(synth->reason, sizeof synth->reason, "%s is made on the CPU alone",
+             example->family->type);
+    if (!mc_synth_reserve(synth, example, error) ||
+        !(synth->setup.engine || options->backend != MC_BACKEND_CUDA ||
+          mc_reject(error, "%s; use --backend auto or cpu", synth->reason))) {
         mc_synth_destroy(synth);
         return NULL;
     }
@@ -86,42 +151,59 @@ void mc_synth_destroy(mc_synth *synth) {
     if (!synth) {
         return;
     }
-    if (synth->state) {
-        synth->family->destroy(synth->state);
+    while (synth->makers) {
+        maker *first = synth->makers;
+        synth->makers = first->next;
+        first->family->destroy(first->state);
+        free(first);
     }
     mc_engine_close(synth->setup.engine);
     free(synth);
 }
 
-static bool check_stimulus(const mc_synth *synth, const mc_stimulus *stimulus, mc_error *error) {
-    if (stimulus->family != synth->family) {
-        return mc_reject(error, "this synthesiser makes %s, not %s", synth->family->type,
-                         stimulus->family->type);
+// `by` is NULL after a failure.
+static bool run(mc_synth *synth, const maker *by, const mc_stimulus *stimulus) {
+    synth->running = by;
+    if (by) {
+        synth->normalised = stimulus->normalise == MC_NORMALISE_FRAME;
+        synth->rms_contrast = mc_stimulus_rms_contrast(stimulus);
+        synth->on_device = mc_synth_stays_on_device(stimulus);
     }
-    return mc_stimulus_check(stimulus, &synth->setup.geometry, error);
+    return by;
 }
 
 bool mc_synth_start(mc_synth *synth, const mc_stimulus *stimulus, uint32_t seed, mc_error *error) {
     synth->seed = seed;
-    synth->running = check_stimulus(synth, stimulus, error) &&
-                     synth->family->start(synth->state, stimulus, seed, error);
-    return synth->running;
+    const maker *by = maker_for(synth, stimulus, error);
+    return run(synth, by && by->family->start(by->state, stimulus, seed, error) ? by : NULL,
+               stimulus);
 }
 
 bool mc_synth_retune(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error) {
-    if (!synth->running || !synth->family->retune) {
+    if (!synth->running || synth->running->family != stimulus->family ||
+        !stimulus->family->retune) {
         return mc_synth_start(synth, stimulus, synth->seed, error);
     }
-    synth->running = check_stimulus(synth, stimulus, error) &&
-                     synth->family->retune(synth->state, stimulus, error);
-    return synth->running;
+    const maker *by = maker_for(synth, stimulus, error);
+    return run(synth, by && by->family->retune(by->state, stimulus, error) ? by : NULL, stimulus);
 }
 
 bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error *error) {
-    if (!synth->running) {
+    const maker *by = synth->running;
+    if (!by) {
         return mc_fail(error, "no stimulus has been started");
     }
-    return synth->family->next(synth->state, target, error);
+    assert(!target->pixels != !target->buffer);
+    assert(!target->buffer || (synth->on_device && synth->setup.engine->backend->sharing));
+    mc_frame_target exact = *target;
+    exact.exact_rms = synth->normalised && target->buffer ? synth->rms_contrast : 0;
+    if (!by->family->next(by->state, &exact, error)) {
+        return false;
+    }
+    if (synth->normalised && target->pixels) {
+        mc_normalise_frame(target->pixels, &synth->setup.geometry, synth->rms_contrast);
+    }
+    return true;
 }
 
 bool mc_synth_next(mc_synth *synth, float *pixels, mc_error *error) {

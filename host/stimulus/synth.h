@@ -1,5 +1,6 @@
 // Makes the frames of any stimulus, one after another without end, in constant memory.
-// Frames hold contrast, L / L_mean - 1, before aperture, clipping and gamma.
+// Frames hold contrast, L / L_mean - 1, after `normalise` and before aperture, ramp, clipping
+// and gamma.
 // A synth is used by one thread at a time; separate synths are independent.
 #pragma once
 
@@ -14,7 +15,8 @@ typedef struct {
     int threads;
 } mc_synth_options;
 
-// Serves any stimulus of the same type as `example`. `geometry` is that of the stimulus's frame.
+// Serves stimuli of every type, and has room for `example`, which is not kept. Asking for CUDA is
+// refused if the example has no use for it. `geometry` is that of the stimuli's frame.
 // May take a second the first time a size is used on a machine.
 mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometry,
                           const mc_synth_options *options, mc_error *error);
@@ -22,6 +24,11 @@ mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometr
 mc_synth *mc_synth_create_for_gl(const mc_stimulus *example, const mc_geometry *geometry,
                                  const mc_synth_options *options, mc_error *error);
 void mc_synth_destroy(mc_synth *synth);
+// Of one or more stimuli, the best example: the first that can use a GPU, or else the first.
+const mc_stimulus *mc_synth_example(const mc_stimulus *stimuli, int count);
+// Opens the back end, threads and device memory that the stimulus needs, so that a lack of them
+// shows now and not at its start. Quick when they are there. A running movie goes on.
+bool mc_synth_reserve(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error);
 
 // Begins a movie at frame 0. Takes up to tens of milliseconds, and may allocate.
 bool mc_synth_start(mc_synth *synth, const mc_stimulus *stimulus, uint32_t seed, mc_error *error);
@@ -29,11 +36,14 @@ bool mc_synth_start(mc_synth *synth, const mc_stimulus *stimulus, uint32_t seed,
 bool mc_synth_retune(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error);
 // Writes height_px rows of width_px, top first.
 bool mc_synth_next(mc_synth *synth, float *pixels, mc_error *error);
-// A target may name a buffer only if the engine's back end has `sharing`.
+// A target may name a buffer only if the engine's back end has `sharing`, and the stimulus
+// stays on the device.
 bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error *error);
+// Whether the back end's engine makes the whole of the stimulus's frames.
+bool mc_synth_stays_on_device(const mc_stimulus *stimulus);
 
 const mc_geometry *mc_synth_geometry(const mc_synth *synth);
-// NULL if the stimulus's type uses none.
+// NULL until a stimulus has needed one. The synth owns it.
 mc_engine *mc_synth_engine(const mc_synth *synth);
 // "cuda" or "cpu".
 const char *mc_synth_backend(const mc_synth *synth);

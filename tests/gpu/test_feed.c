@@ -23,9 +23,9 @@ static int open_window(void **state) {
     mc_rig rig = {.width_px = 64, .height_px = 48, .refresh_hz = 100, .bits = 8};
     window = mc_window_open(&rig, MC_WINDOW_FRAMED, true, &error);
     assert_ok(window, error);
-    clips[0] = (mc_clip){paper_cloud("{\"orientation_deg\": 80}"), 11, FIRST_FRAMES};
-    clips[1] =
-        (mc_clip){paper_cloud("{\"sf_cpd\": 2, \"speed_deg_s\": 9}"), 12, FRAMES - FIRST_FRAMES};
+    clips[0] = (mc_clip){paper_cloud("{\"orientation_deg\": 80}"), 11, FIRST_FRAMES, false};
+    clips[1] = (mc_clip){paper_cloud("{\"sf_cpd\": 2, \"speed_deg_s\": 9}"), 12,
+                         FRAMES - FIRST_FRAMES, false};
     mc_synth *cpu = mc_synth_create(&clips[0].stimulus, &geometry,
                                     &(mc_synth_options){MC_BACKEND_CPU, 1}, &error);
     expected = cpu ? mc_clip_frames(cpu, clips, 2, &error) : NULL;
@@ -41,8 +41,8 @@ static int close_window(void **state) {
 }
 
 static mc_feed *create(mc_backend_choice choice, mc_error *error) {
-    return mc_feed_create(&(mc_feed_setup){&clips[0].stimulus, geometry, {choice, 1}, FRAMES},
-                          error);
+    return mc_feed_create(
+        &(mc_feed_setup){&clips[0].stimulus, 1, 2, 1, geometry, {choice, 1}, FRAMES}, error);
 }
 
 static bool play(mc_feed *feed, mc_error *error) {
@@ -62,15 +62,16 @@ static mc_feed *working_feed(bool direct, const char *reason) {
 
 static void assert_next_is(mc_feed *feed, int frame) {
     mc_error error;
-    unsigned texture = 0;
+    unsigned textures[MC_MAX_LAYERS] = {0};
     float actual[PIXELS];
-    assert_ok(feed->functions->next(feed, &texture, &error), error);
-    glBindTexture(GL_TEXTURE_2D, texture);
+    assert_ok(feed->functions->next(feed, textures, &error), error);
+    glBindTexture(GL_TEXTURE_2D, textures[0]);
     glGetTexImage(GL_TEXTURE_2D, 0, GL_RED, GL_FLOAT, actual);
     assert_near(largest_difference(actual, expected + frame * PIXELS, PIXELS), 0, 1e-5);
+    assert_ok(feed->functions->drawn(feed, &error), error);
 }
 
-static void a_frame_is_one_kernel_and_one_transform_made_a_frame_ahead(void **state) {
+static void a_frame_is_two_kernels_and_one_transform_made_a_frame_ahead(void **state) {
     (void)state;
     double_reset();
     mc_feed *feed = working_feed(true, "straight to OpenGL on the GPU");
@@ -84,22 +85,27 @@ static void a_frame_is_one_kernel_and_one_transform_made_a_frame_ahead(void **st
     for (int frame = 0; frame < FRAMES; frame++) {
         assert_next_is(feed, frame);
     }
-    const char *const once_a_frame[] = {"cudaSetDevice",
-                                        "cudaGraphicsMapResources",
-                                        "cudaGraphicsResourceGetMappedPointer",
-                                        "cudaLaunchKernel",
-                                        "cufftExecC2R",
-                                        "cudaMemcpy2DAsync",
-                                        "cudaEventRecord",
-                                        "cudaGraphicsUnmapResources"};
-    for (size_t i = 0; i < MC_COUNT(once_a_frame); i++) {
-        assert_int_equal(double_calls(once_a_frame[i]), FRAMES - 1);
+    // The first frame was queued before. The only waits are for frames that have been shown.
+    const struct {
+        const char *name;
+        int count;
+    } calls[] = {{"cudaSetDevice", 2 * FRAMES - 1},
+                 {"cudaGraphicsMapResources", FRAMES - 1},
+                 {"cudaGraphicsResourceGetMappedPointer", FRAMES - 1},
+                 {"cudaLaunchKernel", 2 * (FRAMES - 1)},
+                 {"cufftExecC2R", FRAMES - 1},
+                 {"cudaMemcpy2DAsync", FRAMES - 1},
+                 {"cudaEventRecord", FRAMES - 1},
+                 {"cudaGraphicsUnmapResources", FRAMES},
+                 {"cudaEventSynchronize", FRAMES - 2}};
+    int others = double_calls(NULL);
+    for (size_t i = 0; i < MC_COUNT(calls); i++) {
+        assert_int_equal(double_calls(calls[i].name), calls[i].count);
+        others -= calls[i].count;
     }
-    // The only waits are for frames that have been shown, and there are no other calls.
-    assert_int_equal(double_calls("cudaEventSynchronize"), FRAMES - 2);
-    assert_int_equal(double_calls(NULL), MC_COUNT(once_a_frame) * (FRAMES - 1) + FRAMES - 2);
-    unsigned texture;
-    require(!feed->functions->next(feed, &texture, &error));
+    assert_int_equal(others, 0);
+    unsigned textures[MC_MAX_LAYERS];
+    require(!feed->functions->next(feed, textures, &error));
     assert_contains(error.message, "no more frames");
     mc_feed_destroy(feed);
 }
@@ -202,7 +208,7 @@ static void any_call_may_fail_and_is_named_with_no_leak_and_no_wrong_frame(void 
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_frame_is_one_kernel_and_one_transform_made_a_frame_ahead),
+        cmocka_unit_test(a_frame_is_two_kernels_and_one_transform_made_a_frame_ahead),
         cmocka_unit_test(a_trial_may_be_abandoned_at_any_frame),
         cmocka_unit_test(the_card_behind_the_window_is_taken),
         cmocka_unit_test(frames_are_copied_where_sharing_does_not_work),

@@ -1,5 +1,6 @@
 // The CPU back end. A frame is two parallel passes. The first runs a column's recursion and
 // transforms it while it is in cache, skipping empty bins and columns. The second transforms rows.
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -16,7 +17,6 @@ typedef struct {
     int columns;
     mc_run *runs;
     mc_bin_block *blocks;
-    size_t block_capacity;
 } component;
 
 // Each worker's own lines.
@@ -130,6 +130,7 @@ static bool render(mc_engine *engine, const mc_shift *shifts, const mc_frame_tar
                    mc_error *error) {
     (void)error;
     cpu_engine *self = (cpu_engine *)engine;
+    assert(self->component_count > 0 && target->pixels);
     self->shifts = shifts;
     self->pixels = target->pixels;
     mc_pool_run(self->pool, divide_up(self->column_count, COLUMNS_PER_TASK), transform_columns,
@@ -139,26 +140,31 @@ static bool render(mc_engine *engine, const mc_shift *shifts, const mc_frame_tar
     return true;
 }
 
-static bool make_room(component *part, const mc_spectrum *spectrum, int width) {
-    size_t blocks = spectrum->bin_count / MC_BLOCK_BINS;
-    if (blocks > part->block_capacity) {
-        free(part->blocks);
-        part->blocks = mc_allocate_swept(blocks * sizeof *part->blocks);
-        part->block_capacity = part->blocks ? blocks : 0;
+// Pages that a narrow spectrum never touches cost nothing.
+static bool reserve(mc_engine *engine, int count, mc_error *error) {
+    cpu_engine *self = (cpu_engine *)engine;
+    size_t blocks = mc_spectrum_most_bins(self->width, self->height) / MC_BLOCK_BINS;
+    for (component *part = self->components; part < self->components + count; part++) {
+        part->blocks =
+            part->blocks ? part->blocks : mc_allocate_swept(blocks * sizeof *part->blocks);
+        part->runs = part->runs ? part->runs : calloc((size_t)self->width, sizeof *part->runs);
+        if (!part->blocks || !part->runs) {
+            return mc_fail(error, "out of memory for a %dx%d stimulus", self->width, self->height);
+        }
     }
-    part->runs = part->runs ? part->runs : calloc((size_t)width, sizeof *part->runs);
-    return part->blocks && part->runs;
+    return true;
 }
 
 static bool load(mc_engine *engine, const mc_spectrum *const *spectra, int count, uint32_t seed,
                  mc_error *error) {
     cpu_engine *self = (cpu_engine *)engine;
+    if (!reserve(engine, count, error)) {
+        return false;
+    }
     self->column_count = 0;
     for (int index = 0; index < count; index++) {
         component *part = &self->components[index];
-        if (!make_room(part, spectra[index], self->width)) {
-            return mc_fail(error, "out of memory for a %dx%d stimulus", self->width, self->height);
-        }
+        assert(mc_spectrum_is_sound(spectra[index], self->width, self->height));
         part->columns = spectra[index]->columns;
         memcpy(part->runs, spectra[index]->runs, (size_t)part->columns * sizeof *part->runs);
         self->column_count =
@@ -225,5 +231,9 @@ static mc_engine *create(const mc_engine_setup *setup, mc_error *error) {
     return &self->base;
 }
 
-const mc_backend mc_cpu_backend = {
-    .name = "cpu", .create = create, .destroy = destroy, .load = load, .render = render};
+const mc_backend mc_cpu_backend = {.name = "cpu",
+                                   .create = create,
+                                   .destroy = destroy,
+                                   .reserve = reserve,
+                                   .load = load,
+                                   .render = render};

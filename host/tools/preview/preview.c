@@ -105,8 +105,10 @@ static bool refresh_text(preview *self, mc_error *error) {
 
 static bool show_until_closed(preview *self, mc_error *error) {
     const mc_geometry *frame = mc_synth_geometry(self->synth);
-    mc_scene scene = {.stimulus = &self->tuner.stimulus,
-                      .texture = mc_gl_float_texture(frame->width_px, frame->height_px, NULL),
+    const GLuint texture = mc_gl_float_texture(frame->width_px, frame->height_px, NULL);
+    mc_scene scene = {.layers = {{&self->tuner.stimulus, texture}},
+                      .layer_count = 1,
+                      .frame_period_s = frame->frame_period_s,
                       .label_in_corner = true};
     bool ok = true;
     self->since_s = mc_now_s();
@@ -115,7 +117,7 @@ static bool show_until_closed(preview *self, mc_error *error) {
         ok = mc_synth_next(self->synth, self->pixels, error);
         self->synthesis_s += mc_now_s() - began_s;
         self->frames++;
-        glBindTexture(GL_TEXTURE_2D, scene.texture);
+        glBindTexture(GL_TEXTURE_2D, texture);
         glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, frame->width_px, frame->height_px, GL_RED, GL_FLOAT,
                         self->pixels);
         scene.label = self->text_hidden ? NULL : &self->label;
@@ -125,7 +127,7 @@ static bool show_until_closed(preview *self, mc_error *error) {
         }
         ok = ok && refresh_text(self, error);
     }
-    glDeleteTextures(1, &scene.texture);
+    glDeleteTextures(1, &texture);
     mc_label_release(&self->label);
     return ok;
 }

@@ -43,7 +43,7 @@ static float *reference_frames(const mc_geometry *geometry, const mc_clip *clips
 
 static bool compare(const mc_selftest_subject *subject, const mc_stimulus *stimulus,
                     const mc_geometry *geometry, double *worst, mc_error *error) {
-    mc_clip clip = {*stimulus, SEED, COMPARED_FRAMES};
+    mc_clip clip = {*stimulus, SEED, COMPARED_FRAMES, false};
     size_t pixels = (size_t)geometry->width_px * geometry->height_px;
     // Several threads, so that the CPU is not merely compared with itself.
     mc_synth_options options = {subject->options.backend, 3};
@@ -110,30 +110,31 @@ mc_check_outcome mc_selftest_speed(const mc_selftest_subject *subject, mc_error 
 // What the render thread spends on a frame in a trial, until GL has finished with it.
 static bool time_feed(mc_feed *feed, const mc_stimulus *stimulus, double *typical_ms,
                       mc_error *error) {
-    mc_clip clip = {*stimulus, SEED, TIMED_FRAMES};
+    mc_clip clip = {*stimulus, SEED, TIMED_FRAMES, false};
     double times_s[TIMED_FRAMES];
     if (!mc_feed_prepare(feed, &clip, 1, error)) {
         return false;
     }
     for (int i = 0; i < TIMED_FRAMES; i++) {
-        unsigned texture;
+        unsigned textures[MC_MAX_LAYERS];
         double start_s = mc_now_s();
-        if (!feed->functions->next(feed, &texture, error)) {
+        if (!feed->functions->next(feed, textures, error) || !feed->functions->drawn(feed, error)) {
             return false;
         }
         glFinish();
         times_s[i] = mc_now_s() - start_s;
     }
     *typical_ms = median_ms(times_s);
-    mc_fingerprint unused;
+    mc_clip_digest unused;
     return feed->functions->finish(feed, &unused, error);
 }
 
 mc_check_outcome mc_selftest_texture(const mc_selftest_subject *subject, mc_error *detail) {
     const mc_geometry *geometry = &subject->geometry;
-    const mc_clip clips[] = {{*subject->stimulus, SEED, TEXTURE_FRAMES},
-                             {*subject->stimulus, SEED + 1, TEXTURE_FRAMES}};
-    mc_feed_setup setup = {subject->stimulus, *geometry, subject->options, TIMED_FRAMES};
+    const mc_clip clips[] = {{*subject->stimulus, SEED, TEXTURE_FRAMES, false},
+                             {*subject->stimulus, SEED + 1, TEXTURE_FRAMES, false}};
+    mc_feed_setup setup = {subject->stimulus, 1,           MC_COUNT(clips), 1, *geometry,
+                           subject->options,  TIMED_FRAMES};
     float *expected = reference_frames(geometry, clips, MC_COUNT(clips), detail);
     mc_feed *feed = expected ? mc_feed_create(&setup, detail) : NULL;
     double worst = 0;

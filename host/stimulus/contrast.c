@@ -1,0 +1,179 @@
+#include "host/stimulus/contrast.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+#include "host/stimulus/aperture.h"
+
+// Separate sums, which the compiler keeps in vector registers. They are floats only along a row.
+enum { LANES = 16 };
+// Weights below this add nothing, and would make slow subnormal products.
+#define LEAST_WEIGHT 1e-8
+
+// Columns from either end of a row: weights are 0 before `first`, and 1 from `full` on.
+typedef struct {
+    int first, full;
+} row_span;
+
+struct mc_contrast_meter {
+    mc_geometry geometry;
+    bool started;
+    mc_aperture_px aperture;
+    float *weights;
+    row_span *spans;
+    double area; // sum w^2 over one frame
+    double energy, frames;
+};
+
+static int upper_rows(const mc_geometry *geometry) {
+    return (geometry->height_px + 1) / 2;
+}
+
+mc_contrast_meter *mc_contrast_meter_create(const mc_geometry *geometry, mc_error *error) {
+    mc_contrast_meter *self = calloc(1, sizeof *self);
+    if (self) {
+        size_t rows = (size_t)upper_rows(geometry);
+        self->geometry = *geometry;
+        self->weights = calloc(rows * (size_t)geometry->width_px, sizeof *self->weights);
+        self->spans = calloc(rows, sizeof *self->spans);
+    }
+    if (!self || !self->weights || !self->spans) {
+        mc_contrast_meter_destroy(self);
+        mc_fail_memory(error);
+        return NULL;
+    }
+    return self;
+}
+
+void mc_contrast_meter_destroy(mc_contrast_meter *meter) {
+    if (meter) {
+        free(meter->weights);
+        free(meter->spans);
+        free(meter);
+    }
+}
+
+// Returns the row's sum of w^2. Every aperture is symmetric, and rises towards its centre.
+static double weigh_row(mc_contrast_meter *self, int row) {
+    const int width = self->geometry.width_px;
+    float *weights = self->weights + (size_t)row * width;
+    row_span span = {0};
+    double sum = 0;
+    for (int column = 0; 2 * column < width; column++) {
+        double weight = mc_aperture_weight(&self->aperture, &self->geometry, column, row);
+        float square = weight < LEAST_WEIGHT ? 0 : (float)(weight * weight);
+        weights[column] = weights[width - 1 - column] = square;
+        span.first += square == 0;
+        span.full += square < 1;
+        sum += 2 * column + 1 == width ? square : 2.0 * square;
+    }
+    self->spans[row] = span;
+    return sum;
+}
+
+static bool same_aperture(const mc_aperture_px *a, const mc_aperture_px *b) {
+    return a->half_width == b->half_width && a->half_height == b->half_height &&
+           a->corner_radius == b->corner_radius && a->edge == b->edge && a->sd == b->sd;
+}
+
+void mc_contrast_meter_start(mc_contrast_meter *meter, const mc_stimulus *stimulus) {
+    mc_aperture_px aperture = mc_stimulus_aperture(stimulus, &meter->geometry);
+    meter->energy = meter->frames = 0;
+    if (meter->started && same_aperture(&aperture, &meter->aperture)) {
+        return;
+    }
+    meter->started = true;
+    meter->aperture = aperture;
+    meter->area = 0;
+    for (int row = 0; row < upper_rows(&meter->geometry); row++) {
+        meter->area += (2 * row + 1 == meter->geometry.height_px ? 1 : 2) * weigh_row(meter, row);
+    }
+}
+
+// The sum of TERM(i) for i from `from` up to `to`.
+#define RETURN_SUM(from, to, TERM)                                                                 \
+    float lanes[LANES] = {0};                                                                      \
+    int at = (from);                                                                               \
+    for (; at + LANES <= (to); at += LANES) {                                                      \
+        for (int lane = 0; lane < LANES; lane++) {                                                 \
+            lanes[lane] += TERM(at + lane);                                                        \
+        }                                                                                          \
+    }                                                                                              \
+    double sum = 0;                                                                                \
+    for (; at < (to); at++) {                                                                      \
+        sum += TERM(at);                                                                           \
+    }                                                                                              \
+    for (int lane = 0; lane < LANES; lane++) {                                                     \
+        sum += lanes[lane];                                                                        \
+    }                                                                                              \
+    return sum
+
+static double sum_about(const float *line, float centre, int count) {
+#define DEVIATION(i) (line[i] - centre)
+    RETURN_SUM(0, count, DEVIATION);
+}
+
+static double squares_about(const float *line, float centre, int from, int to) {
+#define SQUARE(i) (DEVIATION(i) * DEVIATION(i))
+    RETURN_SUM(from, to, SQUARE);
+}
+
+static double weighted_squares(const float *line, const float *weights, int from, int to) {
+#define WEIGHTED(i) (weights[i] * line[i] * line[i])
+    RETURN_SUM(from, to, WEIGHTED);
+}
+
+void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels) {
+    const int width = meter->geometry.width_px;
+    const int height = meter->geometry.height_px;
+    double energy = 0;
+    for (int row = 0; row < height; row++) {
+        int upper = 2 * row < height ? row : height - 1 - row;
+        const float *line = pixels + (size_t)row * width;
+        const float *weights = meter->weights + (size_t)upper * width;
+        row_span span = meter->spans[upper];
+        if (2 * span.full >= width) {
+            energy += weighted_squares(line, weights, span.first, width - span.first);
+        } else {
+            energy += weighted_squares(line, weights, span.first, span.full) +
+                      squares_about(line, 0, span.full, width - span.full) +
+                      weighted_squares(line, weights, width - span.full, width - span.first);
+        }
+    }
+    mc_contrast_meter_add_energy(meter, energy, 1);
+}
+
+const float *mc_contrast_meter_weights(const mc_contrast_meter *meter) {
+    assert(meter->started);
+    return meter->weights;
+}
+
+void mc_contrast_meter_add_energy(mc_contrast_meter *meter, double energy, int frames) {
+    assert(meter->started && frames >= 0);
+    meter->energy += energy;
+    meter->frames += frames;
+}
+
+double mc_contrast_meter_read(const mc_contrast_meter *meter) {
+    double area = meter->area * meter->frames;
+    return area > 0 ? sqrt(meter->energy / area) : 0;
+}
+
+void mc_normalise_frame(float *pixels, const mc_geometry *geometry, double rms_contrast) {
+    const int width = geometry->width_px;
+    const size_t count = (size_t)width * geometry->height_px;
+    // About one of its own pixels, an even frame sums to exactly 0.
+    double sum = 0;
+    for (size_t at = 0; at < count; at += (size_t)width) {
+        sum += sum_about(pixels + at, pixels[0], width);
+    }
+    const float mean = (float)(pixels[0] + sum / (double)count);
+    double squares = 0;
+    for (size_t at = 0; at < count; at += (size_t)width) {
+        squares += squares_about(pixels + at, mean, 0, width);
+    }
+    const float gain = squares > 0 ? (float)(rms_contrast / sqrt(squares / (double)count)) : 0;
+    for (size_t at = 0; at < count; at++) {
+        pixels[at] = (pixels[at] - mean) * gain;
+    }
+}
