@@ -10,18 +10,13 @@
     for (const mc_field_group *(group) = (groups); (group)->fields; (group)++)                     \
         for (const mc_field *(field) = (group)->fields; (field)->key; (field)++)
 
-typedef struct {
-    const mc_field *field;
-    size_t offset;
-} slot;
-
-static slot find(const mc_field_group *groups, const char *key) {
+mc_field_slot mc_fields_find(const mc_field_group *groups, const char *key) {
     EACH_FIELD(group, field, groups) {
         if (strcmp(field->key, key) == 0) {
-            return (slot){field, group->offset + field->offset};
+            return (mc_field_slot){field, group->offset + field->offset};
         }
     }
-    return (slot){0};
+    return (mc_field_slot){0};
 }
 
 static const char *dot_after(const char *section) {
@@ -151,7 +146,8 @@ static void store_fallback(const mc_field *field, void *member) {
 }
 
 static void unset_alternative(const mc_field_group *groups, const mc_field *field, void *target) {
-    slot other = field->alternative ? find(groups, field->alternative) : (slot){0};
+    mc_field_slot other =
+        field->alternative ? mc_fields_find(groups, field->alternative) : (mc_field_slot){0};
     if (other.field && other.field->kind == MC_FIELD_NUMBER) {
         *(double *)((char *)target + other.offset) = NAN;
     }
@@ -164,7 +160,7 @@ bool mc_fields_override(const cJSON *object, const char *section, const mc_field
                          object ? "must be" : "is missing; it must be");
     }
     for (const cJSON *value = object->child; value; value = value->next) {
-        slot found = find(groups, value->string);
+        mc_field_slot found = mc_fields_find(groups, value->string);
         if (!found.field) {
             return reject_key(groups, section, value->string, false, error);
         }
@@ -185,11 +181,15 @@ bool mc_fields_override(const cJSON *object, const char *section, const mc_field
     return true;
 }
 
-bool mc_fields_read(const cJSON *object, const char *section, const mc_field_group *groups,
-                    void *target, mc_error *error) {
+void mc_fields_reset(const mc_field_group *groups, void *target) {
     EACH_FIELD(group, field, groups) {
         store_fallback(field, (char *)target + group->offset + field->offset);
     }
+}
+
+bool mc_fields_read(const cJSON *object, const char *section, const mc_field_group *groups,
+                    void *target, mc_error *error) {
+    mc_fields_reset(groups, target);
     if (!mc_fields_override(object, section, groups, target, error)) {
         return false;
     }
@@ -240,7 +240,7 @@ bool mc_fields_write(cJSON *object, const mc_field_group *groups, const void *so
 }
 
 double mc_fields_number(const mc_field_group *groups, const void *source, const char *key) {
-    slot found = find(groups, key);
+    mc_field_slot found = mc_fields_find(groups, key);
     bool numeric = found.field && found.field->kind == MC_FIELD_NUMBER;
     return numeric ? *(const double *)((const char *)source + found.offset) : NAN;
 }
@@ -259,7 +259,7 @@ bool mc_fields_same_numbers(const mc_field *fields, const void *a, const void *b
 
 bool mc_fields_set_number(const mc_field_group *groups, void *target, const char *section,
                           const char *key, double value, mc_error *error) {
-    slot found = find(groups, key);
+    mc_field_slot found = mc_fields_find(groups, key);
     if (!found.field || found.field->kind != MC_FIELD_NUMBER) {
         return reject_key(groups, section, key, true, error);
     }

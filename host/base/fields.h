@@ -46,6 +46,16 @@ typedef struct {
     size_t offset;
 } mc_field_group;
 
+// A key's entry, and where its member lies within the target. `field` is NULL for an unknown key.
+typedef struct {
+    const mc_field *field;
+    size_t offset;
+} mc_field_slot;
+
+mc_field_slot mc_fields_find(const mc_field_group *groups, const char *key);
+// Gives every key its fallback.
+void mc_fields_reset(const mc_field_group *groups, void *target);
+
 // Absent keys get their fallback. `section` ("stimulus") goes before keys in messages.
 bool mc_fields_read(const cJSON *object, const char *section, const mc_field_group *groups,
                     void *target, mc_error *error);

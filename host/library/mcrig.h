@@ -47,7 +47,7 @@ void mcrig_close(mcrig_stream *stream);
 /* Begins another movie, in up to tens of milliseconds: call it between trials. Returns a status.
  *
  * changes: NULL, or stimulus keys such as {"speed_deg_s": 7}. They apply to the stimulus that the
- *          stream was opened with, so they do not add up. Its type and size cannot change.
+ *          stream was opened with, so they do not add up. Its size cannot change.
  *
  * After a failure the stream gives no frames until a restart succeeds. */
 int mcrig_restart(mcrig_stream *stream, const char *changes, uint32_t seed, mcrig_error *error);

@@ -13,16 +13,17 @@ typedef struct {
 
 struct mc_family {
     const char *type;
-    // Offsets are within mc_stimulus. Include mc_common_fields and mc_motion_fields.
+    // Offsets are within mc_stimulus. The first group is mc_common_fields.
     const mc_field_group *fields;
     bool has_components;
     // Frames come from a back end's AR(2) engine. Other families run on the CPU alone.
     bool uses_engine;
     bool has_sharp_edges;
 
+    // These six are given a part (mc_stimulus_part), so a mixture has none of them.
     // Rejects missing keys and values that the frame cannot carry. Quick.
     bool (*check)(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error);
-    // The lines of `mcrig check` beyond speed and contrast, for one of mc_stimulus_patterns.
+    // The lines of `mcrig check` beyond speed and contrast.
     void (*describe)(const mc_stimulus *stimulus, const mc_pattern *pattern,
                      const mc_geometry *geometry, const mc_reporter *reporter);
     // Raises the risks that apply, as mc_stimulus_assess defines them.
@@ -33,6 +34,8 @@ struct mc_family {
     // Optional: as mc_stimulus_covariance.
     void (*covariance)(const mc_stimulus *stimulus, const mc_geometry *geometry, double step_x_px,
                        double step_y_px, int count, double *covariances);
+    // Optional: whether two parts give the same frames, where unequal keys may.
+    bool (*look_alike)(const mc_stimulus *a, const mc_stimulus *b, const mc_geometry *geometry);
 
     void *(*create)(const mc_family_setup *setup, mc_error *error);
     void (*destroy)(void *state);
@@ -49,7 +52,24 @@ extern const mc_field mc_motion_fields[];
 extern const mc_field mc_spectrum_fields[];
 extern const mc_field mc_component_fields[];
 
+// Entries that several tables have.
+#define MC_PATTERN_KEY(member) MC_FIELD(mc_pattern, member, MC_FIELD_NUMBER)
+#define MC_SPEED_KEY MC_PATTERN_KEY(speed_deg_s), .min = -1000, .max = 1000
+#define MC_ANGLE_KEY(member)                                                                       \
+    MC_PATTERN_KEY(member), .min = -360, .max = 360, .infinity_word = "follow"
+#define MC_RMS_KEY                                                                                 \
+    MC_PATTERN_KEY(rms_contrast), .max = 1, .fallback = NAN, .alternative = "michelson_contrast"
+#define MC_MICHELSON_KEY                                                                           \
+    MC_PATTERN_KEY(michelson_contrast), .max = 1, .fallback = NAN, .alternative = "rms_contrast"
+#define MC_FREQUENCY_KEY MC_PATTERN_KEY(sf_cpd), .min = 0.001, .max = 1000, .fallback = NAN
+#define MC_PHASE_KEY MC_PATTERN_KEY(phase_deg), .min = -360, .max = 360, .infinity_word = "random"
+#define MC_CHECK_KEY MC_PATTERN_KEY(check_deg), .above_min = true, .max = 1000, .fallback = NAN
+
 extern const mc_family mc_cloud_family;
-extern const mc_family mc_mixture_family;
+extern const mc_family mc_mixture_family; // of clouds alone, which the engine sums
+extern const mc_family mc_mixed_family;   // any other mixture; it has the same type and keys
+extern const mc_family mc_grating_family;
+extern const mc_family mc_noise_family;
+extern const mc_field_group mc_mixture_groups[];
 extern const mc_family mc_shot_family;
 extern const mc_family mc_leaves_family;

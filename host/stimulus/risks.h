@@ -19,6 +19,9 @@ typedef enum {
     MC_RISK_SMALL_ENVELOPE,     // share of the narrower squared bandwidth that envelopes cause
     MC_RISK_SOFT_EDGES,         // share of the variance that anti-aliasing takes
     MC_RISK_LARGE_APERTURE,     // its diameter over the frame's shorter side
+    MC_RISK_CUT_GAUSSIAN,       // the window's height at the frame's nearest edge
+    MC_RISK_OBLIQUE_MOTION,     // share of a grating's speed that is lost along its stripes
+    MC_RISK_ROUNDED_CHECKS,     // relative change in their side from rounding to pixels
     MC_RISK_COUNT,
 } mc_risk;
 

@@ -23,6 +23,8 @@ typedef struct {
     double orientation_deg, orientation_sd_deg; // an infinite spread is isotropic
     double lifetime_s, speed_sd_deg_s;          // an infinite lifetime is rigid drift
     double spectrum_falloff, spectrum_tail;
+    double michelson_contrast, phase_deg; // of a grating; an infinite phase is random
+    double check_deg;                     // of white noise
 } mc_pattern;
 
 // What shot_noise and dead_leaves add to a pattern. Members are config keys (docs/families.md).
@@ -53,6 +55,19 @@ typedef enum { MC_NORMALISE_NONE, MC_NORMALISE_FRAME } mc_normalise;
 
 typedef struct mc_family mc_family;
 
+enum { MC_MAX_COMPONENT_VALUES = 48 };
+
+// A mixture's component: its type, and the keys that it sets for itself. mc_stimulus_part resolves
+// it.
+typedef struct {
+    const mc_family *family;
+    int count;
+    struct {
+        const mc_field *field;
+        double value; // a number, a choice's index, or one entry of a list
+    } own[MC_MAX_COMPONENT_VALUES];
+} mc_component;
+
 typedef struct {
     const mc_family *family;
     mc_number_list size_px;      // empty to fill the screen
@@ -63,25 +78,32 @@ typedef struct {
     double ramp_s;       // NAN or 0 for none
     mc_normalise normalise;
     bool names_normalise; // the key was given, if only as "none"
+    // The angle was given as "follow". `pattern` then holds the other angle's value for it.
+    bool direction_follows, orientation_follows;
     mc_pattern pattern;
     mc_shot_keys shot;
     mc_leaves_keys leaves;
-    // Of a mixture: what each component changes in `pattern`.
+    double balance; // of a mixture; NAN for none
     int component_count;
-    mc_pattern components[MC_MAX_COMPONENTS];
+    mc_component components[MC_MAX_COMPONENTS];
 } mc_stimulus;
 
 // `section` ("stimulus") goes before keys in messages.
 bool mc_stimulus_parse(const cJSON *json, const char *section, mc_stimulus *stimulus,
                        mc_error *error);
-// Changes the keys that `json` names. The type and size cannot change.
+// Changes the keys that `json` names; the size cannot change. A new type keeps the keys that it
+// shares with the old one. To store the result as changes to the same base, take size_px out of
+// mc_stimulus_to_json, but leave "type" in if it differs.
 bool mc_stimulus_override(const cJSON *json, const char *section, mc_stimulus *stimulus,
                           mc_error *error);
 // With every default filled in. NULL if out of memory.
 cJSON *mc_stimulus_to_json(const mc_stimulus *stimulus);
 
 // Numeric keys by name; "component2_sf_cpd" is a key of a mixture's second component.
-// NAN if the key is unset or unknown.
+// position_x_deg and position_y_deg are the halves of position_deg. None of these allocates.
+// True if the key is numeric and its type, or that of a component, takes it; it may be unset.
+bool mc_stimulus_has_key(const mc_stimulus *stimulus, const char *key);
+// NAN if the key is unset or unknown. Infinite for "isotropic", "infinite" and "random".
 double mc_stimulus_get(const mc_stimulus *stimulus, const char *key);
 bool mc_stimulus_set(mc_stimulus *stimulus, const char *key, double value, mc_error *error);
 
@@ -90,7 +112,11 @@ mc_geometry mc_stimulus_geometry(const mc_stimulus *stimulus, const mc_geometry 
 // Rejects what is incomplete, or cannot be made on that frame.
 bool mc_stimulus_check(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error);
 
-// The patterns that add up to the stimulus, with nothing left to inherit. Returns their number.
+// What adds up to the stimulus: a mixture's components, or else itself. A part is no mixture, has
+// nothing left to inherit or weigh, and has its contrast as rms_contrast.
+int mc_stimulus_part_count(const mc_stimulus *stimulus);
+mc_stimulus mc_stimulus_part(const mc_stimulus *stimulus, int index);
+// The parts' patterns. Returns their number.
 int mc_stimulus_patterns(const mc_stimulus *stimulus, mc_pattern patterns[MC_MAX_COMPONENTS]);
 // Of the whole frame, about its mean. Anti-aliasing may take a little from it.
 double mc_stimulus_rms_contrast(const mc_stimulus *stimulus);
@@ -102,7 +128,7 @@ bool mc_stimulus_has_sharp_edges(const mc_stimulus *stimulus);
 bool mc_stimulus_covariance(const mc_stimulus *stimulus, const mc_geometry *geometry,
                             double step_x_px, double step_y_px, int count, double *covariances);
 
-// For two stimuli that differ only in numeric keys, position or `normalise`: true if none of those
-// keys takes effect, as when every component has its own value, or the frame limits the aperture.
+// True if no key in which they differ takes effect, as when every component has its own value, or
+// the frame limits the aperture.
 bool mc_stimulus_look_alike(const mc_stimulus *a, const mc_stimulus *b,
                             const mc_geometry *geometry);

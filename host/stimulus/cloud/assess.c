@@ -100,30 +100,23 @@ static void assess_bins(const mc_spectrum *spectrum, const mc_cloud_model *model
 
 bool mc_cloud_assess(const mc_stimulus *stimulus, const mc_geometry *geometry, double duration_s,
                      mc_risks *risks, mc_error *error) {
-    mc_pattern patterns[MC_MAX_COMPONENTS];
-    for (int i = mc_stimulus_patterns(stimulus, patterns); i--;) {
-        mc_spectrum *spectrum = mc_spectrum_build(&patterns[i], geometry, 1, error);
-        if (!spectrum) {
-            return false;
-        }
-        mc_cloud_model model = mc_cloud_model_of(&patterns[i]);
-        mc_risks own = {0};
-        assess_bins(spectrum, &model, geometry, duration_s, &own);
-        mc_spectrum_destroy(spectrum);
-
-        double step_x = geometry->pixels_per_degree / geometry->width_px;
-        double step_y = geometry->pixels_per_degree / geometry->height_px;
-        double cosine = cos(model.orientation_rad);
-        double sine = sin(model.orientation_rad);
-        own.amounts[MC_RISK_SPATIAL_NYQUIST] =
-            share_past_nyquist(&model, geometry->pixels_per_degree / 2);
-        own.amounts[MC_RISK_NARROW_FREQUENCY] =
-            hypot(cosine * step_x, sine * step_y) / sf_sd_cpd(&model);
-        own.amounts[MC_RISK_NARROW_ORIENTATION] =
-            hypot(sine * step_x, cosine * step_y) / (patterns[i].sf_cpd * model.sigma_theta_rad);
-        for (mc_risk risk = 0; risk < MC_RISK_COUNT; risk++) {
-            risks->amounts[risk] = fmax(risks->amounts[risk], own.amounts[risk]);
-        }
+    mc_spectrum *spectrum = mc_spectrum_build(&stimulus->pattern, geometry, 1, error);
+    if (!spectrum) {
+        return false;
     }
+    mc_cloud_model model = mc_cloud_model_of(&stimulus->pattern);
+    assess_bins(spectrum, &model, geometry, duration_s, risks);
+    mc_spectrum_destroy(spectrum);
+
+    double step_x = geometry->pixels_per_degree / geometry->width_px;
+    double step_y = geometry->pixels_per_degree / geometry->height_px;
+    double cosine = cos(model.orientation_rad);
+    double sine = sin(model.orientation_rad);
+    risks->amounts[MC_RISK_SPATIAL_NYQUIST] =
+        share_past_nyquist(&model, geometry->pixels_per_degree / 2);
+    risks->amounts[MC_RISK_NARROW_FREQUENCY] =
+        hypot(cosine * step_x, sine * step_y) / sf_sd_cpd(&model);
+    risks->amounts[MC_RISK_NARROW_ORIENTATION] =
+        hypot(sine * step_x, cosine * step_y) / (stimulus->pattern.sf_cpd * model.sigma_theta_rad);
     return true;
 }

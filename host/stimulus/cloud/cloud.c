@@ -65,11 +65,23 @@ static bool load_patterns(cloud *self, mc_error *error) {
     return engine->backend->load(engine, spectra, self->count, self->seed, error);
 }
 
+// A mixture's other components are left to their own families.
+static int cloud_patterns(const mc_stimulus *stimulus, mc_pattern patterns[MC_MAX_COMPONENTS]) {
+    int count = 0;
+    for (int i = 0; i < mc_stimulus_part_count(stimulus); i++) {
+        mc_stimulus part = mc_stimulus_part(stimulus, i);
+        if (part.family == &mc_cloud_family) {
+            patterns[count++] = part.pattern;
+        }
+    }
+    return count;
+}
+
 // Goes on from where each component has drifted to.
 static void set_patterns(cloud *self, const mc_stimulus *stimulus) {
     const mc_geometry *geometry = &self->setup.geometry;
     double pixel_seconds = geometry->pixels_per_degree * geometry->frame_period_s;
-    self->count = mc_stimulus_patterns(stimulus, self->patterns);
+    self->count = cloud_patterns(stimulus, self->patterns);
     for (int i = 0; i < self->count; i++) {
         mc_cloud_model model = mc_cloud_model_of(&self->patterns[i]);
         drift *motion = &self->drifts[i];
@@ -92,7 +104,7 @@ static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_er
 static bool retune(void *state, const mc_stimulus *stimulus, mc_error *error) {
     cloud *self = state;
     mc_pattern next[MC_MAX_COMPONENTS];
-    bool unchanged = mc_stimulus_patterns(stimulus, next) == self->count;
+    bool unchanged = cloud_patterns(stimulus, next) == self->count;
     for (int i = 0; unchanged && i < self->count; i++) {
         unchanged = same_spectrum(&next[i], &self->patterns[i]);
     }
@@ -118,14 +130,7 @@ static bool next(void *state, const mc_frame_target *target, mc_error *error) {
 }
 
 static bool check(const mc_stimulus *stimulus, const mc_geometry *geometry, mc_error *error) {
-    mc_pattern patterns[MC_MAX_COMPONENTS];
-    int count = mc_stimulus_patterns(stimulus, patterns);
-    for (int i = 0; i < count; i++) {
-        if (!mc_cloud_check(&patterns[i], geometry, error)) {
-            return stimulus->component_count && mc_error_within(error, "component %d", i + 1);
-        }
-    }
-    return true;
+    return mc_cloud_check(&stimulus->pattern, geometry, error);
 }
 
 static void *create(const mc_family_setup *setup, mc_error *error) {
@@ -146,18 +151,20 @@ static void destroy(void *state) {
     free(self);
 }
 
-#define CLOUD_GROUPS                                                                               \
-    {mc_common_fields, 0}, {mc_motion_fields, offsetof(mc_stimulus, pattern)}, {                   \
-        mc_spectrum_fields, offsetof(mc_stimulus, pattern)                                         \
-    }
-#define CLOUD_FUNCTIONS                                                                            \
-    .uses_engine = true, .check = check, .describe = mc_cloud_describe, .assess = mc_cloud_assess, \
-    .create = create, .destroy = destroy, .start = start, .retune = retune, .next = next
+#define ENGINE_FUNCTIONS                                                                           \
+    .uses_engine = true, .create = create, .destroy = destroy, .start = start, .retune = retune,   \
+    .next = next
 
-static const mc_field mixture_fields[] = {{.key = "components", .kind = MC_FIELD_NESTED}, {0}};
-static const mc_field_group cloud_groups[] = {CLOUD_GROUPS, {0}};
-static const mc_field_group mixture_groups[] = {CLOUD_GROUPS, {mixture_fields, 0}, {0}};
+static const mc_field_group groups[] = {{mc_common_fields, 0},
+                                        {mc_motion_fields, offsetof(mc_stimulus, pattern)},
+                                        {mc_spectrum_fields, offsetof(mc_stimulus, pattern)},
+                                        {0}};
 
-const mc_family mc_cloud_family = {.type = "motion_cloud", .fields = cloud_groups, CLOUD_FUNCTIONS};
+const mc_family mc_cloud_family = {.type = "motion_cloud",
+                                   .fields = groups,
+                                   .check = check,
+                                   .describe = mc_cloud_describe,
+                                   .assess = mc_cloud_assess,
+                                   ENGINE_FUNCTIONS};
 const mc_family mc_mixture_family = {
-    .type = "mixture", .fields = mixture_groups, .has_components = true, CLOUD_FUNCTIONS};
+    .type = "mixture", .fields = mc_mixture_groups, .has_components = true, ENGINE_FUNCTIONS};

@@ -1,6 +1,6 @@
 #include "host/stimulus/cloud/model.h"
 
-bool mc_cloud_check(const mc_pattern *pattern, const mc_geometry *geometry, mc_error *error) {
+bool mc_check_frequency(const mc_pattern *pattern, const mc_geometry *geometry, mc_error *error) {
     double nyquist_cpd = geometry->pixels_per_degree / 2;
     if (isnan(pattern->sf_cpd)) {
         return mc_reject(error,
@@ -12,6 +12,13 @@ bool mc_cloud_check(const mc_pattern *pattern, const mc_geometry *geometry, mc_e
             error,
             "stimulus.sf_cpd is %g; it must be below %g, the Nyquist limit at %g pixels per degree",
             pattern->sf_cpd, nyquist_cpd, geometry->pixels_per_degree);
+    }
+    return true;
+}
+
+bool mc_cloud_check(const mc_pattern *pattern, const mc_geometry *geometry, mc_error *error) {
+    if (!mc_check_frequency(pattern, geometry, error)) {
+        return false;
     }
     if (isnan(pattern->sf_sd_cpd) && isnan(pattern->sf_bandwidth_octaves)) {
         return mc_reject(error, "stimulus needs sf_sd_cpd or sf_bandwidth_octaves, 0 or more");

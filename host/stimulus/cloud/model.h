@@ -13,6 +13,8 @@ typedef struct {
     double velocity_x_deg_s, velocity_y_deg_s;
 } mc_cloud_model;
 
+// Rejects a frequency that is missing, or that the pixels cannot carry.
+bool mc_check_frequency(const mc_pattern *pattern, const mc_geometry *geometry, mc_error *error);
 // Rejects a pattern that lacks keys, or whose frequency the pixels cannot carry.
 bool mc_cloud_check(const mc_pattern *pattern, const mc_geometry *geometry, mc_error *error);
 mc_cloud_model mc_cloud_model_of(const mc_pattern *pattern);

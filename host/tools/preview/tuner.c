@@ -4,6 +4,7 @@
 
 #include "host/base/number.h"
 #include "host/base/text.h"
+#include "host/stimulus/mixture/component.h"
 
 #define ANGLE_STEP 15
 
@@ -21,6 +22,10 @@ static const struct {
                {"lifetime_s", 0},
                {"speed_sd_deg_s", 0.1},
                {"rms_contrast", 0},
+               {"michelson_contrast", 0},
+               {"phase_deg", ANGLE_STEP},
+               {"check_deg", 0},
+               {"balance", 0.05},
                {"density_per_deg2", 0},
                {"envelope_sd_cycles", 0},
                {"envelope_sd_deg", 0},
@@ -30,7 +35,8 @@ static const struct {
                {"sinusoid_share", 0.1},
                {"sinusoid_cpd", 0},
                {"background_radius_deg", 0},
-               {"background_coverage", 0}};
+               {"background_coverage", 0},
+               {"aperture_sd_deg", 0}};
 
 typedef struct {
     char key[64];
@@ -43,16 +49,17 @@ enum { MAX_PARAMETERS = MC_COUNT(tunable) * (1 + MC_MAX_COMPONENTS) };
 static int list_parameters(const mc_stimulus *stimulus, parameter parameters[MAX_PARAMETERS]) {
     int count = 0;
     for (int component = 0; component <= stimulus->component_count; component++) {
-        mc_stimulus own = *stimulus;
-        own.pattern = component ? stimulus->components[component - 1] : stimulus->pattern;
         for (size_t i = 0; i < MC_COUNT(tunable); i++) {
-            if (!isnan(mc_stimulus_get(&own, tunable[i].key))) {
+            const char *key = tunable[i].key;
+            if (component ? mc_component_sets(&stimulus->components[component - 1], key)
+                          : mc_stimulus_has_key(stimulus, key) &&
+                                !isnan(mc_stimulus_get(stimulus, key))) {
                 parameter *next = &parameters[count++];
                 *next = (parameter){.step = tunable[i].step};
                 if (component) {
                     mc_text_append(next->key, sizeof next->key, "component%d_", component);
                 }
-                mc_text_append(next->key, sizeof next->key, "%s", tunable[i].key);
+                mc_text_append(next->key, sizeof next->key, "%s", key);
             }
         }
     }
@@ -70,6 +77,9 @@ static double stepped(const parameter *which, double value, int direction, bool 
     const double largest_finite = 90;
     const double least_positive = 0.01;
     double size = fine ? 0.2 * direction : direction;
+    if (isinf(value) && which->step == ANGLE_STEP) {
+        return 0; // from a random phase
+    }
     if (isinf(value)) {
         return direction < 0 ? largest_finite : value;
     }
