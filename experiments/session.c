@@ -131,6 +131,10 @@ static bool open_display(session *self, mc_error *error) {
                   "No gamma calibration: assuming a power law of %g, so contrasts are nominal.",
                   rig->gamma);
     }
+    if (self->protocol->instructions[0] &&
+        !mc_text_check(self->protocol->instructions, rig->width_px, rig->height_px, error)) {
+        return mc_error_within(error, "protocol.instructions");
+    }
     // Before the display is measured, so that it is measured as the trials will run.
     mc_realtime_raise_priority(&self->realtime, options->reporter);
     if (!mc_trigger_open(&self->trigger, rig, error) ||

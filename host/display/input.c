@@ -1,6 +1,7 @@
 #include "host/display/input.h"
 
 #include <SDL.h>
+#include <assert.h>
 
 #include "host/base/clock.h"
 #include "host/base/text.h"
@@ -72,6 +73,55 @@ void mc_input_start(void) {
     SDL_InitSubSystem(SDL_INIT_GAMECONTROLLER);
 }
 
+// SDL names buttons after an Xbox pad's. It follows the letters on Nintendo's by itself.
+static const char *controller_legend(int code) {
+    static const struct {
+        const char *usual, *playstation;
+    } legends[SDL_CONTROLLER_BUTTON_MAX] = {
+        [SDL_CONTROLLER_BUTTON_A] = {"A", "cross"},
+        [SDL_CONTROLLER_BUTTON_B] = {"B", "circle"},
+        [SDL_CONTROLLER_BUTTON_X] = {"X", "square"},
+        [SDL_CONTROLLER_BUTTON_Y] = {"Y", "triangle"},
+        [SDL_CONTROLLER_BUTTON_BACK] = {"Back", "Select or Share"},
+        [SDL_CONTROLLER_BUTTON_GUIDE] = {"Home", "PS"},
+        [SDL_CONTROLLER_BUTTON_START] = {"Start", "Start or Options"},
+        [SDL_CONTROLLER_BUTTON_LEFTSTICK] = {"left stick", NULL},
+        [SDL_CONTROLLER_BUTTON_RIGHTSTICK] = {"right stick", NULL},
+        [SDL_CONTROLLER_BUTTON_LEFTSHOULDER] = {"left shoulder", "L1"},
+        [SDL_CONTROLLER_BUTTON_RIGHTSHOULDER] = {"right shoulder", "R1"},
+        [SDL_CONTROLLER_BUTTON_DPAD_UP] = {"up", NULL},
+        [SDL_CONTROLLER_BUTTON_DPAD_DOWN] = {"down", NULL},
+        [SDL_CONTROLLER_BUTTON_DPAD_LEFT] = {"left", NULL},
+        [SDL_CONTROLLER_BUTTON_DPAD_RIGHT] = {"right", NULL}};
+    int device = 0;
+    while (device < SDL_NumJoysticks() && !SDL_IsGameController(device)) {
+        device++;
+    }
+    SDL_GameControllerType type = device < SDL_NumJoysticks()
+                                      ? SDL_GameControllerTypeForIndex(device)
+                                      : SDL_CONTROLLER_TYPE_UNKNOWN;
+    bool playstation = type == SDL_CONTROLLER_TYPE_PS3 || type == SDL_CONTROLLER_TYPE_PS4 ||
+                       type == SDL_CONTROLLER_TYPE_PS5;
+    if (playstation && legends[code].playstation) {
+        return legends[code].playstation;
+    }
+    return legends[code].usual
+               ? legends[code].usual
+               : SDL_GameControllerGetStringForButton((SDL_GameControllerButton)code);
+}
+
+mc_key_text mc_input_label(const mc_input *input, mc_button button) {
+    assert(button < MC_BUTTON_COUNT && input->counts[button] > 0);
+    mc_binding first = input->bindings[button][0];
+    if (!first.on_controller) {
+        return mc_keyboard_legend(first.code);
+    }
+    mc_key_text label = {""};
+    mc_text_append(label.text, sizeof label.text, "the controller's %s button",
+                   controller_legend(first.code));
+    return label;
+}
+
 static bool translate_window_event(const SDL_WindowEvent *change, mc_input_event *event) {
     switch (change->event) {
     case SDL_WINDOWEVENT_CLOSE:
@@ -98,7 +148,7 @@ static bool translate(const mc_input *input, const SDL_Event *raw, mc_input_even
         return translate_window_event(&raw->window, event);
     case SDL_KEYDOWN:
         event->scancode = (int)raw->key.keysym.scancode;
-        event->symbol = raw->key.keysym.sym;
+        event->symbol = mc_keyboard_latin_symbol(event->scancode, raw->key.keysym.sym);
         event->shift = raw->key.keysym.mod & KMOD_SHIFT;
         event->button = find_button(input, (mc_binding){false, event->scancode});
         event->kind =

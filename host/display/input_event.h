@@ -16,6 +16,6 @@ typedef struct {
     mc_button button;
     double time_s; // of the event, as mc_now_s counts
     int scancode;  // of a key: its SDL_Scancode
-    int symbol;    // and its SDL_Keycode in the present layout
+    int symbol;    // and its SDL_Keycode in the present layout, or the US one if that is not Latin
     bool shift;
 } mc_input_event;

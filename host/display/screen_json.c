@@ -1,5 +1,17 @@
 #include "host/display/screen_json.h"
 
+static bool describe_keys(cJSON *display, const mc_input *input) {
+    mc_key_text layout = mc_keyboard_layout();
+    bool ok = mc_json_add(display, "keyboard_layout",
+                          layout.text[0] ? cJSON_CreateString(layout.text) : cJSON_CreateNull());
+    cJSON *labels = cJSON_AddObjectToObject(display, "key_labels");
+    for (mc_button button = 0; ok && button < MC_BUTTON_COUNT; button++) {
+        ok = mc_json_add(labels, mc_button_name(button),
+                         cJSON_CreateString(mc_input_label(input, button).text));
+    }
+    return ok;
+}
+
 static bool describe(cJSON *display, const mc_screen *screen, const mc_realtime *realtime,
                      const char *override) {
     const mc_window_info *window = mc_window_describe(screen->window);
@@ -38,7 +50,7 @@ static bool describe(cJSON *display, const mc_screen *screen, const mc_realtime 
 cJSON *mc_screen_to_json(const mc_screen *screen, const mc_realtime *realtime,
                          const char *override) {
     cJSON *display = cJSON_CreateObject();
-    if (!describe(display, screen, realtime, override)) {
+    if (!describe(display, screen, realtime, override) || !describe_keys(display, &screen->input)) {
         cJSON_Delete(display);
         return NULL;
     }

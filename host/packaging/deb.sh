@@ -52,7 +52,7 @@ Architecture: $architecture
 Maintainer: $maintainer
 Installed-Size: $(du -sk "$root/usr" | cut -f1)
 Depends: ${linked#shlibs:Depends=}, fonts-dejavu-core, libegl1, libgl1-mesa-dri
-Suggests: bash-completion, ffmpeg, python3-numpy
+Suggests: bash-completion, ffmpeg, fonts-noto-cjk, fonts-noto-core, python3-numpy
 Section: science
 Priority: optional
 Description: real-time Motion Cloud stimuli, speed discrimination and observer fits

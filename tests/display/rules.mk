@@ -4,3 +4,10 @@ TEST_TOOLS += $(SWAP_SPY)
 $(SWAP_SPY): tests/display/swap_spy.c
 	@mkdir -p $(@D)
 	@$(CC) $(SOURCE_FLAGS) $(WARNINGS) -O1 -fPIC -shared $< $(DISPLAY_LIBS) -ldl -lm -o $@
+
+TRACE_SPY := $(BUILD)/tests/display/trace_spy.so
+TEST_TOOLS += $(TRACE_SPY)
+
+$(TRACE_SPY): tests/display/trace_spy.c
+	@mkdir -p $(@D)
+	@$(CC) $(SOURCE_FLAGS) $(WARNINGS) -O1 -fPIC -shared $< $(DISPLAY_LIBS) -ldl -o $@

@@ -72,8 +72,37 @@ static void repeats_are_no_presses_and_closing_quits(void **state) {
     assert_int_equal(translated((SDL_Event){.type = SDL_QUIT}, 0).kind, MC_INPUT_QUIT);
 }
 
+static void buttons_have_readable_labels_even_with_no_window(void **state) {
+    (void)state;
+    mc_rig rig = {
+        .keys = {
+            {2, {"pad:leftshoulder", "F"}}, {1, {"j"}}, {1, {"keypad enter"}}, {1, {"pad:x"}}}};
+    const char *expected[] = {"the controller's left shoulder button", "J", "Keypad Enter",
+                              "the controller's X button"};
+    mc_input other;
+    mc_error error;
+    assert_ok(mc_input_bind(&other, &rig, &error), error);
+    for (mc_button button = 0; button < MC_BUTTON_COUNT; button++) {
+        mc_key_text label = mc_input_label(&other, button);
+        assert_string_equal(label.text, expected[button]);
+    }
+    assert_int_equal(mc_keyboard_layout().text[0], 0);
+#if SDL_VERSION_ATLEAST(2, 24, 0)
+    SDL_VirtualJoystickDesc dualshock = {.version = SDL_VIRTUAL_JOYSTICK_DESC_VERSION,
+                                         .type = SDL_JOYSTICK_TYPE_GAMECONTROLLER,
+                                         .nbuttons = SDL_CONTROLLER_BUTTON_MAX,
+                                         .vendor_id = 0x054C,
+                                         .product_id = 0x05C4};
+    int device = SDL_JoystickAttachVirtualEx(&dualshock);
+    mc_key_text label = mc_input_label(&other, MC_BUTTON_PAUSE);
+    SDL_JoystickDetachVirtual(device);
+    assert_string_equal(label.text, "the controller's square button");
+#endif
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(buttons_have_readable_labels_even_with_no_window),
         cmocka_unit_test(a_controller_plugged_in_later_answers),
         cmocka_unit_test(a_press_has_the_events_time_not_that_of_its_handling),
         cmocka_unit_test(repeats_are_no_presses_and_closing_quits)};

@@ -64,7 +64,7 @@ class Window:
         spied = spy_environment(status=self.status, frames=self.frames, hz=hz, **spy)
         self.process = subprocess.Popen(
             [program, *map(str, arguments)],
-            env=environment(DISPLAY=display, **spied, **(env or {})),
+            env=environment(DISPLAY=display, **(spied | (env or {}))),
             cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
