@@ -24,6 +24,7 @@ typedef struct {
     mc_arena arena;
     mc_readings readings, levels; // as read, and merged; x is the drive from 0 to 1
     double min_level, max_level;  // of black and white in the file
+    int doubted_level;            // the one that a notice has called a slip, or -1
     const char *psychopy_calibration;
     mc_gamma_model model;
     mc_power_law power;

@@ -46,7 +46,9 @@ mc_power_law mc_power_law_fit(const mc_reading *levels, int count) {
     for (int i = 0; i < count; i++) {
         problem.brightest = fmax(problem.brightest, levels[i].luminance);
     }
-    power_misfit(mc_minimise(power_misfit, &problem, log(0.2), log(8), 12, 1e-7, NULL), &problem);
+    power_misfit(mc_minimise(power_misfit, &problem, log(MC_LEAST_GAMMA), log(MC_MOST_GAMMA), 12,
+                             1e-7, NULL),
+                 &problem);
     return problem.law;
 }
 

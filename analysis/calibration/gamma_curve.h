@@ -11,6 +11,9 @@ typedef struct {
     double black, white, gamma;
 } mc_power_law;
 
+#define MC_LEAST_GAMMA 0.2
+#define MC_MOST_GAMMA 8.0
+
 // Needs three levels.
 mc_power_law mc_power_law_fit(const mc_reading *levels, int count);
 double mc_power_law_at(const mc_power_law *law, double drive);

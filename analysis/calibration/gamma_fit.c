@@ -1,6 +1,7 @@
 // Choosing between the models by the levels that each predicts without having seen them.
 #include <gsl/gsl_errno.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "analysis/calibration/gamma.h"
@@ -112,7 +113,9 @@ static void note_worst_level(const mc_gamma_fit *fit, const mc_reporter *reporte
     const mc_gamma_score *score = &fit->left_out[fit->model];
     const mc_readings *levels = &fit->levels;
     for (int i = 0; score->max > NOTABLE_ERROR && i < levels->count; i++) {
-        if (fabs(score->errors[i]) == score->max) {
+        // A slip spoils its neighbours' predictions too, and has had its own notice.
+        bool explained = fit->doubted_level >= 0 && abs(i - fit->doubted_level) <= 2;
+        if (fabs(score->errors[i]) == score->max && !explained) {
             mc_notify(reporter,
                       "%s, %s %zu: the other levels predict this one only to %.1f%% of the range; "
                       "check it, or measure more levels near it",
@@ -120,6 +123,25 @@ static void note_worst_level(const mc_gamma_fit *fit, const mc_reporter *reporte
             return;
         }
     }
+}
+
+// Both models rest on the power law's gamma.
+static bool check_gamma(const mc_gamma_fit *fit, mc_error *error) {
+    if (fit->power.gamma > 1.001 * MC_LEAST_GAMMA && fit->power.gamma < 0.999 * MC_MOST_GAMMA) {
+        return true;
+    }
+    const mc_readings *levels = &fit->levels;
+    const mc_reading *jump = levels->items + 1;
+    for (const mc_reading *level = jump; level < levels->items + levels->count; level++) {
+        if (level->luminance - level[-1].luminance > jump->luminance - jump[-1].luminance) {
+            jump = level;
+        }
+    }
+    return mc_reject_reading(levels, jump, error,
+                             "the luminance jumps from %g to %g here, and gamma runs to its bound "
+                             "of %.2g, which no display has; check the readings, and that all are "
+                             "in one unit",
+                             jump[-1].luminance, jump->luminance, fit->power.gamma);
 }
 
 bool mc_gamma_fit_solve(mc_gamma_fit *fit, mc_gamma_model model, const mc_reporter *reporter,
@@ -136,6 +158,9 @@ bool mc_gamma_fit_solve(mc_gamma_fit *fit, mc_gamma_model model, const mc_report
     fit->max_luminance = mc_gamma_fit_luminance(fit, fit->model, 1);
     if (!(fit->max_luminance > fit->min_luminance)) {
         return mc_reject(error, "%s: the luminance does not rise with the level", fit->levels.path);
+    }
+    if (!check_gamma(fit, error)) {
+        return false;
     }
     invert(fit);
     note_worst_level(fit, reporter);

@@ -4,15 +4,13 @@
 #include <string.h>
 
 #include "analysis/calibration/gamma.h"
+#include "analysis/calibration/gamma_slips.h"
 #include "analysis/calibration/psychopy.h"
 #include "host/base/file.h"
 #include "host/base/text.h"
 
-// Shares of the range: how far the readings may stop short of black and white, and how far they
-// may fall as the level rises.
+// The share of the drive by which the readings may stop short of black and white.
 #define MAX_END_GAP 0.1
-#define NOTABLE_FALL 0.03
-#define MAX_FALL 0.1
 
 static bool parse_text(mc_gamma_fit *fit, char *text, const char *path, const char *calibration,
                        const mc_reporter *reporter, mc_error *error) {
@@ -111,64 +109,13 @@ static bool check_coverage(const mc_gamma_fit *fit, const mc_reporter *reporter,
     return true;
 }
 
-// `range` is the rise from the lowest level to the highest.
-static bool check_luminances(const mc_readings *readings, double range, mc_error *error) {
-    for (const mc_reading *reading = readings->items; reading < readings->items + readings->count;
-         reading++) {
-        // A photometer's zero may be a little off.
-        if (reading->luminance < -0.01 * fabs(range) || reading->luminance > MC_MAX_LUMINANCE) {
-            return mc_reject_reading(readings, reading, error, "a luminance of %g is not possible",
-                                     reading->luminance);
-        }
-    }
-    return range > MC_MIN_LUMINANCE ||
-           mc_reject(error, "%s: the highest level is no brighter than the lowest", readings->path);
-}
-
-// Compares each reading with the brightest one at the same or a lower level.
-static bool check_rising(const mc_readings *sorted, double range, const mc_reporter *reporter,
-                         mc_error *error) {
-    const mc_reading *end = sorted->items + sorted->count, *next = sorted->items;
-    const mc_reading *brightest = next, *dark = next, *bright = next;
-    for (const mc_reading *reading = sorted->items; reading < end; reading++) {
-        for (; next < end && next->x <= reading->x; next++) {
-            brightest = next->luminance > brightest->luminance ? next : brightest;
-        }
-        if (brightest->luminance - reading->luminance > bright->luminance - dark->luminance) {
-            dark = reading;
-            bright = brightest;
-        }
-    }
-    double fall = (bright->luminance - dark->luminance) / range;
-    if (fall <= NOTABLE_FALL) {
-        return true;
-    }
-    mc_error problem;
-    mc_reject_reading(sorted, dark, &problem,
-                      "luminance %g is below the %g of %s %zu by %.0f%% of the range, though its "
-                      "level is no lower; check both",
-                      dark->luminance, bright->luminance, sorted->line_word, bright->line,
-                      100 * fall);
-    if (fall > MAX_FALL) {
-        *error = problem;
-        return false;
-    }
-    mc_notify(reporter, "%s", problem.message);
-    return true;
-}
-
 bool mc_gamma_fit_read(mc_gamma_fit *fit, const char *path, const mc_gamma_options *options,
                        const mc_reporter *reporter, mc_error *error) {
     char *text = read_text(path, error);
     bool ok = text && parse_text(fit, text, path, options->calibration, reporter, error);
     free(text);
-    if (!ok || !scale_levels(fit, options->max_level, error) ||
-        !mc_readings_merge(&fit->readings, &fit->arena, &fit->levels, error) ||
-        !check_coverage(fit, reporter, error)) {
-        return false;
-    }
-    double range =
-        fit->levels.items[fit->levels.count - 1].luminance - fit->levels.items[0].luminance;
-    return check_luminances(&fit->readings, range, error) &&
-           check_rising(&fit->readings, range, reporter, error);
+    return ok && scale_levels(fit, options->max_level, error) &&
+           mc_readings_merge(&fit->readings, &fit->arena, &fit->levels, error) &&
+           check_coverage(fit, reporter, error) &&
+           mc_gamma_check_slips(&fit->readings, &fit->levels, &fit->doubted_level, reporter, error);
 }

@@ -88,6 +88,21 @@ bool mc_readings_merge(mc_readings *readings, mc_arena *arena, mc_readings *merg
     return true;
 }
 
+const mc_reading *mc_furthest_reading(const mc_readings *readings, const mc_reading *mean,
+                                      double expected) {
+    const mc_reading *dimmest = readings->items;
+    while (dimmest->x != mean->x || dimmest->y != mean->y) {
+        dimmest++;
+    }
+    const mc_reading *brightest = dimmest + mean->repeats - 1;
+    return brightest->luminance - expected > expected - dimmest->luminance ? brightest : dimmest;
+}
+
+double mc_point_moved(double luminance, double expected) {
+    double places = round(log10(expected / luminance)), moved = luminance * pow(10, places);
+    return places != 0 && fabs(moved / expected - 1) < 0.25 ? moved : NAN;
+}
+
 bool mc_readings_add_json(cJSON *object, const mc_readings *readings, const char *x_key,
                           const char *y_key) {
     cJSON *columns = cJSON_AddObjectToObject(object, "readings");

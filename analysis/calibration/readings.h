@@ -34,6 +34,11 @@ bool mc_readings_from_table(const mc_table *table, const char *path, const char 
 // Sorts `readings` by x and then y, and gives the mean at each distinct place.
 bool mc_readings_merge(mc_readings *readings, mc_arena *arena, mc_readings *merged,
                        mc_error *error);
+// Of the sorted readings that were merged into `mean`, the one furthest from `expected`.
+const mc_reading *mc_furthest_reading(const mc_readings *readings, const mc_reading *mean,
+                                      double expected);
+// What `luminance` would be with its decimal point moved, if that lies near `expected`; else NAN.
+double mc_point_moved(double luminance, double expected);
 // Adds "readings" to the object. `y_key` may be NULL. False means out of memory.
 bool mc_readings_add_json(cJSON *object, const mc_readings *readings, const char *x_key,
                           const char *y_key);

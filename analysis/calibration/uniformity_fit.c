@@ -175,10 +175,12 @@ static void review(mc_uniformity_fit *fit, const mc_reporter *reporter) {
                   scatter->count);
     } else if (score->max > NOTABLE_ERROR) {
         const mc_reading *point = &scatter->points[worst];
+        double predicted = point->luminance * (1 + score->errors[worst]);
+        const mc_reading *odd = mc_furthest_reading(&fit->readings, point, predicted);
         mc_notify(
             reporter,
-            "%s, line %zu: the luminance here is %.4g, but the other places predict %.4g; check it",
-            path, point->line, point->luminance, point->luminance * (1 + score->errors[worst]));
+            "%s, %s %zu: the luminance here is %.4g, but the other places predict %.4g; check it",
+            path, fit->readings.line_word, odd->line, odd->luminance, predicted);
     }
     if (fit->min_luminance < NOTABLE_GAIN * fit->max_luminance) {
         mc_notify(reporter,

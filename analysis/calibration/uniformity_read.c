@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "analysis/calibration/uniformity.h"
+#include "analysis/calibration/uniformity_slips.h"
 #include "host/base/random.h"
 #include "host/base/text.h"
 
@@ -117,7 +118,8 @@ static double breadth(const mc_readings *places) {
     return sqrt(fmax(xx + yy - hypot(xx - yy, 2 * xy), 0) / (2 * places->count));
 }
 
-static bool make_scatter(mc_uniformity_fit *fit, mc_error *error) {
+static bool make_scatter(mc_uniformity_fit *fit, const mc_reporter *reporter, mc_error *error) {
+    double aspect = fit->width_px ? (double)fit->height_px / fit->width_px : 1;
     mc_readings places;
     if (!mc_readings_merge(&fit->readings, &fit->arena, &places, error)) {
         return false;
@@ -126,6 +128,10 @@ static bool make_scatter(mc_uniformity_fit *fit, mc_error *error) {
         return mc_reject(
             error, "%s has %d different places; a map takes %d to %d, and about 40 is usual",
             places.path, places.count, MC_UNIFORMITY_MIN_PLACES, MC_UNIFORMITY_MAX_PLACES);
+    }
+    if (!mc_uniformity_drop_slips(&fit->readings, &places, aspect, reporter, error) ||
+        !mc_readings_merge(&fit->readings, &fit->arena, &places, error)) {
+        return false;
     }
     if (breadth(&places) < MIN_BREADTH) {
         return mc_reject(
@@ -141,11 +147,10 @@ static bool make_scatter(mc_uniformity_fit *fit, mc_error *error) {
         *other = places.items[i];
         places.items[i] = held;
     }
-    fit->scatter =
-        (mc_scatter){.points = places.items,
-                     .count = places.count,
-                     .tested = places.count < MAX_TESTED ? places.count : MAX_TESTED,
-                     .aspect = fit->width_px ? (double)fit->height_px / fit->width_px : 1};
+    fit->scatter = (mc_scatter){.points = places.items,
+                                .count = places.count,
+                                .tested = places.count < MAX_TESTED ? places.count : MAX_TESTED,
+                                .aspect = aspect};
     return true;
 }
 
@@ -163,5 +168,5 @@ bool mc_uniformity_fit_read(mc_uniformity_fit *fit, const char *path,
               read_side(table, path, "height_px", &fit->height_px, error);
     mc_table_destroy(table);
     return ok && check_size(fit, in_pixels, reporter, error) &&
-           place_readings(fit, in_pixels, error) && make_scatter(fit, error);
+           place_readings(fit, in_pixels, error) && make_scatter(fit, reporter, error);
 }

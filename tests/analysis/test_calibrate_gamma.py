@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 from xml.etree import ElementTree
 
 import numpy as np
@@ -236,6 +237,53 @@ def test_bad_input_is_refused_with_its_cause(tmp_path, content, options, message
 
 def test_a_doubtful_reading_is_pointed_out(tmp_path):
     assert "line 19: luminance 18 is below" in fit(tmp_path, GOOD + "130,18\n")["notices"]
+
+
+def lines_named(message):
+    return {int(line) for line in re.findall(r"line (\d+)", message)}
+
+
+@pytest.mark.parametrize("display", [power_law, s_shaped])
+@pytest.mark.parametrize(
+    "count, index, factor",
+    [(17, 0, 10), (17, 0, 1000), (17, 1, 10), (17, 8, 10), (17, 8, 0.1), (17, 15, 10)]
+    + [(17, 15, 0.1), (17, 16, 10), (17, 16, 0.1), (17, 16, 1.75), (6, 5, 10), (256, 255, 10)],
+)
+def test_a_slip_is_refused_by_its_own_line(tmp_path, display, count, index, factor):
+    levels = np.round(np.linspace(0, 255, count))
+    read = np.round(display(levels / 255), 2)
+    meant = read[index]
+    read[index] *= factor
+    message = run(tmp_path, table_of(levels, read), status=2)
+    assert lines_named(message) == {index + 2}
+    assert (f"should it be {meant:g}?" in message) == (factor != 1.75)
+
+
+@pytest.mark.parametrize("row", ["0,50", "128,223", "128,2.23", "255,1000", "255,10"])
+def test_a_slip_among_repeats_is_refused_by_its_own_line(tmp_path, row):
+    assert lines_named(run(tmp_path, f"{GOOD}{row}\n", status=2)) == {19}
+
+
+@pytest.mark.parametrize("index, factor", [(16, 1.08), (16, 0.9), (15, 1.08), (9, 0.85)])
+def test_a_small_slip_gets_one_notice_with_its_own_line(tmp_path, index, factor):
+    read = power_law(DRIVES)
+    read[index] *= factor
+    assert lines_named(fit(tmp_path, table_of(LEVELS, read))["notices"]) == {index + 2}
+
+
+def test_of_two_slips_one_is_named(tmp_path):
+    read = power_law(DRIVES)
+    read[[9, 16]] *= 10
+    assert lines_named(run(tmp_path, table_of(LEVELS, read), status=2)) in ({11}, {18})
+
+
+@pytest.mark.parametrize("model", ["power", "spline"])
+@pytest.mark.parametrize("gamma, bound", [(12, "8"), (0.1, "0.2")])
+def test_a_gamma_at_its_bound_is_never_written(tmp_path, gamma, bound, model):
+    levels = np.arange(0, 256, 5)
+    content = table_of(levels, power_law(levels / 255, gamma=gamma))
+    message = run(tmp_path, content, "--model", model, status=2)
+    assert f"gamma runs to its bound of {bound}," in message
 
 
 @pytest.mark.parametrize("name, out", [("a.csv", "a.csv"), ("a.svg", "a.json"), ("a.csv", "b.svg")])

@@ -243,6 +243,43 @@ def test_a_mistyped_reading_is_pointed_out(tmp_path):
     assert "line 9: the luminance here" in fit(tmp_path, table_of(places, read), *SIZE)["notices"]
 
 
+@pytest.mark.parametrize("factor", [10, 0.1])
+@pytest.mark.parametrize("side, index", [(5, 0), (5, 12), (5, 24), (3, 0), (3, 4)])
+def test_a_lost_point_is_named_and_left_out(tmp_path, side, index, factor):
+    places = lattice(*[np.linspace(0.05, 0.95, side)] * 2)
+    read = np.round(PANELS["off_centre"](places), 1)
+    without = fit(tmp_path, table_of(np.delete(places, index, 0), np.delete(read, index)), *SIZE)
+    meant = read[index]
+    read[index] *= factor
+    found = fit(tmp_path, table_of(places, read), *SIZE)
+    assert found["notices"].count(", line ") == 1 and f"line {index + 2}: " in found["notices"]
+    assert f"(should it be {meant:g}?), so it is left out" in found["notices"]
+    assert np.array_equal(found["gain"], without["gain"])
+
+
+@pytest.mark.parametrize("index", [0, 7, 12, 24])
+def test_swapped_digits_are_named(tmp_path, index):
+    places = lattice(*[np.linspace(0.05, 0.95, 5)] * 2)
+    read = PANELS["off_centre"](places)
+    read[index] *= 68 / 86
+    assert f"line {index + 2}: " in fit(tmp_path, table_of(places, read), *SIZE)["notices"]
+
+
+@pytest.mark.parametrize("factor", [1.3, 0.75, 10])
+def test_a_slip_among_repeats_is_named(tmp_path, factor):
+    places, read = measure(count=20)
+    content = table_of(np.vstack([places, places[3]]), np.r_[read, read[3] * factor])
+    notices = fit(tmp_path, content, *SIZE)["notices"]
+    assert notices.count(", line ") == notices.count(", line 22: ") > 0
+
+
+@pytest.mark.parametrize("count, slips", [(5, [2]), (16, [1, 5, 9, 13])])
+def test_too_many_slips_are_refused(tmp_path, count, slips):
+    places, read = measure(count=count)
+    read[slips] *= 10
+    assert "too few sound readings" in run(tmp_path, table_of(places, read), status=2)
+
+
 def test_an_implausible_map_from_few_places_is_pointed_out(tmp_path):
     places = lattice([0, 0.5, 1], [0, 0.5, 1])
     notices = fit(tmp_path, table_of(places, 100 - 70 * places[:, 0]), *SIZE)["notices"]
