@@ -20,6 +20,7 @@ struct mc_ideal {
     mc_spectrum *spectrum; // of a lone cloud
     mc_taper taper;
     bool tapers;
+    bool has_grating; // whose edges meet at some phases, though it does not wrap
 };
 
 mc_ideal *mc_ideal_create(const mc_geometry *geometry, mc_error *error) {
@@ -78,6 +79,7 @@ bool mc_ideal_reset(mc_ideal *ideal, const mc_stimulus *stimulus, mc_error *erro
     mc_spectrum_destroy(ideal->spectrum);
     ideal->spectrum = NULL;
     ideal->tapers = false;
+    ideal->has_grating = stimulus && mc_stimulus_has_part(stimulus, &mc_grating_family);
     bool ok = !stimulus || mc_stimulus_check(stimulus, &ideal->geometry, error);
     ideal->model = mc_ideal_model_of(ok ? stimulus : NULL, &ideal->geometry);
     if (ideal->model == MC_IDEAL_EXACT || ideal->model == MC_IDEAL_RIGID) {
@@ -94,7 +96,7 @@ void mc_ideal_add_frame(mc_ideal *ideal, const float *pixels) {
     if (ideal->model == MC_IDEAL_MEASURED && mc_moments_frames(ideal->moments) == 0) {
         mc_seams seams = {0};
         mc_seams_add(&seams, &ideal->geometry, pixels);
-        ideal->tapers = !mc_seams_wrap(&seams);
+        ideal->tapers = ideal->has_grating || !mc_seams_wrap(&seams);
     }
     mc_moments_add(ideal->moments, pixels, ideal->tapers ? &ideal->taper : NULL);
 }

@@ -198,7 +198,7 @@ static void compare_with_theory(const reader *movie) {
              "pixels along x, y and the diagonal.",
              result->largest_difference, result->lags - 1);
     }
-    if (mc_stimulus_has_sharp_edges(&inspection->stimulus)) {
+    if (mc_stimulus_has_sharp_edges(&inspection->stimulus) || isnan(inspection->requested.sf_cpd)) {
         note(inspection, "The stimulus has no Motion Cloud's spectrum. The measured frequency, "
                          "orientation, lifetime and speed SD are those of the nearest cloud.");
     }

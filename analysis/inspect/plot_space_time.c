@@ -27,15 +27,15 @@ static mc_heat_map cropped(mc_plot_data *data, const float *values, int width, i
 }
 
 // Along a cut at that angle. Oblique stripes that cross the cut also seem to slide along it.
-static double streak_speed_deg_s(const mc_pattern *pattern, const mc_cloud_model *cloud,
-                                 double cut_rad) {
+static double streak_speed_deg_s(const mc_pattern *pattern, double cut_rad) {
     double heading = pattern->direction_deg * M_PI / 180 - cut_rad;
     double slant = 0;
-    if (cloud) {
-        double concentration = 1 / (4 * pow(fmax(cloud->sigma_theta_rad, 1e-3), 2));
+    if (!isnan(pattern->orientation_sd_deg)) {
+        double concentration =
+            1 / (4 * pow(fmax(pattern->orientation_sd_deg * M_PI / 180, 1e-3), 2));
         double alignment =
             gsl_sf_bessel_I1_scaled(concentration) / gsl_sf_bessel_I0_scaled(concentration);
-        double twice = 2 * (cloud->orientation_rad - cut_rad);
+        double twice = 2 * (pattern->orientation_deg * M_PI / 180 - cut_rad);
         slant = alignment * sin(twice) / (1 + alignment * cos(twice));
     }
     return pattern->speed_deg_s * (cos(heading) + slant * sin(heading));
@@ -54,11 +54,11 @@ static void add_cut(mc_plot_data *data, mc_figure *figure, bool vertical) {
     if (map.values) {
         mc_panel_set_heat_map(panel, map);
     }
-    mc_pattern patterns[MC_MAX_COMPONENTS];
-    for (int i = mc_stimulus_patterns(&inspection->stimulus, patterns); i--;) {
-        const mc_cloud_model *cloud = i < data->theory.count ? &data->theory.models[i] : NULL;
-        double travel = streak_speed_deg_s(&patterns[i], cloud, vertical ? M_PI_2 : 0) * map.top;
-        for (int guide = 0; guide < GUIDES; guide++) {
+    for (int i = mc_stimulus_part_count(&inspection->stimulus); i--;) {
+        mc_stimulus part = mc_stimulus_part(&inspection->stimulus, i);
+        mc_pattern pattern = mc_visible_pattern(&part);
+        double travel = streak_speed_deg_s(&pattern, vertical ? M_PI_2 : 0) * map.top;
+        for (int guide = 0; guide < GUIDES && !isnan(travel); guide++) {
             double middle = map.left + (map.right - map.left) * (guide + 0.5) / GUIDES;
             mc_panel_add(panel,
                          (mc_series){.kind = MC_LINE,

@@ -1,6 +1,7 @@
 #include "analysis/inspect/theory.h"
 
 #include "host/stimulus/cloud/build_spectrum.h"
+#include "host/stimulus/family.h"
 
 enum { PROPERTIES = sizeof(mc_properties) / sizeof(double) };
 
@@ -20,7 +21,12 @@ bool mc_theory_init(mc_theory *theory, const mc_stimulus *stimulus, const mc_geo
     *theory = (mc_theory){.geometry = *geometry};
     mc_pattern patterns[MC_MAX_COMPONENTS];
     int count = mc_stimulus_patterns(stimulus, patterns);
-    for (int i = 0; i < count && is_cloud(&patterns[i], geometry); i++) {
+    for (int i = 0; i < count; i++) {
+        if (!is_cloud(&patterns[i], geometry)) {
+            return true; // the clouds alone would pass for the whole
+        }
+    }
+    for (int i = 0; i < count; i++) {
         patterns[i].spectrum_tail = fmax(patterns[i].spectrum_tail, 0);
         theory->models[i] = mc_cloud_model_of(&patterns[i]);
         theory->spectra[i] = mc_spectrum_build(&patterns[i], geometry, 1, error);
@@ -75,7 +81,22 @@ void mc_properties_set_spectrum(mc_properties *properties, double sf_cpd, double
     properties->lifetime_s = 1 / (2 * M_PI * speed_sd_deg_s * sf_cpd * exp(log_sf_variance));
 }
 
-static mc_properties properties_of(const mc_pattern *pattern, const mc_geometry *geometry) {
+mc_pattern mc_visible_pattern(const mc_stimulus *part) {
+    mc_pattern pattern = part->pattern;
+    if (part->family == &mc_grating_family) {
+        pattern.speed_deg_s *= cos((pattern.direction_deg - pattern.orientation_deg) * M_PI / 180);
+        pattern.direction_deg = pattern.orientation_deg;
+        pattern.sf_sd_cpd = pattern.orientation_sd_deg = pattern.speed_sd_deg_s = 0;
+        pattern.spectrum_falloff = 1;
+    } else if (part->family == &mc_noise_family) {
+        pattern.speed_deg_s = NAN;
+    }
+    return pattern;
+}
+
+static mc_properties properties_of(const mc_stimulus *part, const mc_geometry *geometry) {
+    const mc_pattern visible = mc_visible_pattern(part);
+    const mc_pattern *pattern = &visible;
     mc_properties result = mc_no_properties();
     double speed = pattern->speed_deg_s;
     result.speed_deg_s = fabs(speed);
@@ -95,11 +116,14 @@ static mc_properties properties_of(const mc_pattern *pattern, const mc_geometry 
 }
 
 mc_properties mc_requested_properties(const mc_stimulus *stimulus, const mc_geometry *geometry) {
-    mc_pattern patterns[MC_MAX_COMPONENTS];
-    int count = mc_stimulus_patterns(stimulus, patterns);
-    property_list shared = {properties_of(patterns, geometry)};
-    for (int i = 1; i < count; i++) {
-        property_list other = {properties_of(&patterns[i], geometry)};
+    property_list shared = {mc_no_properties()};
+    for (int i = 0, compared = 0; i < mc_stimulus_part_count(stimulus); i++) {
+        mc_stimulus part = mc_stimulus_part(stimulus, i);
+        if (part.family == &mc_noise_family) {
+            continue;
+        }
+        property_list other = {properties_of(&part, geometry)};
+        shared = compared++ ? shared : other;
         for (int k = 0; k < PROPERTIES; k++) {
             shared.values[k] = fabs(other.values[k] - shared.values[k]) < 1e-9 ||
                                        other.values[k] == shared.values[k]

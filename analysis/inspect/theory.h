@@ -18,7 +18,10 @@ void mc_theory_free(mc_theory *theory);
 // The mean of x[n + lag] conj(x[n]) for a bin; at lag 0, its variance in contrast.
 double complex mc_theory_covariance(const mc_theory *theory, int kx, int ky, int lag);
 
-// Those that a mixture's components do not share are NAN.
+// A part's pattern as a movie shows it. A grating is a cloud of no bandwidth that moves across its
+// stripes, and white noise has a speed of NAN.
+mc_pattern mc_visible_pattern(const mc_stimulus *part);
+// Those that a mixture's components do not share are NAN; white noise counts only for contrast.
 mc_properties mc_requested_properties(const mc_stimulus *stimulus, const mc_geometry *geometry);
 // Fills in the frequency, its bandwidths, and the lifetime that goes with the spread of speeds.
 void mc_properties_set_spectrum(mc_properties *properties, double sf_cpd, double log_sf_variance,

@@ -16,7 +16,7 @@ struct mc_family {
     // Offsets are within mc_stimulus. The first group is mc_common_fields.
     const mc_field_group *fields;
     bool has_components;
-    // Frames come from a back end's AR(2) engine. Other families run on the CPU alone.
+    // Frames come from a back end's AR(2) engine. Other families paint on the host.
     bool uses_engine;
     bool has_sharp_edges;
 
@@ -37,6 +37,7 @@ struct mc_family {
     // Optional: whether two parts give the same frames, where unequal keys may.
     bool (*look_alike)(const mc_stimulus *a, const mc_stimulus *b, const mc_geometry *geometry);
 
+    // `setup` outlives the state, and has an engine by the start of any stimulus with a cloud.
     void *(*create)(const mc_family_setup *setup, mc_error *error);
     void (*destroy)(void *state);
     // The movie is a pure function of the stimulus, the geometry and the seed.
@@ -71,5 +72,8 @@ extern const mc_family mc_mixed_family;   // any other mixture; it has the same 
 extern const mc_family mc_grating_family;
 extern const mc_family mc_noise_family;
 extern const mc_field_group mc_mixture_groups[];
+
+// Whether the stimulus, or one of its components, is of that family.
+bool mc_stimulus_has_part(const mc_stimulus *stimulus, const mc_family *family);
 extern const mc_family mc_shot_family;
 extern const mc_family mc_leaves_family;

@@ -9,6 +9,14 @@ int mc_stimulus_part_count(const mc_stimulus *stimulus) {
     return stimulus->component_count ? stimulus->component_count : 1;
 }
 
+bool mc_stimulus_has_part(const mc_stimulus *stimulus, const mc_family *family) {
+    bool found = stimulus->family == family;
+    for (int i = 0; i < stimulus->component_count; i++) {
+        found |= stimulus->components[i].family == family;
+    }
+    return found;
+}
+
 mc_stimulus mc_stimulus_part(const mc_stimulus *stimulus, int index) {
     assert(index >= 0 && index < mc_stimulus_part_count(stimulus));
     mc_stimulus part =
@@ -88,11 +96,20 @@ bool mc_stimulus_has_sharp_edges(const mc_stimulus *stimulus) {
 
 bool mc_stimulus_covariance(const mc_stimulus *stimulus, const mc_geometry *geometry,
                             double step_x_px, double step_y_px, int count, double *covariances) {
-    if (stimulus->family->covariance) {
-        mc_stimulus part = mc_stimulus_part(stimulus, 0);
-        part.family->covariance(&part, geometry, step_x_px, step_y_px, count, covariances);
+    assert(count <= MC_MAX_COVARIANCES);
+    memset(covariances, 0, count * sizeof *covariances);
+    for (int i = 0; i < mc_stimulus_part_count(stimulus); i++) {
+        mc_stimulus part = mc_stimulus_part(stimulus, i);
+        if (!part.family->covariance) {
+            return false;
+        }
+        double own[MC_MAX_COVARIANCES];
+        part.family->covariance(&part, geometry, step_x_px, step_y_px, count, own);
+        for (int lag = 0; lag < count; lag++) {
+            covariances[lag] += own[lag];
+        }
     }
-    return stimulus->family->covariance;
+    return true;
 }
 
 static bool shown_alike(const mc_stimulus *a, const mc_stimulus *b, const mc_geometry *geometry) {

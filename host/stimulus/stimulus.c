@@ -5,11 +5,7 @@
 #include "host/stimulus/retype.h"
 
 static bool has_grating(const mc_stimulus *stimulus) {
-    bool found = stimulus->family == &mc_grating_family;
-    for (int i = 0; i < stimulus->component_count; i++) {
-        found |= stimulus->components[i].family == &mc_grating_family;
-    }
-    return found;
+    return mc_stimulus_has_part(stimulus, &mc_grating_family);
 }
 
 // What the tables of keys cannot say about the keys that every type has.

@@ -122,8 +122,9 @@ int mc_stimulus_patterns(const mc_stimulus *stimulus, mc_pattern patterns[MC_MAX
 double mc_stimulus_rms_contrast(const mc_stimulus *stimulus);
 // True if its spectrum runs on past the Nyquist limit, so that its finest detail aliases.
 bool mc_stimulus_has_sharp_edges(const mc_stimulus *stimulus);
+enum { MC_MAX_COVARIANCES = 1024 };
 // The expected covariance within a frame, in squared contrast, at 0 to count - 1 times a step that
-// goes right and up. Entry 0 is the pixels' variance. False if the type has no such formula.
+// goes right and up. Entry 0 is the pixels' variance. False if a part has no such formula.
 // The stimulus must have passed mc_stimulus_check.
 bool mc_stimulus_covariance(const mc_stimulus *stimulus, const mc_geometry *geometry,
                             double step_x_px, double step_y_px, int count, double *covariances);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "host/base/text.h"
 #include "host/stimulus/contrast.h"
 #include "host/stimulus/family.h"
 
@@ -45,7 +46,7 @@ static bool check_geometry(const mc_geometry *geometry, mc_error *error) {
 }
 
 static bool uses_engine(const mc_stimulus *stimulus) {
-    return stimulus->family->uses_engine;
+    return mc_stimulus_has_part(stimulus, &mc_cloud_family);
 }
 
 bool mc_synth_stays_on_device(const mc_stimulus *stimulus) {
@@ -113,6 +114,21 @@ bool mc_synth_reserve(mc_synth *synth, const mc_stimulus *stimulus, mc_error *er
     return maker_for(synth, stimulus, error);
 }
 
+// One set of flags should serve all of a lab's designs, so a stimulus that is cheap to paint on the
+// host accepts a GPU. One that is not would pass for accelerated.
+static bool open_idle_gpu(mc_synth *synth, const mc_stimulus *example, mc_error *error) {
+    if (mc_stimulus_has_part(example, &mc_shot_family) ||
+        mc_stimulus_has_part(example, &mc_leaves_family)) {
+        return mc_reject(error, "%s; use --backend auto or cpu", synth->reason);
+    }
+    if (!open_engine(synth, error)) {
+        return false;
+    }
+    mc_text_append(synth->reason, sizeof synth->reason, ", but %s is painted on the CPU",
+                   example->family->type);
+    return true;
+}
+
 static mc_synth *create(const mc_stimulus *example, const mc_geometry *geometry,
                         const mc_synth_options *options, bool for_gl, mc_error *error) {
     if (!check_geometry(geometry, error)) {
@@ -130,7 +146,7 @@ static mc_synth *create(const mc_stimulus *example, const mc_geometry *geometry,
              example->family->type);
     if (!mc_synth_reserve(synth, example, error) ||
         !(synth->setup.engine || options->backend != MC_BACKEND_CUDA ||
-          mc_reject(error, "%s; use --backend auto or cpu", synth->reason))) {
+          open_idle_gpu(synth, example, error))) {
         mc_synth_destroy(synth);
         return NULL;
     }

@@ -16,7 +16,7 @@ typedef struct {
 } mc_synth_options;
 
 // Serves stimuli of every type, and has room for `example`, which is not kept. Asking for CUDA is
-// refused if the example has no use for it. `geometry` is that of the stimuli's frame.
+// refused for shot noise and dead leaves. `geometry` is that of the stimuli's frame.
 // May take a second the first time a size is used on a machine.
 mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometry,
                           const mc_synth_options *options, mc_error *error);

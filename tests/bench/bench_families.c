@@ -1,4 +1,4 @@
-// Times the shot_noise and dead_leaves examples against a Motion Cloud, in the same run.
+// Times the other families against a Motion Cloud, in the same run.
 #include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,6 +11,7 @@
 // The family and the cloud take turns, so that a slow spell of the machine touches both.
 enum { ROUNDS = 8, FRAMES_A_ROUND = 25, FRAMES = ROUNDS * FRAMES_A_ROUND, THREADS = 2 };
 
+#define PAPER "configs/paper_v5_t200.json"
 #define SHOT "configs/shot_noise.json"
 #define LEAVES "configs/dead_leaves.json"
 
@@ -30,7 +31,15 @@ static const struct {
     {"  example 4", LEAVES,
      "{\"radius_deg\": 0.5769, \"coverage\": 0.67, \"background_radius_deg\": 0.2308,"
      " \"background_coverage\": 16}"},
-    {"  example 5", LEAVES, "{\"radius_deg\": 0.1538, \"shape\": \"cluster\"}"}};
+    {"  example 5", LEAVES, "{\"radius_deg\": 0.1538, \"shape\": \"cluster\"}"},
+    {"grating", PAPER, "{\"type\": \"grating\", \"direction_deg\": 30}"},
+    {"  a plaid", PAPER,
+     "{\"type\": \"mixture\", \"components\": [{\"type\": \"grating\"},"
+     " {\"type\": \"grating\", \"direction_deg\": 90}]}"},
+    {"white_noise", PAPER, "{\"type\": \"white_noise\"}"},
+    {"  checks of 4 px", PAPER, "{\"type\": \"white_noise\", \"check_deg\": 0.154}"},
+    {"  and a cloud", PAPER,
+     "{\"type\": \"mixture\", \"components\": [{}, {\"type\": \"white_noise\"}]}"}};
 
 static mc_stimulus example(const char *path, const char *changes) {
     mc_error error;

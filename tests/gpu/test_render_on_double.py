@@ -28,3 +28,22 @@ def test_a_gpu_failure_exits_with_1_and_leaves_no_movie(on_double, tmp_path, rig
     options = ["--frames", 9, "--backend", "cuda", "--out", tmp_path / "movie.npy"]
     assert message in on_double("render", config, *options, rig=rig, status=1).stderr
     assert list(tmp_path.iterdir()) == [config]
+
+
+GRATING = {"type": "grating", "sf_sd_cpd": None, "orientation_sd_deg": None, "lifetime_s": None}
+MASKED = {"type": "mixture", "components": [{"type": "white_noise"}, {}, {"type": "grating"}]}
+
+
+@pytest.mark.parametrize(("stimulus", "uses_gpu"), [(GRATING, False), (MASKED, True)])
+def test_the_gpu_makes_the_clouds_and_the_host_paints_the_rest(
+    on_double, tmp_path, stimulus, uses_gpu
+):
+    config = write_config(tmp_path, stimulus=stimulus)
+    movies, said = [], []
+    for backend in ("cuda", "cpu"):
+        options = ["--frames", 3, "--seed", 9, "--backend", backend, "--out", tmp_path / "a.npy"]
+        said.append(on_double("render", config, *options).stderr)
+        movies.append(np.load(tmp_path / "a.npy"))
+    assert "Back end: cuda" in said[0] and ("painted on the CPU" in said[0]) != uses_gpu
+    assert movies[1].std() > 0.1
+    assert np.abs(movies[0] - movies[1]).max() < 1e-3 * movies[1].std()

@@ -33,6 +33,16 @@ def test_frames_are_those_of_the_program(tmp_path):
     assert harness.mcrig("--version").stdout.split()[1] == mcrig.version()
 
 
+def test_a_restart_can_change_the_type(tmp_path):
+    masked = [{"type": "grating"}, {"type": "white_noise"}, {}]
+    with mcrig.Stream(harness.write_config(tmp_path), seed=3) as stream:
+        for changes in [*masked, {"type": "mixture", "components": masked}]:
+            stream.restart(**changes)
+            assert stream.parameters["config"]["stimulus"]["type"] == changes.get("type", "motion_cloud")
+            saved = harness.write_json(tmp_path / "saved.json", stream.parameters)
+            assert stream.read(2).ravel() == pytest.approx(rendered(saved, 2), abs=1e-5)
+
+
 def test_mistakes_raise_errors_that_name_them(tmp_path):
     config = json.loads(harness.write_config(tmp_path).read_text())
     for arguments, cause in [({"seed": -1}, "seed"), ({"backend": "gpu"}, "cuda")]:

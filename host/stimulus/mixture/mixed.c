@@ -1,5 +1,6 @@
 // A mixture with components other than clouds. The engine sums its clouds, as it would without the
 // rest; each other component is painted by its own family, and added on the host.
+#include <assert.h>
 #include <stdlib.h>
 
 #include "host/base/random.h"
@@ -14,8 +15,7 @@ typedef struct {
 enum { CLOUDS = MC_MAX_COMPONENTS, PAINTERS };
 
 typedef struct {
-    mc_family_setup setup;
-    mc_engine *own_engine;
+    const mc_family_setup *setup;
     uint32_t seed;
     painter painters[PAINTERS];
     bool running[PAINTERS];
@@ -31,16 +31,8 @@ static void close_painter(painter *which) {
 
 static bool open_painter(mixture *self, painter *which, const mc_family *family, mc_error *error) {
     close_painter(which);
-    if (family->uses_engine && !self->setup.engine) {
-        const mc_geometry *geometry = &self->setup.geometry;
-        mc_engine_setup setup = {geometry->width_px, geometry->height_px, self->setup.threads,
-                                 false};
-        self->setup.engine = self->own_engine = mc_cpu_backend.create(&setup, error);
-        if (!self->own_engine) {
-            return false;
-        }
-    }
-    which->state = family->create(&self->setup, error);
+    assert(!family->uses_engine || self->setup->engine);
+    which->state = family->create(self->setup, error);
     which->family = which->state ? family : NULL;
     return which->state;
 }
@@ -95,7 +87,7 @@ static void add_layer(const float *restrict layer, size_t count, float *restrict
 }
 
 static size_t pixel_count(const mixture *self) {
-    return (size_t)self->setup.geometry.width_px * self->setup.geometry.height_px;
+    return (size_t)self->setup->geometry.width_px * self->setup->geometry.height_px;
 }
 
 static bool next(void *state, const mc_frame_target *target, mc_error *error) {
@@ -122,7 +114,6 @@ static void destroy(void *state) {
     for (int i = 0; i < PAINTERS; i++) {
         close_painter(&self->painters[i]);
     }
-    mc_engine_close(self->own_engine);
     free(self->layer);
     free(self);
 }
@@ -130,7 +121,7 @@ static void destroy(void *state) {
 static void *create(const mc_family_setup *setup, mc_error *error) {
     mixture *self = calloc(1, sizeof *self);
     if (self) {
-        self->setup = *setup;
+        self->setup = setup;
         self->layer = calloc(pixel_count(self), sizeof *self->layer);
     }
     if (!self || !self->layer) {

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "host/base/text.h"
+#include "host/stimulus/contrast_spread.h"
 #include "host/stimulus/risks.h"
 
 // For the estimate of a session's length.
@@ -73,6 +74,10 @@ void mc_check_describe(const mc_config *config, const mc_reporter *reporter) {
         mc_notify(reporter, "Stimulus%s%s", protocol->lists_conditions ? " of condition " : "",
                   protocol->lists_conditions ? protocol->conditions[i].name : "");
         mc_stimulus_describe(stimulus, &frame, reporter);
+        int frames = config->has_protocol
+                         ? mc_duration_frames(protocol->interval_s, frame.frame_period_s)
+                         : 1;
+        mc_contrast_spread_describe(stimulus, &frame, frames, reporter);
     }
     if (config->has_protocol) {
         describe_session(protocol, frame.frame_period_s, reporter);
