@@ -8,7 +8,7 @@ enum { MC_MAX_DISPLAY_PROBLEMS = 7 };
 // Each names a cause and its cure.
 typedef struct {
     int count;
-    char text[MC_MAX_DISPLAY_PROBLEMS][400];
+    char text[MC_MAX_DISPLAY_PROBLEMS][512];
 } mc_display_problems;
 
 mc_display_problems mc_display_check(const mc_rig *rig, const mc_window_info *window,

@@ -7,10 +7,12 @@
 
 #include "host/base/clock.h"
 
-enum { WARM_UP_FLIPS = 10, MEASURED_FLIPS = 60, DELAYED_FLIPS = 15, ATTEMPTS = 3 };
+enum { WARM_UP_FLIPS = 10, MEASURED_FLIPS = 60, DELAYED_FLIPS = 15, LATE_FLIPS = 11, ATTEMPTS = 3 };
 
 // Drivers date a flip at the start of scan-out, which may be just after they tell us of it.
 #define DRIVER_LEAD_S 2e-3
+// When a frame that is late on purpose is ready, in periods after the flip before.
+#define LATE 1.35
 
 static bool driver_has_timestamps(const mc_window *window) {
     int64_t time_us = 0;
@@ -105,7 +107,10 @@ static double time_flips(mc_flipper *flipper, const mc_renderer *renderer, doubl
 
 static mc_refresh measure_once(mc_flipper *flipper, const mc_renderer *renderer) {
     double intervals_s[MEASURED_FLIPS];
+    flipper->refresh_period_s = 0;
     time_flips(flipper, renderer, 0, intervals_s, WARM_UP_FLIPS);
+    // Enough to sleep in every flip, and too little to miss a refresh if these all missed one.
+    flipper->refresh_period_s = 0.5 * gsl_stats_min(intervals_s, 1, WARM_UP_FLIPS);
     double median_s = time_flips(flipper, renderer, 0, intervals_s, MEASURED_FLIPS);
     mc_refresh refresh = {.flips = MEASURED_FLIPS,
                           .sd_s = gsl_stats_sd(intervals_s, 1, MEASURED_FLIPS)};
@@ -126,17 +131,25 @@ static mc_refresh measure_once(mc_flipper *flipper, const mc_renderer *renderer)
     return refresh;
 }
 
-// A flip that misses a fixed refresh comes a whole period late; with G-Sync or FreeSync, at once.
-static bool rate_is_variable(mc_flipper *flipper, const mc_renderer *renderer, double period_s) {
-    double intervals_s[DELAYED_FLIPS];
-    for (int i = 0; i < DELAYED_FLIPS; i++) {
+// Makes a frame late and the next one prompt. Their flips take, in periods:
+//   on a fixed refresh     2     and 1
+//   with G-Sync, FreeSync  LATE  and 1
+//   behind a queue         LATE  and 2 - LATE, as the second waits for the first to be shown
+static void try_late_frames(mc_flipper *flipper, const mc_renderer *renderer, mc_refresh *refresh) {
+    double late_s[LATE_FLIPS];
+    double next_s[LATE_FLIPS];
+    for (int i = 0; i < LATE_FLIPS; i++) {
         double previous_s = flipper->last_flip_s;
         SDL_PumpEvents();
         mc_renderer_draw(renderer, &(mc_scene){0});
-        mc_sleep_until(previous_s + 1.25 * period_s);
-        intervals_s[i] = mc_flip(flipper) - previous_s;
+        mc_sleep_until(previous_s + LATE * refresh->period_s);
+        late_s[i] = mc_flip(flipper) - previous_s;
+        next_s[i] = time_flips(flipper, renderer, 0, &next_s[i], 1);
     }
-    return gsl_stats_median(intervals_s, 1, DELAYED_FLIPS) < 1.8 * period_s;
+    bool waits = gsl_stats_median(late_s, 1, LATE_FLIPS) >= 1.8 * refresh->period_s;
+    bool keeps_beat = gsl_stats_median(next_s, 1, LATE_FLIPS) < (3 - LATE) / 2 * refresh->period_s;
+    refresh->variable = !waits && !keeps_beat;
+    refresh->queued = !waits && keeps_beat;
 }
 
 mc_refresh mc_flipper_measure(mc_flipper *flipper, const mc_renderer *renderer) {
@@ -152,7 +165,9 @@ mc_refresh mc_flipper_measure(mc_flipper *flipper, const mc_renderer *renderer) 
         }
         best = next.locked && (!best.locked || next.sd_s < best.sd_s) ? next : best;
     }
-    best.variable = best.locked && rate_is_variable(flipper, renderer, best.period_s);
+    if (best.locked) {
+        try_late_frames(flipper, renderer, &best);
+    }
     flipper->refresh_period_s = best.locked ? best.period_s : 0;
     return best;
 }

@@ -3,12 +3,13 @@
 #pragma once
 
 #include "host/display/renderer.h"
+#include "host/display/video_mode.h"
 
 typedef struct {
     mc_window *window;
     bool driver_timestamps;  // by OML sync control
     double timer_period_s;   // 0 unless pacing itself
-    double refresh_period_s; // 0 unless a fixed refresh was measured
+    double refresh_period_s; // 0, or no more than the time between two flips
     double next_tick_s, last_flip_s;
 } mc_flipper;
 
@@ -17,12 +18,13 @@ typedef struct {
     double period_s; // mean, leaving out missed refreshes
     double sd_s;     // of all the intervals
     bool locked;     // flips wait for the refresh
-    bool variable;   // but a late flip does not wait for the next one
+    // At most one of these, and only if locked:
+    bool variable; // a late frame is shown at once, and the refresh follows it
+    bool queued;   // a flip returns with its frame still waiting to be shown
 } mc_refresh;
 
 // What a real session demands.
 #define MC_MAX_FLIP_SD_S 0.2e-3
-#define MC_MAX_RATE_ERROR 0.01
 
 mc_flipper mc_flipper_of(mc_window *window);
 // Shows the background for one to five seconds.

@@ -2,6 +2,7 @@
 
 #include <sched.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 // Above every ordinary program; below the kernel's interrupt threads, which deliver our flips.
 enum { PRIORITY = 10 };
@@ -10,7 +11,27 @@ enum { PRIORITY = 10 };
     "To allow it, put \"YOUR_USER - " limit                                                        \
     "\" in /etc/security/limits.d/mcrig.conf and log in again."
 
+static void drop_priority(void) {
+    sched_setscheduler(0, SCHED_OTHER | SCHED_RESET_ON_FORK, &(struct sched_param){0});
+}
+
 void mc_realtime_raise_priority(mc_realtime *granted, const mc_reporter *reporter) {
+    // Some desktops hand this limit down. The kernel kills a real-time thread that runs so long
+    // without sleeping, as it may while it compiles shaders or its driver spins.
+    struct rlimit limit = {RLIM_INFINITY, RLIM_INFINITY};
+    if (setrlimit(RLIMIT_RTTIME, &limit) != 0 && getrlimit(RLIMIT_RTTIME, &limit) == 0 &&
+        limit.rlim_cur != RLIM_INFINITY) {
+        granted->priority = false;
+        // A priority may have been handed down too.
+        drop_priority();
+        mc_notify(reporter,
+                  "Doing without real-time priority: mcrig inherited a limit of %g ms on real-time "
+                  "work (RLIMIT_RTTIME) that it may not raise, and at which it would be killed. "
+                  "Start it from a login where `ulimit -H -R` says unlimited, such as ssh with "
+                  "DISPLAY=:0.",
+                  1e-3 * (double)limit.rlim_max);
+        return;
+    }
     struct sched_param wanted = {.sched_priority = PRIORITY};
     granted->priority = sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, &wanted) == 0;
     if (!granted->priority) {
@@ -29,7 +50,7 @@ void mc_realtime_lock_memory(mc_realtime *granted, const mc_reporter *reporter) 
 
 void mc_realtime_release(mc_realtime *granted) {
     if (granted->priority) {
-        sched_setscheduler(0, SCHED_OTHER | SCHED_RESET_ON_FORK, &(struct sched_param){0});
+        drop_priority();
     }
     if (granted->memory_locked) {
         munlockall();

@@ -7,7 +7,8 @@ typedef struct {
     bool priority, memory_locked;
 } mc_realtime;
 
-// Both say how to allow what is refused. Threads started later do not inherit the priority.
+// Both say how to allow what is refused. The priority is the calling thread's alone: threads
+// started later do not inherit it. It lifts RLIMIT_RTTIME for good, or else does without.
 void mc_realtime_raise_priority(mc_realtime *granted, const mc_reporter *reporter);
 // Locks the memory mapped so far.
 void mc_realtime_lock_memory(mc_realtime *granted, const mc_reporter *reporter);

@@ -3,7 +3,7 @@
 #include "host/base/number.h"
 #include "host/base/text.h"
 
-static void report_luminance_risks(const mc_window_info *window, const mc_screen_setup *setup) {
+static void report_picture_risks(const mc_window_info *window, const mc_screen_setup *setup) {
     if (window->gamma_ramp == MC_RAMP_ALTERED) {
         mc_notify(setup->reporter,
                   "Warning: the system's gamma ramp is not the identity, so it changes every "
@@ -12,6 +12,11 @@ static void report_luminance_risks(const mc_window_info *window, const mc_screen
     } else if (window->gamma_ramp == MC_RAMP_UNKNOWN && !window->offscreen) {
         mc_notify(setup->reporter, "The system's gamma ramp cannot be read here. Make sure that "
                                    "night light and colour profiles are off.");
+    }
+    if (window->scale_unknown) {
+        mc_notify(setup->reporter,
+                  "Xwayland hides whether the desktop is scaled, and its compositor cannot be "
+                  "asked. Make sure that the monitor's scale is 100%%.");
     }
     if (window->bits < setup->rig->bits) {
         mc_notify(setup->reporter,
@@ -76,7 +81,7 @@ static bool open_parts(mc_screen *screen, const mc_screen_setup *setup, mc_error
     if (!screen->renderer) {
         return false;
     }
-    report_luminance_risks(window, setup);
+    report_picture_risks(window, setup);
     return setup->timing == MC_TIMING_NONE || settle_timing(screen, setup, error);
 }
 

@@ -2,87 +2,31 @@
 
 #include <GL/glew.h>
 #include <SDL.h>
+#include <SDL_syswm.h>
 
-#include "host/base/number.h"
-#include "host/base/text.h"
+#include "host/display/desktop.h"
 
 struct mc_window {
+    mc_desktop desktop;
     SDL_Window *handle;
     SDL_GLContext context;
-    mc_mode_guard guard;
+    Window x11_window;         // None unless the desktop has a connection to X
+    const mc_monitor *monitor; // where it really opened
     mc_window_info info;
 };
 
-static bool start_sdl(mc_error *error) {
-    SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
-    SDL_SetHint(SDL_HINT_VIDEO_MINIMIZE_ON_FOCUS_LOSS, "0");
-    SDL_SetHint(SDL_HINT_VIDEO_ALLOW_SCREENSAVER, "0");
-    // Newer releases of SDL draw offscreen only when asked to. A driver that the user named stays.
-    if (!SDL_getenv("DISPLAY") && !SDL_getenv("WAYLAND_DISPLAY")) {
-        SDL_setenv("SDL_VIDEODRIVER", "offscreen", 0);
+// With several X screens, window managers take each for one monitor, and full screen would cover
+// all of it. A window with no border covers just the rig's.
+static bool covers_by_itself(const mc_window *window) {
+    const mc_desktop *desktop = &window->desktop;
+    int neighbours = -1;
+    for (int i = 0; i < desktop->monitors.count; i++) {
+        neighbours += desktop->monitors.items[i].screen == desktop->monitor->screen;
     }
-    return SDL_Init(SDL_INIT_VIDEO) == 0 ||
-           mc_fail(error, "cannot use the display: %s", SDL_GetError());
+    return !window->info.framed && desktop->x11 && ScreenCount(desktop->x11) > 1 && neighbours > 0;
 }
 
-// SDL takes one of these, without a word, when there is no display.
-static bool driver_is_offscreen(void) {
-    const char *driver = SDL_GetCurrentVideoDriver();
-    return strcmp(driver, "offscreen") == 0 || strcmp(driver, "dummy") == 0 ||
-           strcmp(driver, "evdev") == 0;
-}
-
-static const char *monitor_name(int index) {
-    const char *name = SDL_GetDisplayName(index);
-    return name ? name : "unnamed";
-}
-
-static int find_monitor(const char *wanted, mc_error *error) {
-    double number = 0;
-    bool by_number = !wanted[0] || mc_number_parse(wanted, &number);
-    char present[1024] = "";
-    int found = -1;
-    int matches = 0;
-    for (int i = 0; i < SDL_GetNumVideoDisplays(); i++) {
-        if (by_number ? number == i : strcasestr(monitor_name(i), wanted) != NULL) {
-            found = i;
-            matches++;
-        }
-        SDL_DisplayMode mode = {0};
-        SDL_GetDesktopDisplayMode(i, &mode);
-        mc_text_append(present, sizeof present, "\n  %d: %s, %dx%d at %d Hz", i, monitor_name(i),
-                       mode.w, mode.h, mode.refresh_rate);
-    }
-    if (matches != 1) {
-        mc_reject(error,
-                  "rig.monitor is \"%s\", which matches %d monitors; give the number or part of "
-                  "the name of one of these:%s",
-                  wanted, matches, present);
-        return -1;
-    }
-    return found;
-}
-
-// SDL gives whole hertz, and 0 when it does not know.
-static bool mode_fits(const SDL_DisplayMode *mode, const mc_rig *rig) {
-    return mode->w == rig->width_px && mode->h == rig->height_px &&
-           (mode->refresh_rate == 0 || fabs(mode->refresh_rate - rig->refresh_hz) < 1);
-}
-
-// False if the desktop already has the rig's mode, or the monitor lacks it.
-static bool find_other_mode(int monitor, const mc_rig *rig, SDL_DisplayMode *mode) {
-    if (SDL_GetDesktopDisplayMode(monitor, mode) == 0 && mode_fits(mode, rig)) {
-        return false;
-    }
-    for (int i = 0; i < SDL_GetNumDisplayModes(monitor); i++) {
-        if (SDL_GetDisplayMode(monitor, i, mode) == 0 && mode_fits(mode, rig)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static bool create_with_bits(mc_window *window, const mc_rig *rig, int monitor, int bits) {
+static bool create_with_bits(mc_window *window, const mc_rig *rig, int bits) {
     SDL_GL_SetAttribute(SDL_GL_CONTEXT_MAJOR_VERSION, 3);
     SDL_GL_SetAttribute(SDL_GL_CONTEXT_MINOR_VERSION, 3);
     SDL_GL_SetAttribute(SDL_GL_CONTEXT_PROFILE_MASK, SDL_GL_CONTEXT_PROFILE_CORE);
@@ -90,13 +34,17 @@ static bool create_with_bits(mc_window *window, const mc_rig *rig, int monitor, 
     SDL_GL_SetAttribute(SDL_GL_RED_SIZE, bits);
     SDL_GL_SetAttribute(SDL_GL_GREEN_SIZE, bits);
     SDL_GL_SetAttribute(SDL_GL_BLUE_SIZE, bits);
-    SDL_DisplayMode size = {.w = rig->width_px, .h = rig->height_px};
-    if (!window->info.framed) {
-        SDL_GetDesktopDisplayMode(monitor, &size);
+    const mc_area *monitor = &window->desktop.monitor->area;
+    int centred = (int)SDL_WINDOWPOS_CENTERED_DISPLAY(window->desktop.monitor->sdl_index);
+    mc_area area = {centred, centred, window->info.framed ? rig->width_px : monitor->width,
+                    window->info.framed ? rig->height_px : monitor->height};
+    if (window->desktop.x11) {
+        area.x = monitor->x + (monitor->width - area.width) / 2;
+        area.y = monitor->y + (monitor->height - area.height) / 2;
     }
-    int centred = (int)SDL_WINDOWPOS_CENTERED_DISPLAY(monitor);
-    window->handle = SDL_CreateWindow("mcrig", centred, centred, size.w, size.h,
-                                      SDL_WINDOW_OPENGL | SDL_WINDOW_ALLOW_HIGHDPI);
+    Uint32 cover = covers_by_itself(window) ? SDL_WINDOW_BORDERLESS | SDL_WINDOW_ALWAYS_ON_TOP : 0;
+    window->handle = SDL_CreateWindow("mcrig", area.x, area.y, area.width, area.height,
+                                      SDL_WINDOW_OPENGL | SDL_WINDOW_ALLOW_HIGHDPI | cover);
     window->context = window->handle ? SDL_GL_CreateContext(window->handle) : NULL;
     if (window->handle && !window->context) {
         SDL_DestroyWindow(window->handle);
@@ -105,20 +53,32 @@ static bool create_with_bits(mc_window *window, const mc_rig *rig, int monitor, 
     return window->context;
 }
 
-static bool enter_full_screen(mc_window *window, const mc_rig *rig, int monitor,
-                              mc_window_mode mode, mc_error *error) {
-    SDL_DisplayMode other;
-    // Wayland only pretends to switch modes, and scales the picture.
-    bool switching = mode == MC_WINDOW_RIG_MODE && !strstr(window->info.driver, "wayland") &&
-                     find_other_mode(monitor, rig, &other);
-    if (switching && strcmp(window->info.driver, "x11") == 0) {
-        window->guard = mc_mode_guard_start();
+// SDL gives whole hertz, so the rig's rate is rounded likewise.
+static bool find_sdl_mode(const mc_monitor *monitor, const mc_rig *rig, SDL_DisplayMode *mode) {
+    mc_video_mode wanted = {rig->width_px, rig->height_px, round(rig->refresh_hz), 0};
+    mc_video_mode offered[256];
+    int count = 0;
+    for (;
+         count < (int)MC_COUNT(offered) && SDL_GetDisplayMode(monitor->sdl_index, count, mode) == 0;
+         count++) {
+        offered[count] = (mc_video_mode){mode->w, mode->h, mode->refresh_rate, 0};
     }
+    const mc_video_mode *chosen = mc_video_mode_choose(&wanted, &monitor->mode, offered, count);
+    return chosen && SDL_GetDisplayMode(monitor->sdl_index, (int)(chosen - offered), mode) == 0;
+}
+
+static bool enter_full_screen(mc_window *window, const mc_rig *rig, mc_window_mode mode,
+                              mc_error *error) {
+    const mc_monitor *monitor = window->desktop.monitor;
+    SDL_DisplayMode other;
+    // SDL switches only on a bare console. On X11 that is done by now, and Wayland only pretends
+    // to, by scaling the picture.
+    bool switching = mode == MC_WINDOW_RIG_MODE && !window->info.wayland &&
+                     strcmp(window->info.driver, "x11") != 0 && find_sdl_mode(monitor, rig, &other);
     if ((switching && SDL_SetWindowDisplayMode(window->handle, &other) != 0) ||
         SDL_SetWindowFullscreen(window->handle, switching ? SDL_WINDOW_FULLSCREEN
                                                           : SDL_WINDOW_FULLSCREEN_DESKTOP) != 0) {
-        return mc_fail(error, "cannot go full screen on %s: %s", monitor_name(monitor),
-                       SDL_GetError());
+        return mc_fail(error, "cannot go full screen on %s: %s", monitor->name, SDL_GetError());
     }
     return true;
 }
@@ -133,43 +93,76 @@ static void settle(mc_window *window) {
     }
 }
 
-static void describe(mc_window *window, int wanted_monitor) {
+// Only X's answer has a position. SDL takes it on trust that a full screen window has the size of
+// what it believes to be the monitor.
+static mc_area area_in_pixels(const mc_window *window) {
+    if (window->x11_window) {
+        return mc_x11_window_area(window->desktop.x11, window->x11_window);
+    }
+    mc_area area = {0};
+    SDL_GL_GetDrawableSize(window->handle, &area.width, &area.height);
+    return area;
+}
+
+// NULL if it is on none.
+static const mc_monitor *monitor_under(const mc_window *window, mc_area area) {
+    const mc_desktop *desktop = &window->desktop;
+    const mc_monitor *found = NULL;
+    for (int i = 0; i < desktop->monitors.count; i++) {
+        const mc_monitor *monitor = &desktop->monitors.items[i];
+        bool under = window->x11_window
+                         ? monitor->screen == desktop->monitor->screen &&
+                               mc_area_holds_centre(monitor->area, area)
+                         : monitor->sdl_index == SDL_GetWindowDisplayIndex(window->handle);
+        // Mirrored monitors both show it.
+        found = under && found != desktop->monitor ? monitor : found;
+    }
+    return found;
+}
+
+static void describe(mc_window *window) {
     mc_window_info *info = &window->info;
-    int monitor = SDL_GetWindowDisplayIndex(window->handle);
-    SDL_Rect place;
-    SDL_GetWindowPosition(window->handle, &place.x, &place.y);
-    SDL_GetWindowSize(window->handle, &place.w, &place.h);
-    SDL_GL_GetDrawableSize(window->handle, &info->width_px, &info->height_px);
-    snprintf(info->monitor, sizeof info->monitor, "%s", monitor_name(monitor));
+    SDL_SysWMinfo system;
+    SDL_VERSION(&system.version);
+    if (window->desktop.x11 && SDL_GetWindowWMInfo(window->handle, &system)) {
+        window->x11_window = system.info.x11.window;
+    }
+    mc_area area = area_in_pixels(window);
+    info->width_px = area.width;
+    info->height_px = area.height;
+    window->monitor = monitor_under(window, area);
+    snprintf(info->monitor, sizeof info->monitor, "%s",
+             window->monitor ? window->monitor->name : "no monitor");
+    info->wrong_monitor = window->monitor != window->desktop.monitor && !info->offscreen;
+
+    if (!window->x11_window) {
+        SDL_GetWindowSize(window->handle, &area.width, &area.height);
+    }
+    mc_desktop_scale scale = mc_desktop_find_scale(&window->desktop);
+    info->scaled = scale == MC_SCALE_RESAMPLED || area.width != info->width_px ||
+                   area.height != info->height_px;
+    info->scale_unknown = scale == MC_SCALE_UNKNOWN;
 
     snprintf(info->renderer, sizeof info->renderer, "%s", glGetString(GL_RENDERER));
     snprintf(info->gl_version, sizeof info->gl_version, "%s", glGetString(GL_VERSION));
-    info->scaled = place.w != info->width_px || place.h != info->height_px;
-    info->wrong_monitor = monitor != wanted_monitor && !info->offscreen;
     SDL_GL_GetAttribute(SDL_GL_GREEN_SIZE, &info->bits);
     info->gamma_ramp = mc_window_read_ramp(window).state;
 }
 
 static bool open_window(mc_window *window, const mc_rig *rig, mc_window_mode mode,
                         bool allow_offscreen, mc_error *error) {
-    if (!start_sdl(error)) {
+    if (!mc_desktop_open(&window->desktop, rig, mode == MC_WINDOW_RIG_MODE, error)) {
         return false;
     }
-    const char *driver = SDL_GetCurrentVideoDriver();
-    snprintf(window->info.driver, sizeof window->info.driver, "%s",
-             strcmp(driver, "x11") == 0 && mc_x11_is_xwayland() ? "xwayland" : driver);
-    window->info.offscreen = driver_is_offscreen();
+    snprintf(window->info.driver, sizeof window->info.driver, "%s", window->desktop.driver);
+    window->info.wayland = strstr(window->info.driver, "wayland");
+    window->info.offscreen = window->desktop.offscreen;
     window->info.framed = mode == MC_WINDOW_FRAMED || window->info.offscreen;
     if (window->info.offscreen && !allow_offscreen) {
         return mc_fail(error, "there is no display to show this on; run it in a desktop session, "
                               "where DISPLAY or WAYLAND_DISPLAY is set");
     }
-    int monitor = window->info.offscreen ? 0 : find_monitor(rig->monitor, error);
-    if (monitor < 0) {
-        return false;
-    }
-    if (!create_with_bits(window, rig, monitor, rig->bits) &&
-        !create_with_bits(window, rig, monitor, 8)) {
+    if (!create_with_bits(window, rig, rig->bits) && !create_with_bits(window, rig, 8)) {
         return mc_fail(error, "cannot open an OpenGL 3.3 window: %s", SDL_GetError());
     }
     glewExperimental = GL_TRUE;
@@ -180,14 +173,15 @@ static bool open_window(mc_window *window, const mc_rig *rig, mc_window_mode mod
     }
     while (glGetError() != GL_NO_ERROR) {
     }
-    if (!window->info.framed && !enter_full_screen(window, rig, monitor, mode, error)) {
+    if (!window->info.framed && !covers_by_itself(window) &&
+        !enter_full_screen(window, rig, mode, error)) {
         return false;
     }
     SDL_ShowCursor(SDL_DISABLE);
     SDL_DisableScreenSaver();
     SDL_RaiseWindow(window->handle);
     settle(window);
-    describe(window, monitor);
+    describe(window);
     return true;
 }
 
@@ -209,8 +203,7 @@ void mc_window_close(mc_window *window) {
         SDL_GL_DeleteContext(window->context);
         SDL_DestroyWindow(window->handle);
     }
-    SDL_Quit();
-    mc_mode_guard_dismiss(&window->guard);
+    mc_desktop_close(&window->desktop);
     free(window);
 }
 
@@ -218,19 +211,25 @@ const mc_window_info *mc_window_describe(const mc_window *window) {
     return &window->info;
 }
 
+static bool monitor_kept_its_mode(const mc_window *window) {
+    if (window->info.framed || !window->monitor || !mc_desktop_is_x11(&window->desktop)) {
+        return true;
+    }
+    mc_monitor now = *window->monitor;
+    return mc_x11_update_monitor(window->desktop.x11, &now) &&
+           now.mode.id == window->monitor->mode.id &&
+           mc_area_holds_centre(now.area, area_in_pixels(window));
+}
+
 bool mc_window_kept_its_size(const mc_window *window) {
-    int width = 0;
-    int height = 0;
-    SDL_GL_GetDrawableSize(window->handle, &width, &height);
-    return width == window->info.width_px && height == window->info.height_px;
+    mc_area area = area_in_pixels(window);
+    return area.width == window->info.width_px && area.height == window->info.height_px &&
+           monitor_kept_its_mode(window);
 }
 
 mc_ramp_reading mc_window_read_ramp(const mc_window *window) {
-    SDL_Rect place;
-    SDL_GetWindowPosition(window->handle, &place.x, &place.y);
-    SDL_GetWindowSize(window->handle, &place.w, &place.h);
-    return strcmp(window->info.driver, "x11") == 0
-               ? mc_x11_gamma_ramp(place.x + place.w / 2, place.y + place.h / 2)
+    return window->monitor && mc_desktop_is_x11(&window->desktop)
+               ? mc_x11_read_ramp(window->desktop.x11, window->monitor)
                : (mc_ramp_reading){0};
 }
 

@@ -1,8 +1,8 @@
 // An SDL window with an OpenGL 3.3 core context, current on the thread that opened it.
 #pragma once
 
+#include "host/display/gamma_ramp.h"
 #include "host/display/rig.h"
-#include "host/display/x11.h"
 
 typedef enum {
     MC_WINDOW_RIG_MODE,     // full screen, switching to the rig's resolution and rate if on offer
@@ -16,8 +16,10 @@ typedef struct {
     int width_px, height_px;
     int bits;
     bool offscreen; // there is no display
+    bool wayland;   // directly, or through Xwayland
     bool framed;
     bool scaled;        // the desktop's units are not pixels
+    bool scale_unknown; // Xwayland hides it, and the compositor cannot be asked
     bool wrong_monitor; // the window manager put it elsewhere
     mc_gamma_ramp gamma_ramp;
 } mc_window_info;
@@ -30,7 +32,8 @@ mc_window *mc_window_open(const mc_rig *rig, mc_window_mode mode, bool allow_off
 // Restores the video mode, cursor and screen saver.
 void mc_window_close(mc_window *window);
 const mc_window_info *mc_window_describe(const mc_window *window);
-// False if the window has changed size since it opened.
+// False if the window has changed size since it opened or, full screen on X11, its monitor has
+// changed mode or no longer shows it. It asks the X server, so call it between trials.
 bool mc_window_kept_its_size(const mc_window *window);
 // The gamma ramp that its monitor has now.
 mc_ramp_reading mc_window_read_ramp(const mc_window *window);

@@ -1,144 +1,148 @@
 #include "host/display/x11.h"
 
-#include <X11/Xlib.h>
-#include <X11/extensions/Xrandr.h>
-#include <errno.h>
-#include <math.h>
+#include <stdio.h>
 #include <string.h>
-#include <sys/socket.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-enum { MAX_MONITORS = 32 };
+// Xlib has one handler for the whole process, and passes it no context.
+static XErrorHandler usual_handler;
+static int first_error;
 
-static XRRScreenResources *open_resources(Display **display) {
+static int note_error(Display *display, XErrorEvent *event) {
+    (void)display;
+    first_error = first_error ? first_error : event->error_code;
+    return 0;
+}
+
+void mc_x11_catch_errors(void) {
+    first_error = 0;
+    usual_handler = XSetErrorHandler(note_error);
+}
+
+int mc_x11_caught_error(Display *display) {
+    XSync(display, False);
+    XSetErrorHandler(usual_handler);
+    return first_error;
+}
+
+static bool has_randr(Display *display) {
     int major = 0;
     int minor = 0;
-    *display = XOpenDisplay(NULL);
-    if (!*display || !XRRQueryExtension(*display, &major, &minor) ||
-        !XRRQueryVersion(*display, &major, &minor) || major * 100 + minor < 103) {
-        return NULL;
-    }
-    return XRRGetScreenResourcesCurrent(*display, DefaultRootWindow(*display));
+    return XRRQueryExtension(display, &major, &minor) && XRRQueryVersion(display, &major, &minor) &&
+           major * 100 + minor >= 103;
 }
 
-static void close_resources(Display *display, XRRScreenResources *resources) {
-    XRRFreeScreenResources(resources);
-    if (display) {
-        XCloseDisplay(display);
-    }
-}
-
-bool mc_x11_is_xwayland(void) {
-    Display *display = NULL;
-    XRRScreenResources *resources = open_resources(&display);
+bool mc_x11_is_xwayland(Display *display) {
     int unused = 0;
+    if (XQueryExtension(display, "XWAYLAND", &unused, &unused, &unused)) {
+        return true;
+    }
     // Releases before the extension name their outputs after themselves.
-    bool found = display && XQueryExtension(display, "XWAYLAND", &unused, &unused, &unused);
-    for (int i = 0; resources && i < resources->noutput; i++) {
+    mc_monitors monitors;
+    mc_x11_list_monitors(display, &monitors);
+    return monitors.count &&
+           strncmp(monitors.items[0].connector, "XWAYLAND", strlen("XWAYLAND")) == 0;
+}
+
+static const XRRModeInfo *find_mode(const XRRScreenResources *resources, RRMode id) {
+    for (int i = 0; i < resources->nmode; i++) {
+        if (resources->modes[i].id == id) {
+            return &resources->modes[i];
+        }
+    }
+    return NULL;
+}
+
+static mc_video_mode describe_mode(const XRRModeInfo *mode, Rotation rotation) {
+    bool sideways = rotation & (RR_Rotate_90 | RR_Rotate_270);
+    double dots = (double)mode->hTotal * mode->vTotal * (mode->modeFlags & RR_DoubleScan ? 2 : 1);
+    return (mc_video_mode){(int)(sideways ? mode->height : mode->width),
+                           (int)(sideways ? mode->width : mode->height),
+                           dots > 0 ? (double)mode->dotClock / dots : 0, mode->id};
+}
+
+mc_video_mode mc_x11_mode(const XRRScreenResources *resources, RRMode id, Rotation rotation) {
+    const XRRModeInfo *mode = find_mode(resources, id);
+    return mode && !(mode->modeFlags & RR_Interlace) ? describe_mode(mode, rotation)
+                                                     : (mc_video_mode){0};
+}
+
+static bool read_crtc(Display *display, XRRScreenResources *resources, mc_monitor *monitor) {
+    XRRCrtcInfo *crtc = XRRGetCrtcInfo(display, resources, monitor->crtc);
+    const XRRModeInfo *mode = crtc ? find_mode(resources, crtc->mode) : NULL;
+    if (mode) {
+        monitor->area = (mc_area){crtc->x, crtc->y, (int)crtc->width, (int)crtc->height};
+        monitor->mode = describe_mode(mode, crtc->rotation);
+    }
+    XRRFreeCrtcInfo(crtc);
+    return mode;
+}
+
+static void list_screen(Display *display, int screen, mc_monitors *monitors) {
+    Window root = RootWindow(display, screen);
+    XRRScreenResources *resources = XRRGetScreenResourcesCurrent(display, root);
+    RROutput primary = screen == DefaultScreen(display) ? XRRGetOutputPrimary(display, root) : None;
+    int rank = 0;
+    for (int i = 0; resources && i < resources->noutput && monitors->count < MC_MAX_MONITORS; i++) {
         XRROutputInfo *output = XRRGetOutputInfo(display, resources, resources->outputs[i]);
-        found |= output && strncmp(output->name, "XWAYLAND", strlen("XWAYLAND")) == 0;
+        mc_monitor monitor = {.screen = screen,
+                              .rank = rank,
+                              .output = resources->outputs[i],
+                              .crtc = output ? output->crtc : None};
+        if (monitor.crtc && output->connection != RR_Disconnected &&
+            read_crtc(display, resources, &monitor)) {
+            snprintf(monitor.connector, sizeof monitor.connector, "%s", output->name);
+            int place = monitor.output == primary ? 0 : monitors->count;
+            memmove(monitors->items + place + 1, monitors->items + place,
+                    (size_t)(monitors->count++ - place) * sizeof monitor);
+            monitors->items[place] = monitor;
+            rank++;
+        }
         XRRFreeOutputInfo(output);
     }
-    close_resources(display, resources);
-    return found;
+    XRRFreeScreenResources(resources);
 }
 
-mc_ramp_reading mc_x11_gamma_ramp(int x, int y) {
-    Display *display = NULL;
-    XRRScreenResources *resources = open_resources(&display);
-    mc_ramp_reading result = {0};
-    for (int i = 0; resources && i < resources->ncrtc && result.state != MC_RAMP_ALTERED; i++) {
-        XRRCrtcInfo *area = XRRGetCrtcInfo(display, resources, resources->crtcs[i]);
-        if (area && x >= area->x && x < area->x + (int)area->width && y >= area->y &&
-            y < area->y + (int)area->height) {
-            XRRCrtcGamma *ramp = XRRGetCrtcGamma(display, resources->crtcs[i]);
-            if (ramp) {
-                result = mc_ramp_classify((const uint16_t *[]){ramp->red, ramp->green, ramp->blue},
-                                          ramp->size);
-            }
-            XRRFreeGamma(ramp);
-        }
-        XRRFreeCrtcInfo(area);
+void mc_x11_list_monitors(Display *display, mc_monitors *monitors) {
+    monitors->count = 0;
+    mc_x11_catch_errors();
+    for (int screen = 0; screen < ScreenCount(display) && has_randr(display); screen++) {
+        list_screen(display, screen, monitors);
     }
-    close_resources(display, resources);
-    return result;
+    mc_x11_caught_error(display);
 }
 
-static bool receive_byte(int socket) {
-    char byte = 0;
-    ssize_t received = 0;
-    do {
-        received = read(socket, &byte, 1);
-    } while (received < 0 && errno == EINTR);
-    return received == 1;
+bool mc_x11_update_monitor(Display *display, mc_monitor *monitor) {
+    mc_x11_catch_errors();
+    XRRScreenResources *resources =
+        XRRGetScreenResourcesCurrent(display, RootWindow(display, monitor->screen));
+    bool on = resources && read_crtc(display, resources, monitor);
+    XRRFreeScreenResources(resources);
+    return !mc_x11_caught_error(display) && on;
 }
 
-static _Noreturn void guard_modes(int socket) {
-    // Out of reach of a signal to the terminal's process group, and holding none of our files.
-    setsid();
-    dup2(socket, 0);
-    closefrom(1);
-    Display *display = NULL;
-    XRRScreenResources *resources = open_resources(&display);
-    if (!resources || resources->ncrtc > MAX_MONITORS) {
-        _exit(1);
+mc_ramp_reading mc_x11_read_ramp(Display *display, const mc_monitor *monitor) {
+    mc_ramp_reading reading = {0};
+    mc_x11_catch_errors();
+    XRRCrtcGamma *ramp = XRRGetCrtcGamma(display, monitor->crtc);
+    if (ramp) {
+        const uint16_t *const channels[] = {ramp->red, ramp->green, ramp->blue};
+        reading = mc_ramp_classify(channels, ramp->size);
+        XRRFreeGamma(ramp);
     }
-    const int count = resources->ncrtc;
-    XRRCrtcInfo *saved[MAX_MONITORS];
-    for (int i = 0; i < count; i++) {
-        saved[i] = XRRGetCrtcInfo(display, resources, resources->crtcs[i]);
-    }
-    if (send(0, "r", 1, MSG_NOSIGNAL) != 1 || receive_byte(0)) {
-        _exit(0);
-    }
-    // Xlib still holds the size that the screen had when this connection opened.
-    int screen = DefaultScreen(display);
-    XRRScreenResources *now = XRRGetScreenResourcesCurrent(display, DefaultRootWindow(display));
-    XGrabServer(display);
-    for (int i = 0; now && i < count; i++) {
-        XRRSetCrtcConfig(display, now, resources->crtcs[i], CurrentTime, 0, 0, None, RR_Rotate_0,
-                         NULL, 0);
-    }
-    XRRSetScreenSize(display, DefaultRootWindow(display), DisplayWidth(display, screen),
-                     DisplayHeight(display, screen), DisplayWidthMM(display, screen),
-                     DisplayHeightMM(display, screen));
-    for (int i = 0; now && i < count; i++) {
-        const XRRCrtcInfo *was = saved[i];
-        if (was && was->mode != None) {
-            XRRSetCrtcConfig(display, now, resources->crtcs[i], CurrentTime, was->x, was->y,
-                             was->mode, was->rotation, was->outputs, was->noutput);
-        }
-    }
-    XUngrabServer(display);
-    XSync(display, False);
-    _exit(0);
+    mc_x11_caught_error(display);
+    return reading;
 }
 
-mc_mode_guard mc_mode_guard_start(void) {
-    int sockets[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, sockets) != 0) {
-        return (mc_mode_guard){0};
+mc_area mc_x11_window_area(Display *display, Window window) {
+    XWindowAttributes attributes;
+    Window child = None;
+    mc_area area = {0};
+    mc_x11_catch_errors();
+    if (XGetWindowAttributes(display, window, &attributes) &&
+        XTranslateCoordinates(display, window, attributes.root, 0, 0, &area.x, &area.y, &child)) {
+        area.width = attributes.width;
+        area.height = attributes.height;
     }
-    pid_t process = fork();
-    if (process == 0) {
-        guard_modes(sockets[1]);
-    }
-    close(sockets[1]);
-    if (process < 0) {
-        close(sockets[0]);
-        return (mc_mode_guard){0};
-    }
-    // The mode must not change before the guard has noted it.
-    receive_byte(sockets[0]);
-    return (mc_mode_guard){process, sockets[0]};
-}
-
-void mc_mode_guard_dismiss(mc_mode_guard *guard) {
-    if (guard->process) {
-        send(guard->socket, "d", 1, MSG_NOSIGNAL);
-        close(guard->socket);
-        waitpid(guard->process, NULL, 0);
-        *guard = (mc_mode_guard){0};
-    }
+    mc_x11_caught_error(display);
+    return area;
 }

@@ -1,21 +1,27 @@
-// What SDL does not do on X11, through RandR.
+// What SDL does not tell of an X server, through RandR. For the thread that opened `display`.
 #pragma once
 
-#include <stdbool.h>
+#include <X11/Xlib.h>
+#include <X11/extensions/Xrandr.h>
 
 #include "host/display/gamma_ramp.h"
+#include "host/display/monitor.h"
 
 // Whether the X server is only a client of a Wayland compositor.
-bool mc_x11_is_xwayland(void);
+bool mc_x11_is_xwayland(Display *display);
 
-// The system's gamma ramp on the monitor that shows this point of the desktop.
-mc_ramp_reading mc_x11_gamma_ramp(int x, int y);
+// The monitors of every X screen, in SDL's order and without names. None if there is no RandR.
+void mc_x11_list_monitors(Display *display, mc_monitors *monitors);
+// Reads a listed monitor's mode and area again. False if it is off or gone.
+bool mc_x11_update_monitor(Display *display, mc_monitor *monitor);
+mc_ramp_reading mc_x11_read_ramp(Display *display, const mc_monitor *monitor);
+// Where a window really is, on its own X screen. Zeroed if it is gone.
+mc_area mc_x11_window_area(Display *display, Window window);
 
-// X keeps a changed video mode when its client dies. The guard is a small process that puts the
-// present modes back if this one ends without dismissing it, even by SIGKILL. Zeroed is no guard.
-typedef struct {
-    int process, socket;
-} mc_mode_guard;
+// Zeroed if there is no such mode, or it is interlaced and so shows half a frame at a time.
+mc_video_mode mc_x11_mode(const XRRScreenResources *resources, RRMode id, Rotation rotation);
 
-mc_mode_guard mc_mode_guard_start(void);
-void mc_mode_guard_dismiss(mc_mode_guard *guard);
+// Xlib exits when a request fails, except between these two. They do not nest. The second returns
+// the code of the first failure, or 0.
+void mc_x11_catch_errors(void);
+int mc_x11_caught_error(Display *display);

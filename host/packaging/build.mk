@@ -10,7 +10,7 @@ GENERATED := $(BUILD)/generated
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 
 CORE_PACKAGES := libcjson fftw3f gsl libpng
-DISPLAY_PACKAGES := sdl2 glew gl x11 xrandr xkbcommon pangocairo pangofc
+DISPLAY_PACKAGES := sdl2 glew gl x11 xrandr wayland-client xkbcommon pangocairo pangofc
 package_flags = $(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags $(1)))
 package_libs = $(shell pkg-config --silence-errors --libs $(1))
 

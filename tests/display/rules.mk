@@ -1,7 +1,7 @@
-SWAP_SPY := $(BUILD)/tests/display/swap_spy.so
-TEST_TOOLS += $(SWAP_SPY)
+PRELOADS := $(BUILD)/tests/display/swap_spy.so $(BUILD)/tests/display/driver_model.so
+TEST_TOOLS += $(PRELOADS)
 
-$(SWAP_SPY): tests/display/swap_spy.c
+$(PRELOADS): $(BUILD)/%.so: %.c
 	@mkdir -p $(@D)
 	@$(CC) $(SOURCE_FLAGS) $(WARNINGS) -O1 -fPIC -shared $< $(DISPLAY_LIBS) -ldl -lm -o $@
 

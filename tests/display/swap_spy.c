@@ -1,10 +1,9 @@
 // Preloaded into mcrig, this watches every swap and can play a monitor with a scripted clock.
 //
-//   SPY_FRAMES=FILE   append each frame as the window gets it: 16-bit green values, bottom row
-//   first SPY_STATUS=FILE   append the number of swaps so far, whenever mcrig settles down to wait
-//   for keys SPY_HZ=RATE       consecutive swaps are exactly one period apart on mcrig's clock,
-//   however
-//                     busy this machine is
+//   SPY_FRAMES=FILE   append each frame that the window gets: 16-bit green, bottom row first
+//   SPY_STATUS=FILE   append the number of swaps so far, whenever mcrig settles to wait for keys
+//   SPY_SYNC=FILE     write the __GL_SYNC_DISPLAY_DEVICE that the graphics driver finds as it loads
+//   SPY_HZ=RATE       swaps are exactly one period apart on mcrig's clock, however busy the machine
 //   SPY_LATE=N,N...   these swaps, counted from 0 after the first wait for keys, miss a refresh
 //   SPY_VARIABLE=1    a late swap is shown at once, as with G-Sync
 //   SPY_OML=SECONDS   offer OML timestamps, every other one this far from the truth
@@ -117,6 +116,17 @@ void SDL_GL_SwapWindow(SDL_Window *window) {
     }
     waited = 0;
     swaps++;
+}
+
+SDL_Window *SDL_CreateWindow(const char *title, int x, int y, int w, int h, Uint32 flags) {
+    const char *path = getenv("SPY_SYNC");
+    const char *device = getenv("__GL_SYNC_DISPLAY_DEVICE");
+    FILE *file = path ? fopen(path, "w") : NULL;
+    if (file) {
+        fputs(device ? device : "unset", file);
+        fclose(file);
+    }
+    return NEXT(SDL_CreateWindow)(title, x, y, w, h, flags);
 }
 
 static void thaw(void) {
