@@ -1,6 +1,4 @@
 #include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
 
 #include "host/base/text.h"
 #include "host/cli/calibrate.h"
@@ -23,19 +21,6 @@ static const sub_command sub_commands[] = {
     {"gamma", "READINGS", gamma_options, mc_calibrate_gamma},
     {"uniformity", "READINGS", uniformity_options, mc_calibrate_uniformity},
 };
-
-bool mc_calibrate_plot_path(const char *readings, const char *out, mc_path *plot, mc_error *error) {
-    struct stat info;
-    if (!*mc_path_name(out) || strcmp(out, "-") == 0 ||
-        (stat(out, &info) == 0 && !S_ISREG(info.st_mode)) ||
-        strcasecmp(mc_path_extension(out), ".svg") == 0) {
-        return mc_reject(
-            error, "--out is \"%s\"; it must name a JSON file, and the plot goes beside it", out);
-    }
-    return mc_path_with_ending(plot, out, ".svg", error) &&
-           ((!mc_same_file(readings, out) && !mc_same_file(readings, plot->text)) ||
-            mc_reject(error, "--out %s would overwrite the readings; choose another name", out));
-}
 
 static bool check_usage(const sub_command *sub, const mc_arguments *arguments, mc_error *error) {
     if (arguments->operand_count != (sub->operand ? 2 : 1)) {

@@ -11,8 +11,11 @@ LINTERS := build/linters
 ANALYSER_NODES ?= 75000
 ANALYSER_FLAGS := -Xclang -analyzer-config -Xclang max-nodes=$(ANALYSER_NODES)
 
-.PHONY: lint lint-format lint-python format
-lint: lint-format lint-python $(TIDIED:%=build/tidy/%.ok)
+.PHONY: lint lint-layers lint-format lint-python format
+lint: lint-layers lint-format lint-python $(TIDIED:%=build/tidy/%.ok)
+
+lint-layers:
+	@$(PYTHON) host/packaging/check_layers.py .
 
 lint-format:
 	@clang-format --dry-run --Werror $(FORMATTED)
