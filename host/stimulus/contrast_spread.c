@@ -18,7 +18,7 @@
 #include "host/stimulus/noise/noise.h"
 
 // Lags are sampled in this many strata, which widen with the lag.
-enum { STRATA = 16 };
+enum { STRATA = 10 };
 // Beyond this share of the contrast, a spread earns advice.
 #define LARGE_SPREAD 0.1
 
@@ -250,6 +250,13 @@ static bool is_large(mc_contrast_range range) {
     return 1 - range.low > LARGE_SPREAD || range.high - 1 > LARGE_SPREAD;
 }
 
+static bool frame_has_margin(const mc_stimulus *stimulus, const mc_geometry *geometry) {
+    mc_aperture_px aperture = mc_stimulus_aperture(stimulus, geometry);
+    double reach = aperture.sd > 0 ? MC_APERTURE_VISIBLE_SDS * aperture.sd : INFINITY;
+    double shown = 4 * fmin(aperture.half_width, reach) * fmin(aperture.half_height, reach);
+    return 1.2 * shown < (double)geometry->width_px * geometry->height_px;
+}
+
 void mc_contrast_spread_describe(const mc_stimulus *stimulus, const mc_geometry *geometry,
                                  int frames, const mc_reporter *reporter) {
     mc_contrast_spread spread;
@@ -270,19 +277,13 @@ void mc_contrast_spread_describe(const mc_stimulus *stimulus, const mc_geometry 
               MC_FACT "%.2f to %.2f times the RMS contrast (5th to 95th percentile; %d frame%s, "
                       "within the aperture)",
               "contrast of a clip", range.low, range.high, frames, frames == 1 ? "" : "s");
-    if (!is_large(range)) {
-        return;
-    }
-    if (!normalises) {
+    if (is_large(spread.normalised) && frame_has_margin(stimulus, geometry)) {
         mc_notify(reporter,
-                  MC_FACT "\"normalise\": \"frame\" would narrow that to about %.2f to %.2f",
+                  MC_FACT "to narrow that, use \"normalise\": \"frame\" with a size_px that just "
+                          "holds the aperture",
+                  "advice");
+    } else if (is_large(range) && !normalises) {
+        mc_notify(reporter, MC_FACT "\"normalise\": \"frame\" would make that about %.2f to %.2f",
                   "advice", spread.normalised.low, spread.normalised.high);
-    }
-    if (is_large(spread.normalised)) {
-        mc_notify(
-            reporter,
-            MC_FACT
-            "normalise acts on the whole frame, so make size_px no larger than the aperture needs",
-            "advice");
     }
 }

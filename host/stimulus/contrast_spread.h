@@ -17,7 +17,8 @@ typedef struct {
 } mc_contrast_spread;
 
 // For a clip of `frames` frames, 1 or more. The stimulus must have passed mc_stimulus_check on
-// `geometry`, which is that of its frame. Costs up to 20 transforms of that frame.
+// `geometry`, which is that of its frame. Costs a dozen transforms of that frame, so
+// do not ask for each of thousands of conditions.
 bool mc_contrast_spread_predict(const mc_stimulus *stimulus, const mc_geometry *geometry,
                                 int frames, mc_contrast_spread *spread, mc_error *error);
 // A line in the style of mc_stimulus_describe, and advice if the spread is large; never a warning.

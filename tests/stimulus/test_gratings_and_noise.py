@@ -184,10 +184,11 @@ def test_check_predicts_the_share_of_clipped_pixels(config, render, other):
 
 
 def test_a_wide_spread_of_contrast_earns_advice_but_no_warning(config):
-    small = CLOUD | {"aperture_radius_deg": 1}
-    advised = mcrig("check", config(small), "--strict").stdout
-    assert "contrast of a clip" in advised and '"normalise": "frame" would' in advised
-    assert "size_px" in advised
+    for keys, advice in [
+        ({"aperture_radius_deg": 1}, '"normalise": "frame" with a size_px'),
+        ({"aperture": "none", "sf_sd_cpd": 0.3, "orientation_sd_deg": 8}, '"normalise": "frame" would'),
+    ]:
+        assert advice in mcrig("check", config(CLOUD | keys), "--strict").stdout
     exact = mcrig("check", config(CLOUD | {"normalise": "frame", "aperture": "none"})).stdout
     assert "1.00 to 1.00 times" in exact and "advice" not in exact
 

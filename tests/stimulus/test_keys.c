@@ -1,6 +1,8 @@
+#include <stdlib.h>
 #include <string.h>
 
 #include "host/stimulus/aperture.h"
+#include "host/tools/preview/tuner.h"
 #include "tests/support/check.h"
 #include "tests/support/stimuli.h"
 
@@ -65,7 +67,8 @@ static const char *const variants[] = {
     "'white_noise'}]}",
     ("{'type': 'mixture', 'components': [{'type': 'shot_noise', 'density_per_deg2': 3}, {'type': "
      "'dead_leaves',"
-     "'coverage': 2, 'radius_deg': 0.5, 'radius_ratios': [1, 2], 'shape': 'cluster'}]}")};
+     "'coverage': 2, 'radius_deg': 0.5, 'radius_ratios': [1, 2], 'shape': 'cluster'}]}"),
+    "{'type': 'mixture', 'components': [{'type': 'white_noise'}, {}]}"};
 
 static void a_new_type_keeps_shared_keys_and_drops_the_rest(void **state) {
     (void)state;
@@ -201,6 +204,47 @@ static void the_stored_form_gives_the_same_stimulus(void **state) {
     }
 }
 
+static void the_preview_offers_only_keys_that_show(void **state) {
+    (void)state;
+    mc_tuner tuner = {.stimulus = changed(paper_cloud("{}"), variants[8])};
+    char text[2048] = "";
+    mc_tuner_list(&tuner, text, sizeof text);
+    assert_contains(text, " michelson_contrast ");
+    assert_contains(text, " component1_direction_deg  60");
+    assert_null(strstr(text, "lifetime_s"));
+
+    tuner = (mc_tuner){.stimulus = grating("{}")};
+    mc_error error;
+    mc_tuner_choose(&tuner, -1);
+    assert_ok(mc_tuner_step(&tuner, 1, false, &frame, &error) &&
+                  mc_tuner_step(&tuner, 1, false, &frame, &error),
+              error);
+    assert_near(get(tuner.stimulus, "phase_deg"), 15, 0);
+}
+
+// Retuning to the same keys, and a synth's earlier movies, must change no frame.
+static void a_movie_depends_on_nothing_that_came_before(void **state) {
+    (void)state;
+    mc_stimulus first = changed(paper_cloud("{}"), variants[8]);
+    mc_synth *used = started_synth(&first, frame, 1, 9);
+    for (size_t i = MC_COUNT(variants); i--;) {
+        mc_stimulus stimulus = changed(paper_cloud("{}"), variants[i]);
+        mc_synth *fresh = started_synth(&stimulus, frame, 1, 5);
+        float *expected = next_frames(fresh, 3);
+        mc_error error;
+        assert_ok(mc_synth_start(used, &stimulus, 5, &error), error);
+        free(next_frames(used, 2));
+        assert_ok(mc_synth_retune(used, &stimulus, &error), error);
+        float *third = next_frames(used, 1);
+        size_t pixels = (size_t)frame.width_px * frame.height_px;
+        assert_near(largest_difference(third, expected + 2 * pixels, pixels), 0, 1e-5);
+        free(third);
+        free(expected);
+        mc_synth_destroy(fresh);
+    }
+    mc_synth_destroy(used);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_new_type_keeps_shared_keys_and_drops_the_rest),
@@ -208,6 +252,8 @@ int main(void) {
         cmocka_unit_test(an_angle_that_is_not_given_follows_the_other),
         cmocka_unit_test(every_numeric_key_can_be_set_and_read),
         cmocka_unit_test(keys_that_change_no_pixel_look_alike),
+        cmocka_unit_test(the_preview_offers_only_keys_that_show),
+        cmocka_unit_test(a_movie_depends_on_nothing_that_came_before),
         cmocka_unit_test(the_stored_form_gives_the_same_stimulus),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
