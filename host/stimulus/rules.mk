@@ -6,13 +6,12 @@ $(foreach set,portable avx2 avx512,$(call KERNEL_OBJECT,$(set))): FILE_FLAGS = $
 $(addprefix $(BUILD)/obj/host/stimulus/,cpu/line_fft.o grating/grating.o mixture/mixed.o): FILE_FLAGS = -O3
 
 SHOT_OBJECT = $(BUILD)/obj/host/stimulus/shot/paint_$(1).o build/tidy/host/stimulus/shot/paint_$(1).c.ok
-NOISE_OBJECT = $(BUILD)/obj/host/stimulus/noise/paint_$(1).o build/tidy/host/stimulus/noise/paint_$(1).c.ok
 LEAVES_OBJECT = $(BUILD)/obj/host/stimulus/leaves/paint_$(1).o build/tidy/host/stimulus/leaves/paint_$(1).c.ok
-$(foreach set,portable avx2,$(call SHOT_OBJECT,$(set)) $(call NOISE_OBJECT,$(set))): FILE_FLAGS = $(VECTORISE) $(INSTRUCTIONS)
+$(foreach set,portable avx2,$(call SHOT_OBJECT,$(set))): FILE_FLAGS = $(VECTORISE) $(INSTRUCTIONS)
 # The edge of a large disk is a small difference of large numbers, which must round alike everywhere.
 $(foreach set,portable avx2,$(call LEAVES_OBJECT,$(set))): FILE_FLAGS = $(VECTORISE) -ffp-contract=off $(INSTRUCTIONS)
 
 ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine)),)
-$(call KERNEL_OBJECT,avx2) $(call SHOT_OBJECT,avx2) $(call NOISE_OBJECT,avx2) $(call LEAVES_OBJECT,avx2): INSTRUCTIONS := -mavx2 -mfma
+$(call KERNEL_OBJECT,avx2) $(call SHOT_OBJECT,avx2) $(call LEAVES_OBJECT,avx2): INSTRUCTIONS := -mavx2 -mfma
 $(call KERNEL_OBJECT,avx512): INSTRUCTIONS := -mavx512f -mfma
 endif

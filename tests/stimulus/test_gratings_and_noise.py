@@ -107,7 +107,8 @@ def test_checks_are_square_gaussian_and_independent(render, side):
 def test_noise_depends_on_the_seed_alone(render):
     movie = render(NOISE, 3, "--threads", 1)
     assert np.array_equal(movie, render(NOISE, 3, "--threads", 3))
-    assert np.abs(movie - render(NOISE, 3, env={"MCRIG_CPU": "portable"})).max() < 1e-5
+    for kernels in ("plain", "portable"):
+        assert np.abs(movie - render(NOISE, 3, env={"MCRIG_CPU": kernels})).max() < 1e-5
     assert abs(np.corrcoef(movie.ravel(), render(NOISE, 3, seed=2).ravel())[0, 1]) < 0.03
 
 

@@ -62,6 +62,9 @@ typedef struct {
     // Output i is the weighted sum of the inputs from firsts[i] on.
     void (*interpolate)(const mc_complex *input, const int *firsts, const mc_taps *taps, int count,
                         mc_complex *output);
+    // mc_normal of each bin in that many blocks of a column, from an even `first_ky` on.
+    void (*draw_normals)(mc_noise_source noise, int kx, int first_ky, int block_count, float scale,
+                         mc_complex *normals);
 } mc_cpu_kernels;
 
 enum { MC_MAX_KERNEL_SETS = 4 };

@@ -64,4 +64,12 @@ static void interpolate(const mc_complex *input, const int *firsts, const mc_tap
     }
 }
 
-const mc_cpu_kernels mc_plain_kernels = {"plain", start, step, pair_rows, split_rows, interpolate};
+static void draw_normals(mc_noise_source noise, int kx, int first_ky, int block_count, float scale,
+                         mc_complex *restrict normals) {
+    for (int i = 0; i < block_count * MC_BLOCK_BINS; i++) {
+        normals[i] = mc_normal(scale, mc_bin_bits(noise, kx, first_ky + i));
+    }
+}
+
+const mc_cpu_kernels mc_plain_kernels = {"plain",    start,       step,        pair_rows,
+                                         split_rows, interpolate, draw_normals};

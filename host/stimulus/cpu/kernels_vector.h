@@ -253,4 +253,19 @@ static void interpolate(const mc_complex *restrict input, const int *restrict fi
     }
 }
 
-const mc_cpu_kernels KERNELS = {KERNELS_NAME, start, step, pair_rows, split_rows, interpolate};
+static void draw_normals(mc_noise_source noise, int kx, int first_ky, int block_count, float scale,
+                         mc_complex *restrict normals) {
+    batch_bits bits = {0};
+    for (int done = 0, count = block_count * MC_BLOCK_BINS; done < count; done += BATCH_BINS) {
+        int bins = count - done < BATCH_BINS ? count - done : BATCH_BINS;
+        draw_bits(noise, kx, first_ky + done, bins, &bits);
+        for (int i = 0; i < bins; i++) {
+            mc_complex normal = mc_normal(scale, bits_at(&bits, i));
+            normals[done + i].re = normal.re;
+            normals[done + i].im = normal.im;
+        }
+    }
+}
+
+const mc_cpu_kernels KERNELS = {KERNELS_NAME, start,       step,        pair_rows,
+                                split_rows,   interpolate, draw_normals};

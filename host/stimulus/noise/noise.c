@@ -1,12 +1,20 @@
 // The white_noise family: square Gaussian checks from the top left corner, fresh in each frame.
 #include <stdlib.h>
 
+#include "host/base/random.h"
+#include "host/stimulus/cpu/kernels.h"
+#include "host/stimulus/elements/canvas.h"
 #include "host/stimulus/noise/noise.h"
-#include "host/stimulus/noise/paint.h"
+
+// Checks are drawn in whole blocks, which may overrun one row of scratch.
+enum { BAND_ROWS = 32, SCRATCH_ROWS = 2, BLOCK_CHECKS = 2 * MC_BLOCK_BINS };
 
 typedef struct {
     mc_canvas canvas;
-    mc_noise_scene scene;
+    const mc_cpu_kernels *kernels;
+    mc_noise_source source;
+    int side_px;
+    float rms_contrast;
 } white_noise;
 
 static double exact_side_px(const mc_pattern *pattern, const mc_geometry *geometry) {
@@ -64,23 +72,52 @@ static bool look_alike(const mc_stimulus *a, const mc_stimulus *b, const mc_geom
 static bool retune(void *state, const mc_stimulus *stimulus, mc_error *error) {
     (void)error;
     white_noise *self = state;
-    self->scene.check_px = mc_noise_check_px(&stimulus->pattern, &self->canvas.geometry);
-    self->scene.rms_contrast = (float)stimulus->pattern.rms_contrast;
+    self->side_px = mc_noise_check_px(&stimulus->pattern, &self->canvas.geometry);
+    self->rms_contrast = (float)stimulus->pattern.rms_contrast;
     return true;
 }
 
 static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_error *error) {
-    ((white_noise *)state)->scene = (mc_noise_scene){.seed = seed};
+    ((white_noise *)state)->source = (mc_noise_source){seed, MC_PURPOSE('w', 'h', 'i', 't'), 0};
     return retune(state, stimulus, error);
+}
+
+// Logs replay through this noise (docs/families.md): never change it.
+static void paint_checks(const white_noise *self, int check_row, const mc_canvas_band *band,
+                         float *pixels) {
+    int side = self->side_px;
+    int blocks = (band->width - 1) / side / BLOCK_CHECKS + 1;
+    // The two halves of a complex normal are two checks, each with half of its variance.
+    self->kernels->draw_normals(self->source, check_row, -MC_NOISE_ROW_BIAS, blocks,
+                                (float)M_SQRT2 * self->rms_contrast, (mc_complex *)band->scratch);
+    if (side == 1) {
+        memcpy(pixels, band->scratch, band->width * sizeof *pixels);
+        return;
+    }
+    for (int check = 0, column = 0; column < band->width; check++) {
+        for (int end = column + side; column < end && column < band->width; column++) {
+            pixels[column] = band->scratch[check];
+        }
+    }
+}
+
+static void paint(const void *scene, const mc_canvas_band *band) {
+    const white_noise *self = scene;
+    for (int row = 0; row < band->rows; row++) {
+        float *pixels = band->pixels + (size_t)row * band->width;
+        if (row == 0 || (band->top + row) % self->side_px == 0) {
+            paint_checks(self, (band->top + row) / self->side_px, band, pixels);
+        } else {
+            memcpy(pixels, pixels - band->width, band->width * sizeof *pixels);
+        }
+    }
 }
 
 static bool next(void *state, const mc_frame_target *target, mc_error *error) {
     (void)error;
     white_noise *self = state;
-    mc_canvas_paint(&self->canvas,
-                    self->canvas.has_avx2 ? mc_noise_paint_avx2 : mc_noise_paint_portable,
-                    &self->scene, target->pixels);
-    self->scene.frame++;
+    mc_canvas_paint(&self->canvas, paint, self, target->pixels);
+    self->source.draw++;
     return true;
 }
 
@@ -93,7 +130,10 @@ static void *create(const mc_family_setup *setup, mc_error *error) {
     white_noise *self = calloc(1, sizeof *self);
     if (!self) {
         mc_fail_memory(error);
-    } else if (!mc_canvas_open(&self->canvas, setup, MC_NOISE_BAND_ROWS, 1, error)) {
+        return NULL;
+    }
+    self->kernels = mc_cpu_kernels_best();
+    if (!mc_canvas_open(&self->canvas, setup, BAND_ROWS, SCRATCH_ROWS, error)) {
         destroy(self);
         return NULL;
     }

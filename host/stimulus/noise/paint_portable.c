@@ -1,2 +1,0 @@
-#define PAINTER mc_noise_paint_portable
-#include "host/stimulus/noise/paint_vector.h"
