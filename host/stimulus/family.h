@@ -1,5 +1,5 @@
 // One kind of stimulus, named by "stimulus.type". To add one, fill in this table and list it in
-// stimulus.c. Only host/stimulus/ calls these functions, with arguments already checked.
+// retype.c. Only host/stimulus/ calls these functions, with arguments already checked.
 #pragma once
 
 #include "host/stimulus/backend.h"

@@ -38,7 +38,9 @@ def test_a_restart_can_change_the_type(tmp_path):
     with mcrig.Stream(harness.write_config(tmp_path), seed=3) as stream:
         for changes in [*masked, {"type": "mixture", "components": masked}]:
             stream.restart(**changes)
-            assert stream.parameters["config"]["stimulus"]["type"] == changes.get("type", "motion_cloud")
+            assert stream.parameters["config"]["stimulus"]["type"] == changes.get(
+                "type", "motion_cloud"
+            )
             saved = harness.write_json(tmp_path / "saved.json", stream.parameters)
             assert stream.read(2).ravel() == pytest.approx(rendered(saved, 2), abs=1e-5)
 

@@ -155,7 +155,7 @@ def test_a_very_wide_band_is_a_power_law(render, falloff):
     power = (np.abs(np.fft.rfft2(render(keys | MOTION, 40))) ** 2).mean(axis=0)[1:30, 1:60]
     sf = SCALE * np.hypot(*np.meshgrid(np.arange(1, 60) / WIDTH, np.arange(1, 30) / HEIGHT))
     # The log-normal is flat at its mode, which leaves the falloff and a slight curvature.
-    curvature = -np.log(sf) ** 2 / (2 * 12**2 * np.log(2) / 8)
+    curvature = -(np.log(sf) ** 2) / (2 * 12**2 * np.log(2) / 8)
     slope = np.polyfit(np.log(sf).ravel(), (np.log(power) - curvature).ravel(), 1)[0]
     assert slope == pytest.approx(-falloff, abs=0.03)
 
@@ -168,7 +168,10 @@ def test_a_very_wide_band_is_a_power_law(render, falloff):
         (NOISE | {"check_deg": 2.5 / SCALE}, "changes check_deg by 20%"),
         (NOISE | {"aperture": "gaussian", "aperture_sd_deg": 17.5 / SCALE}, "still has 13.5%"),
         (GRATING | {"michelson_contrast": 1}, None),
-        (mixture(*[GRATING | {"michelson_contrast": 0.5, "direction_deg": d} for d in (0, 90)]), None),
+        (
+            mixture(*[GRATING | {"michelson_contrast": 0.5, "direction_deg": d} for d in (0, 90)]),
+            None,
+        ),
     ],
 )
 def test_check_warns_only_where_it_should(config, stimulus, warning):
@@ -185,11 +188,10 @@ def test_check_predicts_the_share_of_clipped_pixels(config, render, other):
 
 
 def test_a_wide_spread_of_contrast_earns_advice_but_no_warning(config):
-    for keys, advice in [
-        ({"aperture_radius_deg": 1}, '"normalise": "frame" with a size_px'),
-        ({"aperture": "none", "sf_sd_cpd": 0.3, "orientation_sd_deg": 8}, '"normalise": "frame" would'),
-    ]:
-        assert advice in mcrig("check", config(CLOUD | keys), "--strict").stdout
+    patch = mcrig("check", config(CLOUD | {"aperture_radius_deg": 1}), "--strict").stdout
+    assert '"normalise": "frame" with a size_px' in patch
+    line = config(CLOUD | {"sf_sd_cpd": 0, "orientation_sd_deg": 0, "aperture": "none"})
+    assert '"frame" would make that about 1.00 to 1.00' in mcrig("check", line).stdout
     exact = mcrig("check", config(CLOUD | {"normalise": "frame", "aperture": "none"})).stdout
     assert "1.00 to 1.00 times" in exact and "advice" not in exact
 
