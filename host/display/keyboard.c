@@ -137,8 +137,9 @@ static legends ask_x(const x_keyboard *self, char us) {
 }
 
 static legends ask_sdl(int scancode, char us) {
-    SDL_Keycode symbol =
-        SDL_GetCurrentVideoDriver() ? SDL_GetKeyFromScancode((SDL_Scancode)scancode) : us;
+    // SDL does not tell what Shift gives, and keyboards print the digits on the top row either way.
+    bool as_us = !SDL_GetCurrentVideoDriver() || g_ascii_isdigit(us);
+    SDL_Keycode symbol = as_us ? us : SDL_GetKeyFromScancode((SDL_Scancode)scancode);
     gunichar own = symbol & SDLK_SCANCODE_MASK ? 0 : g_unichar_toupper((gunichar)symbol);
     return is_latin(own) ? (legends){own, 0} : (legends){(gunichar)g_ascii_toupper(us), own};
 }

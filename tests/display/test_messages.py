@@ -88,6 +88,17 @@ def test_preview_saves_with_the_key_marked_s(display, tmp_path, layout, x_code):
         window.finish()
 
 
+def test_the_photometer_takes_the_keys_that_it_names_in_another_script(display, tmp_path):
+    measure = ["calibrate", "measure", "--rig", write_config(tmp_path, RIG), "--out", "read.csv"]
+    with keyboard_layout(display, "ru"), TracedWindow(display, tmp_path, *measure) as window:
+        window.settle()
+        assert "U undoes" in window.texts()[0]
+        # X's codes for the keys marked 1, Enter, U, 2, full stop, 5 and Enter.
+        window.xdotool("key", 10, 36, 30, 11, 60, 14, 36, "Escape")
+        window.finish(1)
+    assert [row["luminance"] for row in read_rows(tmp_path / "read.csv")] == ["2.5"]
+
+
 def awaits_answer(window, texts_shown):
     """Whether mcrig is waiting for keys, a trial's worth of flips after that text."""
     kinds = [kind for kind, _ in window.events()]
