@@ -63,8 +63,8 @@ static const char *const variants[] = {
     "{'type': 'shot_noise', 'density_per_deg2': 3}",
     "{'type': 'dead_leaves', 'coverage': 2, 'radius_deg': 0.5, 'radius_ratios': [1, 2]}",
     "{'type': 'mixture', 'balance': 0.3, 'components': [{}, {'speed_ratio': -1}]}",
-    "{'type': 'mixture', 'components': [{'type': 'grating', 'direction_deg': 60}, {'type': "
-    "'white_noise'}]}",
+    ("{'type': 'mixture', 'components': [{'type': 'grating', 'direction_deg': 60}, {'type': "
+     "'white_noise'}]}"),
     ("{'type': 'mixture', 'components': [{'type': 'shot_noise', 'density_per_deg2': 3}, {'type': "
      "'dead_leaves',"
      "'coverage': 2, 'radius_deg': 0.5, 'radius_ratios': [1, 2], 'shape': 'cluster'}]}"),
