@@ -112,6 +112,17 @@ def test_a_refused_session_leaves_the_modes_and_the_users_sync_device(tmp_path):
     assert (tmp_path / "sync").read_text() == "DFP-3"
 
 
+def test_a_mode_that_the_server_refuses_is_explained(tmp_path):
+    # More than the dummy card's memory holds.
+    with two_monitors(offered=[(3000, 2000, 100)]) as display:
+        before = everything(display)
+        rig = {"monitor": RIG_MONITOR, "width_px": 3000, "height_px": 2000}
+        arguments = run_arguments(tmp_path, rig=rig, stimulus={"size_px": [64, 64]})
+        said = mcrig(*arguments, env={"DISPLAY": display}, status=1).stderr
+        assert everything(display) == before
+    assert "refuses to set DUMMY1 to 3000x2000 at 100 Hz" in said and "X Error" not in said
+
+
 def test_interlaced_and_doubled_modes_are_not_taken_for_the_rigs(tmp_path):
     with two_monitors(offered=[]) as display:
         for flag in ("Interlace", "DoubleScan"):
