@@ -73,6 +73,7 @@ static void check_refresh(const mc_rig *rig, const mc_window_info *window,
             "or correct rig.refresh_hz.%s",
             1 / refresh->period_s, rig->refresh_hz, rig->refresh_hz,
             window->wayland ? NO_SWITCH
+                " If the mode is right, the compositor keeps another pace. " USE_X11
                             : " With several monitors, flips may follow another one: unset "
                               "__GL_SYNC_DISPLAY_DEVICE, and turn off the compositor.");
     }
