@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "experiments/protocol/parse.h"
+
 enum { CONFIG_FORMAT_VERSION = 1 };
 
 static const mc_field top_fields[] = {{.key = "rig", .kind = MC_FIELD_NESTED},
@@ -58,11 +60,12 @@ static bool parse_sections(const cJSON *json, const mc_rig *other_rig, mc_config
         return false;
     }
     mc_geometry frame = mc_config_geometry(config);
+    mc_geometry screen = mc_rig_geometry(&config->rig);
     const cJSON *protocol = mc_json_get(json, "protocol");
     config->has_protocol = protocol;
     return mc_stimulus_check(&config->stimulus, &frame, error) &&
            (!protocol ||
-            mc_protocol_parse(protocol, &config->stimulus, &frame, &config->protocol, error));
+            mc_protocol_parse(protocol, &config->stimulus, &screen, &config->protocol, error));
 }
 
 static mc_config *parse(const cJSON *json, const mc_rig *other_rig, mc_error *error) {
@@ -104,7 +107,8 @@ cJSON *mc_config_to_json(const mc_config *config) {
     if (json && cJSON_AddItemToObjectCS(json, "rig", mc_rig_to_json(&config->rig)) &&
         cJSON_AddItemToObjectCS(json, "stimulus", mc_stimulus_to_json(&config->stimulus)) &&
         (!config->has_protocol ||
-         cJSON_AddItemToObjectCS(json, "protocol", mc_protocol_to_json(&config->protocol)))) {
+         cJSON_AddItemToObjectCS(json, "protocol",
+                                 mc_protocol_to_json(&config->protocol, &config->stimulus)))) {
         return json;
     }
     cJSON_Delete(json);
@@ -127,7 +131,8 @@ static void drop_inherited_keys(const cJSON *protocol, const cJSON *base) {
     const cJSON *condition = NULL;
     cJSON_ArrayForEach(condition, mc_json_get(protocol, "conditions")) {
         cJSON *own = mc_json_get(condition, "stimulus");
-        for (const cJSON *key = base->child; key; key = key->next) {
+        for (const cJSON *key = mc_json_get(own, "type") ? NULL : base->child; key;
+             key = key->next) {
             if (cJSON_Compare(key, mc_json_get(own, key->string), true)) {
                 cJSON_DeleteItemFromObjectCaseSensitive(own, key->string);
             }

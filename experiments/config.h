@@ -1,7 +1,7 @@
 // A whole config file, checked. Needs no SDL.
 #pragma once
 
-#include "experiments/protocol.h"
+#include "experiments/protocol/protocol.h"
 #include "host/base/file.h"
 #include "host/display/rig.h"
 

@@ -1,125 +1,118 @@
 #include "experiments/replay.h"
 
-#include <stdlib.h>
-
-#include "experiments/presenter.h"
+#include "experiments/remake.h"
+#include "experiments/session/presenter.h"
 
 enum { MOST_DIFFERENCES_LISTED = 20 };
-
-bool mc_replay_interval(mc_synth *synth, const mc_protocol *protocol, const mc_trial *trial,
-                        int interval, int frames, const mc_frame_sink *sink,
-                        mc_fingerprint *fingerprint, mc_error *error) {
-    const mc_geometry *geometry = mc_synth_geometry(synth);
-    float *pixels = malloc((size_t)geometry->width_px * geometry->height_px * sizeof *pixels);
-    mc_stimulus stimulus;
-    bool ok = (pixels || mc_fail_memory(error)) &&
-              mc_trial_stimulus(protocol, trial, interval, &stimulus, error) &&
-              mc_synth_start(synth, &stimulus, trial->seeds[interval], error);
-    *fingerprint = (mc_fingerprint){0};
-    for (int frame = 0; ok && frame < frames; frame++) {
-        ok = mc_synth_next(synth, pixels, error) &&
-             (!sink || sink->write(sink->context, pixels, error));
-        if (ok) {
-            mc_fingerprint_add_frame(fingerprint, geometry, pixels);
-        }
-    }
-    free(pixels);
-    return ok || mc_error_within(error, "trial %d", trial->number);
-}
-
-mc_geometry mc_replay_geometry(const mc_log *log, const mc_record *record) {
-    mc_geometry geometry = mc_config_geometry(log->config);
-    geometry.frame_period_s = record->result.frame_period_s;
-    return geometry;
-}
+// Contrasts are logged to six decimals.
+#define RMS_ROUNDING 1e-6
 
 // Each sitting measured its own frame period.
 static bool period_changes(const mc_replay_options *options, size_t row) {
-    return row == 0 || options->records[row].result.frame_period_s !=
-                           options->records[row - 1].result.frame_period_s;
+    return row == 0 ||
+           options->trials[row].frame_period_s != options->trials[row - 1].frame_period_s;
 }
 
-static bool verify_interval(const mc_replay_options *options, mc_synth *synth,
-                            const mc_record *record, int interval, mc_verdict *verdict,
-                            mc_error *error) {
-    const mc_protocol *protocol = &options->log->config->protocol;
-    const mc_fingerprint *logged = &record->result.fingerprints[interval];
+static bool verify_clip(const mc_replay_options *options, mc_remaker *remaker,
+                        const mc_trial *trial, const mc_clip *clip, int slot, mc_verdict *verdict,
+                        mc_error *error) {
+    const mc_fingerprint *logged = &trial->fingerprints[slot];
     if (logged->frames == 0) {
         verdict->without_fingerprint++;
         return true;
     }
-    mc_stimulus stimulus;
-    mc_fingerprint made;
-    int frames = (int)fmin(logged->frames, record->result.interval_frames);
-    if (!mc_replay_interval(synth, protocol, &record->trial, interval, frames, NULL, &made,
-                            error) ||
-        !mc_trial_stimulus(protocol, &record->trial, interval, &stimulus, error)) {
+    mc_clip_digest made;
+    int frames = (int)fmin(logged->frames, clip->frames);
+    if (!mc_remake_clip(remaker, clip, frames, NULL, &made, error)) {
         return false;
     }
-    double distance = mc_fingerprint_distance(logged, &made, mc_stimulus_rms_contrast(&stimulus));
+    double contrast = mc_stimulus_rms_contrast(&clip->stimulus);
+    double distance = mc_fingerprint_distance(logged, &made.fingerprint, contrast);
+    double rms_error = fabs(trial->rms_contrast[slot] - made.rms_contrast) - RMS_ROUNDING;
+    distance = rms_error > 0 ? fmax(distance, rms_error / contrast) : distance;
     verdict->checked++;
-    verdict->partial += frames < record->result.interval_frames;
+    verdict->partial += frames < clip->frames;
     verdict->distance = fmax(verdict->distance, distance);
     if (distance > MC_FRAME_TOLERANCE && ++verdict->different <= MOST_DIFFERENCES_LISTED) {
-        mc_notify(options->reporter, "Trial %d, interval %d differs by %.2g of the RMS contrast.",
-                  record->trial.number, interval + 1, distance);
+        char name[32];
+        snprintf(name, sizeof name, "interval %d", slot + 1);
+        mc_notify(options->reporter, "Trial %d, %s differs by %.2g of the RMS contrast.",
+                  trial->number, slot == MC_ADAPTOR_SLOT ? "adaptor" : name, distance);
     }
     return true;
 }
 
+static bool verify_trial(const mc_replay_options *options, mc_remaker *remaker,
+                         const mc_trial *trial, mc_verdict *verdict, mc_error *error) {
+    const mc_config *config = options->log->config;
+    mc_timeline timeline;
+    bool ok = mc_timeline_of(&config->protocol, trial, config->rig.refresh_hz, &timeline, error);
+    for (int i = 0; ok && i < timeline.clip_count; i++) {
+        ok = verify_clip(options, remaker, trial, &timeline.clips[i], timeline.slots[i], verdict,
+                         error);
+    }
+    return ok || mc_error_within(error, "trial %d", trial->number);
+}
+
 bool mc_replay_verify(const mc_replay_options *options, mc_verdict *verdict, mc_error *error) {
     *verdict = (mc_verdict){0};
-    mc_synth *synth = NULL;
+    mc_remaker remaker = {0};
     bool ok = true;
     for (size_t row = 0; ok && row < options->count; row++) {
-        const mc_record *record = &options->records[row];
+        const mc_trial *trial = &options->trials[row];
         if (period_changes(options, row)) {
-            mc_geometry geometry = mc_replay_geometry(options->log, record);
-            mc_synth_destroy(synth);
-            synth = mc_synth_create(&options->log->config->stimulus, &geometry, &options->synthesis,
-                                    error);
+            mc_remaker_close(&remaker);
+            ok = mc_remaker_open(&remaker, options->log->config, trial->frame_period_s,
+                                 &options->synthesis, error);
         }
-        if (synth && row == 0) {
-            mc_notify(options->reporter, "Back end: %s (%s)", mc_synth_backend(synth),
-                      mc_synth_backend_reason(synth));
+        if (ok && row == 0) {
+            mc_notify(options->reporter, "Back end: %s (%s)", mc_synth_backend(remaker.synth),
+                      mc_synth_backend_reason(remaker.synth));
         }
-        ok = synth && (!*options->stop || mc_fail(error, "stopped")) &&
-             verify_interval(options, synth, record, 0, verdict, error) &&
-             verify_interval(options, synth, record, 1, verdict, error);
+        ok = ok && (!*options->stop || mc_fail(error, "stopped")) &&
+             verify_trial(options, &remaker, trial, verdict, error);
         mc_progress(options->reporter, "Verifying trials", row + 1, options->count);
     }
-    mc_synth_destroy(synth);
+    mc_remaker_close(&remaker);
     return ok;
 }
 
-static bool show_records(const mc_replay_options *options, mc_screen *screen, mc_error *error) {
-    const mc_protocol *protocol = &options->log->config->protocol;
+static void describe_shown(const mc_replay_options *options, const mc_timeline *timeline,
+                           const mc_trial *shown) {
+    const char *judge = options->log->config->protocol.judge;
+    const char *units = mc_units_of(judge);
+    mc_message values = {""};
+    for (int i = 0; i < timeline->clip_count && judge[0]; i++) {
+        const mc_clip *clip = &timeline->clips[i];
+        const char *before = i == 0 ? "" : clip->with_previous ? " beside " : ", then ";
+        MC_SAY(&values, "%s%g %s", before, mc_stimulus_get(&clip->stimulus, judge),
+               units ? units : judge);
+    }
+    mc_notify(options->reporter, "Trial %d: %s; %d frames dropped in this replay.", shown->number,
+              judge[0] ? values.text : shown->condition.text, shown->dropped_frames);
+}
+
+static bool show_trials(const mc_replay_options *options, mc_screen *screen, mc_error *error) {
+    const mc_config *config = options->log->config;
     mc_trigger no_trigger = {0};
     mc_presenter *presenter = NULL;
     mc_machine machine = {0};
     bool ok = true;
     for (size_t row = 0; ok && row < options->count && machine.state != MC_MACHINE_QUIT; row++) {
-        const mc_record *record = &options->records[row];
+        const mc_trial *trial = &options->trials[row];
         if (period_changes(options, row)) {
-            mc_presenter_setup setup = {screen,
-                                        &no_trigger,
-                                        protocol,
-                                        mc_replay_geometry(options->log, record),
-                                        mc_schedule_of(protocol, record->result.frame_period_s,
-                                                       options->log->config->rig.refresh_hz),
-                                        options->synthesis,
-                                        options->stop};
-            setup.schedule.interval_frames = record->result.interval_frames;
+            mc_presenter_setup setup = {
+                screen,        &no_trigger, config, trial->frame_period_s, options->synthesis,
+                options->stop, .prompt = ""};
             mc_presenter_destroy(presenter);
             presenter = mc_presenter_create(&setup, error);
         }
-        ok = presenter && mc_present_trial(presenter, &record->trial, 1, &machine, error);
+        mc_timeline timeline;
+        ok = presenter &&
+             mc_timeline_of(&config->protocol, trial, config->rig.refresh_hz, &timeline, error) &&
+             mc_present_trial(presenter, &timeline, trial, 1, &machine, error);
         if (ok && machine.state == MC_MACHINE_DONE) {
-            mc_notify(options->reporter,
-                      "Trial %d: %g deg/s, then %g deg/s; %d frames dropped in this replay.",
-                      record->trial.number, mc_trial_setting(&record->trial, 0).speed_deg_s,
-                      mc_trial_setting(&record->trial, 1).speed_deg_s,
-                      machine.result.dropped_frames);
+            describe_shown(options, &timeline, &machine.trial);
         }
     }
     mc_presenter_destroy(presenter);
@@ -130,7 +123,7 @@ bool mc_replay_show(const mc_replay_options *options, bool windowed, mc_error *e
     // The log may come from another machine, whose monitors this one lacks.
     mc_rig rig = options->log->config->rig;
     rig.monitor[0] = '\0';
-    rig.refresh_hz = 1 / options->records[0].result.frame_period_s;
+    rig.refresh_hz = 1 / options->trials[0].frame_period_s;
     mc_calibration calibration;
     mc_screen screen = {0};
     mc_screen_setup setup = {.rig = &rig,
@@ -140,7 +133,7 @@ bool mc_replay_show(const mc_replay_options *options, bool windowed, mc_error *e
                              .reporter = options->reporter};
     bool ok = mc_calibration_parse(mc_json_get(options->log->session, "calibration"), &calibration,
                                    error) &&
-              mc_screen_open(&screen, &setup, error) && show_records(options, &screen, error);
+              mc_screen_open(&screen, &setup, error) && show_trials(options, &screen, error);
     mc_screen_close(&screen);
     mc_calibration_release(&calibration);
     return ok;

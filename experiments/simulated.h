@@ -1,9 +1,14 @@
 // Simulated observers, who answer in place of a person.
 #pragma once
 
-#include "experiments/trial.h"
+#include "experiments/protocol/protocol.h"
 
-typedef enum { MC_OBSERVER_BAYESIAN, MC_OBSERVER_IDEAL } mc_simulated_kind;
+typedef enum {
+    MC_OBSERVER_BAYESIAN,
+    MC_OBSERVER_IDEAL,
+    MC_OBSERVER_PSYCHOMETRIC,
+    MC_OBSERVER_SCALE
+} mc_simulated_kind;
 
 // Estimates the speed in a movie from its pixels. The program supplies it for the ideal observer.
 typedef struct {
@@ -12,10 +17,11 @@ typedef struct {
     void *context;
 } mc_speed_estimator;
 
-// Members are keys of the observer's file; see docs/config.md.
+// Members are keys of the observer's file; see docs/protocols.md.
 typedef struct {
     mc_simulated_kind type;
-    mc_number_list levels, sigma, prior_slope;
+    mc_number_list levels, sigma, prior_slope, mu;
+    mc_number_list values, scale;
     double lapse;
     mc_speed_estimator estimator;
 } mc_simulated_observer;
@@ -25,8 +31,8 @@ bool mc_simulated_read(const char *path, const mc_protocol *protocol,
                        mc_simulated_observer *observer, mc_error *error);
 // NULL if out of memory.
 cJSON *mc_simulated_to_json(const mc_simulated_observer *observer);
-// 1 or 2, after intervals of that many frames.
-// A pure function of the trial, so a resumed session gives the same answers.
+// 1 or 2, for a trial with its pace set, of a task that takes answers. A pure function of the trial
+// and the session's seed, so a resumed session gives the same answers.
 bool mc_simulated_answer(const mc_simulated_observer *observer, const mc_protocol *protocol,
-                         const mc_trial *trial, const mc_geometry *geometry, int frames,
+                         const mc_trial *trial, uint32_t seed, const mc_geometry *geometry,
                          int *response, mc_error *error);

@@ -7,11 +7,11 @@ void mc_staircase_start(mc_staircase *staircase) {
     staircase->streak = staircase->last_direction = 0;
 }
 
-void mc_staircase_update(mc_staircase *staircase, bool comparison_faster) {
-    if (comparison_faster == staircase->from_top && ++staircase->streak < staircase->run) {
+void mc_staircase_update(mc_staircase *staircase, bool judged_greater) {
+    if (judged_greater == staircase->from_top && ++staircase->streak < staircase->run) {
         return;
     }
-    int direction = comparison_faster ? -1 : 1;
+    int direction = judged_greater ? -1 : 1;
     if (direction == -staircase->last_direction) {
         staircase->step = fmax(staircase->step / 2, staircase->min_step);
     }

@@ -185,17 +185,20 @@ static bool spell_out_numbers(cJSON *value) {
     return true;
 }
 
-bool mc_json_write(const char *path, const cJSON *json, mc_error *error) {
+char *mc_json_text_of(const cJSON *json) {
     cJSON *exact = cJSON_Duplicate(json, true);
-    char *text = exact && spell_out_numbers(exact) ? cJSON_Print(exact) : NULL;
+    char *printed = exact && spell_out_numbers(exact) ? cJSON_Print(exact) : NULL;
+    char *text = NULL;
+    bool ok = printed && asprintf(&text, "%s\n", printed) >= 0;
     cJSON_Delete(exact);
-    if (!text) {
-        return mc_fail_memory(error);
-    }
-    size_t length = strlen(text);
-    text[length] = '\n';
-    bool ok = mc_file_write(path, text, length + 1, error);
-    cJSON_free(text);
+    cJSON_free(printed);
+    return ok ? text : NULL;
+}
+
+bool mc_json_write(const char *path, const cJSON *json, mc_error *error) {
+    char *text = mc_json_text_of(json);
+    bool ok = text ? mc_file_write(path, text, strlen(text), error) : mc_fail_memory(error);
+    free(text);
     return ok;
 }
 

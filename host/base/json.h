@@ -11,6 +11,8 @@ enum { MC_JSON_MAX_BYTES = 16 << 20, MC_JSON_MAX_DEPTH = 32, MC_JSON_MAX_KEYS = 
 // The top level must be an object. `name` is for messages.
 cJSON *mc_json_parse(const char *text, const char *name, mc_error *error);
 cJSON *mc_json_read(const char *path, mc_error *error);
+// As a file holds it, with every digit of its numbers. The caller frees it. NULL if out of memory.
+char *mc_json_text_of(const cJSON *json);
 // Replaces the file in one step. NULL, from a failed allocation, is reported as such.
 bool mc_json_write(const char *path, const cJSON *json, mc_error *error);
 

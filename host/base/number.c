@@ -36,3 +36,10 @@ double mc_number_round(double value, int decimals) {
     double scale = pow(10, decimals);
     return round(value * scale) / scale;
 }
+
+double mc_number_significant(double value, int digits) {
+    char text[40];
+    // Through text, since a power of ten beyond 22 is not exact. Both steps use one locale.
+    snprintf(text, sizeof text, "%.*e", digits - 1, value);
+    return strtod(text, NULL);
+}

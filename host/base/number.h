@@ -13,3 +13,5 @@ bool mc_number_parse(const char *text, double *value);
 mc_number_text mc_number_format(double value);
 // The value that text with this many decimals would give.
 double mc_number_round(double value, int decimals);
+// The same for this many significant digits.
+double mc_number_significant(double value, int digits);

@@ -20,7 +20,7 @@ typedef struct {
 struct mc_pool {
     pthread_mutex_t lock;
     pthread_cond_t work_posted, work_finished;
-    mc_task *task;
+    mc_pool_task *task;
     void *context;
     int count;
     // Tasks left to hand out and to finish. Claiming one keeps the job above from changing.
@@ -123,7 +123,7 @@ int mc_pool_threads(const mc_pool *pool) {
     return pool ? pool->threads : 1;
 }
 
-void mc_pool_run(mc_pool *pool, int count, mc_task *task, void *context) {
+void mc_pool_run(mc_pool *pool, int count, mc_pool_task *task, void *context) {
     if (mc_pool_threads(pool) == 1 || count <= 1) {
         for (int i = 0; i < count; i++) {
             task(context, i, 0);

@@ -124,6 +124,11 @@ char *mc_text_read(const char *path, size_t limit, mc_error *error) {
     return text;
 }
 
+bool mc_text_ends_with(const char *text, const char *ending) {
+    return strlen(text) >= strlen(ending) &&
+           strcmp(text + strlen(text) - strlen(ending), ending) == 0;
+}
+
 void mc_text_append(char *buffer, size_t size, const char *format, ...) {
     size_t used = strlen(buffer);
     va_list arguments;

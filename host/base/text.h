@@ -10,6 +10,7 @@
 char *mc_text_decode(const char *bytes, size_t size, const char *name, mc_error *error);
 char *mc_text_read(const char *path, size_t limit, mc_error *error);
 
+bool mc_text_ends_with(const char *text, const char *ending);
 // Appends to the string in `buffer`, cutting what does not fit.
 void mc_text_append(char *buffer, size_t size, const char *format, ...) MC_PRINTF(3, 4);
 

@@ -17,16 +17,17 @@ static void print_row(const char *backend, const mc_bench_result *result, double
 
 static bool bench(const mc_config *config, mc_synth_options asked, int frames, mc_error *error) {
     mc_geometry frame = mc_config_geometry(config);
+    double allowed_s = frame.frame_period_s / mc_bench_frames_per_refresh(config);
     printf("Synthesis of %d frames of %dx%d. At %g Hz each has %.3f ms.\n", frames, frame.width_px,
-           frame.height_px, config->rig.refresh_hz, 1e3 * frame.frame_period_s);
+           frame.height_px, config->rig.refresh_hz, 1e3 * allowed_s);
     printf("%-9s %9s %9s %9s %14s  %s\n", "backend", "median_ms", "p99_ms", "worst_ms",
            "first_frame_ms", "verdict");
     for (mc_backend_choice backend = MC_BACKEND_CUDA; backend <= MC_BACKEND_CPU; backend++) {
         if (asked.backend != MC_BACKEND_AUTO && asked.backend != backend) {
             continue;
         }
-        mc_synth *synth = mc_synth_create(&config->stimulus, &frame,
-                                          &(mc_synth_options){backend, asked.threads}, error);
+        mc_synth *synth =
+            mc_bench_synth(config, &(mc_synth_options){backend, asked.threads}, error);
         if (!synth && asked.backend == MC_BACKEND_AUTO && backend == MC_BACKEND_CUDA) {
             printf("%-9s unavailable: %s\n", mc_backend_names[backend], error->message);
             continue;
@@ -41,7 +42,7 @@ static bool bench(const mc_config *config, mc_synth_options asked, int frames, m
         if (!ok) {
             return false;
         }
-        print_row(mc_backend_names[backend], &result, frame.frame_period_s);
+        print_row(mc_backend_names[backend], &result, allowed_s);
     }
     return true;
 }

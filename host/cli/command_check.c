@@ -1,9 +1,9 @@
 #include <stdlib.h>
 
+#include "experiments/session/preflight.h"
+#include "experiments/session/warnings.h"
 #include "host/cli/console.h"
 #include "host/cli/synthesis.h"
-#include "host/display/calibration.h"
-#include "host/display/input.h"
 #include "host/tools/check/check.h"
 
 static void count_warning(void *count, const char *text) {
@@ -13,19 +13,24 @@ static void count_warning(void *count, const char *text) {
 
 static bool check_config(const mc_config *config, int *warnings, mc_error *error) {
     mc_reporter counting = {.notice = count_warning, .context = warnings};
-    mc_input input;
     mc_calibration calibration;
-    if (!mc_input_bind(&input, &config->rig, error) ||
-        !mc_calibration_read(&config->rig, config->rig_file.text, &calibration, error)) {
-        return mc_error_within(error, "%s", config->rig_file.text);
+    bool ok = mc_preflight_files(config, &calibration, error) &&
+              mc_check_describe(config, &mc_results, error);
+    if (ok) {
+        putchar('\n');
     }
+    if (ok && config->has_protocol) {
+        // Such a config may still serve to render movies.
+        mc_error refusal;
+        if (!mc_preflight_session(config, &refusal)) {
+            mc_notify(&counting, "Warning: `mcrig run` will refuse this config: %s",
+                      refusal.message);
+        }
+        mc_warn_of_durations(config, 1 / config->rig.refresh_hz, &counting);
+    }
+    ok = ok && mc_warn_of_stimuli(config, &calibration, &counting, error);
     mc_calibration_release(&calibration);
-    mc_check_describe(config, &mc_results);
-    putchar('\n');
-    if (config->has_protocol) {
-        mc_check_durations(config, 1 / config->rig.refresh_hz, &counting);
-    }
-    return mc_check_stimuli(config, &counting, error);
+    return ok;
 }
 
 static bool run(const mc_arguments *arguments, mc_error *error) {

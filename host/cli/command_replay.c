@@ -1,38 +1,37 @@
+#include "experiments/audit.h"
+#include "experiments/protocol/timeline.h"
+#include "experiments/remake.h"
 #include "experiments/replay.h"
 #include "host/cli/console.h"
 #include "host/cli/export.h"
 #include "host/cli/synthesis.h"
 
+static const char *const slot_names[MC_SLOTS + 1] = {"1", "2", "3", "adaptor"};
+
 static bool write_frame(void *export, const float *pixels, mc_error *error) {
     return mc_export_write(export, pixels, error);
 }
 
-// Of the first interval written, with the rig's rate replaced by the one that was measured.
-static cJSON *trial_parameters(const mc_replay_options *replay, int first, int last,
-                               const mc_synth *synth, mc_error *error) {
-    const mc_config *config = replay->log->config;
-    const mc_trial *trial = &replay->records->trial;
-    mc_rig rig = config->rig;
-    rig.refresh_hz = 1 / replay->records->result.frame_period_s;
-    cJSON *parameters = NULL;
-    cJSON *intervals = NULL;
-    bool ok = true;
-    for (int interval = first; ok && interval <= last; interval++) {
-        mc_stimulus stimulus;
-        ok = mc_trial_stimulus(&config->protocol, trial, interval, &stimulus, error);
-        if (ok && interval == first) {
-            parameters = mc_export_parameters(&rig, &stimulus, trial->seeds[interval], synth);
-            cJSON_AddNumberToObject(parameters, "trial", trial->number);
-            intervals = cJSON_AddArrayToObject(parameters, "intervals");
-        }
-        cJSON *entry = ok && intervals ? cJSON_CreateObject() : NULL;
-        ok = ok &&
-             ((cJSON_AddItemToArray(intervals, entry) &&
-               cJSON_AddNumberToObject(entry, "interval", interval + 1) &&
-               cJSON_AddNumberToObject(entry, "frames", replay->records->result.interval_frames) &&
-               cJSON_AddNumberToObject(entry, "seed", trial->seeds[interval]) &&
-               cJSON_AddItemToObjectCS(entry, "stimulus", mc_stimulus_to_json(&stimulus))) ||
-              mc_fail_memory(error));
+// With the rig's rate replaced by the one that was measured.
+static cJSON *trial_parameters(const mc_replay_options *replay, const mc_timeline *timeline,
+                               int first, int end, const mc_synth *synth) {
+    mc_rig rig = replay->log->config->rig;
+    rig.refresh_hz = 1 / timeline->frame_period_s;
+    const mc_clip *clips = timeline->clips;
+    cJSON *parameters =
+        mc_export_parameters(&rig, &clips[first].stimulus, clips[first].seed, synth);
+    bool ok = cJSON_AddNumberToObject(parameters, "trial", replay->trials->number);
+    cJSON *intervals = cJSON_AddArrayToObject(parameters, "intervals");
+    for (int i = first; ok && i < end; i++) {
+        int slot = timeline->slots[i];
+        cJSON *entry = intervals ? cJSON_CreateObject() : NULL;
+        ok = cJSON_AddItemToArray(intervals, entry) &&
+             mc_json_add(entry, "interval",
+                         slot == MC_ADAPTOR_SLOT ? cJSON_CreateString(slot_names[slot])
+                                                 : cJSON_CreateNumber(slot + 1)) &&
+             cJSON_AddNumberToObject(entry, "frames", clips[i].frames) &&
+             cJSON_AddNumberToObject(entry, "seed", clips[i].seed) &&
+             mc_json_add(entry, "stimulus", mc_stimulus_to_json(&clips[i].stimulus));
     }
     if (!ok) {
         cJSON_Delete(parameters);
@@ -40,34 +39,70 @@ static cJSON *trial_parameters(const mc_replay_options *replay, int first, int l
     return ok ? parameters : NULL;
 }
 
-static bool write_trial(const mc_arguments *arguments, const mc_replay_options *replay, int only,
+// That slot's clip or, if it is negative, every interval's.
+static bool write_trial(const mc_arguments *arguments, const mc_replay_options *replay, int slot,
                         mc_error *error) {
     const mc_config *config = replay->log->config;
-    int first = only ? only - 1 : 0;
-    int last = only ? only - 1 : 1;
-    int frames = replay->records->result.interval_frames;
-    mc_geometry geometry = mc_replay_geometry(replay->log, replay->records);
-    mc_synth *synth = mc_argument_synth(arguments, &config->stimulus, &geometry, error);
-    cJSON *parameters = synth ? trial_parameters(replay, first, last, synth, error) : NULL;
-    mc_export *export = parameters ? mc_export_open(arguments, &geometry,
-                                                    (last - first + 1) * frames, parameters, error)
-                                   : NULL;
+    mc_timeline timeline;
+    if (!mc_timeline_of(&config->protocol, replay->trials, config->rig.refresh_hz, &timeline,
+                        error)) {
+        return false;
+    }
+    int first = 0;
+    while (first < timeline.clip_count && timeline.slots[first] != (slot < 0 ? 0 : slot)) {
+        first++;
+    }
+    if (first == timeline.clip_count) {
+        return mc_reject(error, "--interval is %s, which trial %d does not have",
+                         slot_names[slot < 0 ? 0 : slot], replay->trials->number);
+    }
+    int end = slot < 0 ? timeline.clip_count : first + 1;
+    int frames = timeline.clips[first].frames;
+    mc_remaker remaker;
+    if (!mc_remaker_open(&remaker, config, timeline.frame_period_s, &replay->synthesis, error)) {
+        return false;
+    }
+    mc_notify(&mc_console, "Back end: %s (%s)", mc_synth_backend(remaker.synth),
+              mc_synth_backend_reason(remaker.synth));
+    cJSON *parameters = trial_parameters(replay, &timeline, first, end, remaker.synth);
+    mc_export *export = mc_export_open(arguments, mc_synth_geometry(remaker.synth),
+                                       (end - first) * frames, parameters, error);
     bool ok = export;
-    for (int interval = first; ok && interval <= last; interval++) {
-        mc_fingerprint unused;
-        ok = mc_replay_interval(synth, &config->protocol, &replay->records->trial, interval, frames,
-                                &(mc_frame_sink){write_frame, export}, &unused, error);
+    for (int i = first; ok && i < end; i++) {
+        mc_clip_digest unused;
+        ok = mc_remake_clip(&remaker, &timeline.clips[i], frames,
+                            &(mc_frame_sink){write_frame, export}, &unused, error);
     }
     ok = ok && mc_export_commit(export, error);
     mc_export_discard(export);
     cJSON_Delete(parameters);
-    mc_synth_destroy(synth);
+    mc_remaker_close(&remaker);
     return ok;
 }
 
-static bool verify(const mc_replay_options *replay, const mc_reporter *results, mc_error *error) {
+static bool audit(const mc_run_log *log, const mc_reporter *results, size_t *faults,
+                  mc_error *error) {
+    mc_audit_verdict verdict;
+    if (!mc_audit(log, &mc_console, &verdict, error)) {
+        return false;
+    }
+    *faults = verdict.faults;
+    if (verdict.faults == 0) {
+        mc_notify(results,
+                  "All %zu rows agree with the plan and with each other. The run is %s: %d of %d "
+                  "planned trials.",
+                  log->rows.count, verdict.settled < verdict.planned ? "unfinished" : "complete",
+                  verdict.settled, verdict.planned);
+    }
+    return true;
+}
+
+static bool verify(const mc_replay_options *replay, bool whole_log, const mc_reporter *results,
+                   mc_error *error) {
     mc_verdict verdict;
-    if (!mc_replay_verify(replay, &verdict, error)) {
+    size_t faults = 0;
+    if ((whole_log && !audit(replay->log, results, &faults, error)) ||
+        !mc_replay_verify(replay, &verdict, error)) {
         return false;
     }
     mc_notify(results,
@@ -88,22 +123,26 @@ static bool verify(const mc_replay_options *replay, const mc_reporter *results, 
     if (verdict.different) {
         return mc_fail(error, "%zu intervals do not replay as they were logged", verdict.different);
     }
+    if (faults) {
+        return mc_fail(error, "the log is not as its session wrote it: %zu fault%s", faults,
+                       faults == 1 ? "" : "s");
+    }
     return verdict.checked > 0 || mc_fail(error, "there is no fingerprint to verify");
 }
 
-static bool choose_records(const mc_log *log, int trial, mc_replay_options *replay,
-                           mc_error *error) {
-    replay->records = log->records;
-    replay->count = trial ? 0 : log->count;
-    for (size_t row = 0; trial && row < log->count; row++) {
-        if (log->records[row].trial.number == trial) {
-            replay->records = &log->records[row];
+static bool choose_trials(const mc_run_log *log, int trial, mc_replay_options *replay,
+                          mc_error *error) {
+    replay->trials = log->rows.trials;
+    replay->count = trial ? 0 : log->rows.count;
+    for (size_t row = 0; trial && row < log->rows.count; row++) {
+        if (log->rows.trials[row].number == trial) {
+            replay->trials = &log->rows.trials[row];
             replay->count = 1;
         }
     }
     if (trial && replay->count == 0) {
         return mc_reject(error, "there is no trial %d: the log has %zu, numbered from 1", trial,
-                         log->count);
+                         log->rows.count);
     }
     return replay->count > 0 || mc_reject(error, "the log has no trials");
 }
@@ -112,39 +151,40 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
     const char *out = mc_argument(arguments, "out");
     bool verifying = mc_argument(arguments, "verify");
     int trial = 0;
-    int interval = 0;
-    mc_log log;
+    int slot = -1;
+    mc_run_log log;
     mc_replay_options replay = {
         .log = &log, .reporter = &mc_console, .stop = mc_console_catch_stop()};
     if (!mc_argument_integer(arguments, "trial", 1, INT_MAX, &trial, error) ||
-        !mc_argument_integer(arguments, "interval", 1, 2, &interval, error) ||
+        !mc_argument_choice(arguments, "interval", slot_names, &slot, error) ||
         !mc_argument_synth_options(arguments, &replay.synthesis, error)) {
         return false;
     }
-    if (out ? !trial : interval || mc_argument(arguments, "format")) {
+    if (out ? !trial : slot >= 0 || mc_argument(arguments, "format")) {
         return mc_reject(error, out ? "--out writes one trial; name it with --trial N"
                                     : "--interval and --format go with --out");
     }
-    if (!mc_log_read(arguments->operands[0], &log, error)) {
+    if (!mc_run_log_read(arguments->operands[0], &log, error)) {
         return false;
     }
-    if (log.torn_line) {
-        mc_notify(&mc_console, "Skipping the half-written row at line %zu.", log.torn_line);
+    if (log.rows.torn_line) {
+        mc_notify(&mc_console, "Skipping the half-written row at line %zu.", log.rows.torn_line);
     }
     bool ok =
-        choose_records(&log, trial, &replay, error) &&
-        (!verifying || verify(&replay, out ? &mc_console : &mc_results, error)) &&
-        (out ? write_trial(arguments, &replay, interval, error)
+        choose_trials(&log, trial, &replay, error) &&
+        (!verifying || verify(&replay, !trial, out ? &mc_console : &mc_results, error)) &&
+        (out ? write_trial(arguments, &replay, slot, error)
              : verifying || mc_replay_show(&replay, mc_argument(arguments, "windowed"), error));
-    mc_log_release(&log);
+    mc_run_log_release(&log);
     return ok;
 }
 
 static const mc_option options[] = {
     {"trial", "N", "only this trial (default: all)", false},
-    {"verify", NULL, "make the frames again and compare them with the logged fingerprints", false},
-    {"out", "FILE", "write the trial's frames, interval 1 and then 2; - is standard output", false},
-    {"interval", "1|2", "with --out: only this interval", false},
+    {"verify", NULL, "check the rows against the plan, and the frames against their fingerprints",
+     false},
+    {"out", "FILE", "write the trial's intervals, one after another; - is standard output", false},
+    {"interval", "N", "with --out: only interval 1, 2 or 3, or the adaptor", false},
     MC_EXPORT_OPTIONS,
     {"windowed", NULL, "show in a window, not on the full screen", false},
     MC_SYNTH_OPTIONS,

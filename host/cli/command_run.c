@@ -1,11 +1,11 @@
 #include <stdlib.h>
 
 #include "analysis/ideal/estimator.h"
-#include "experiments/session.h"
+#include "experiments/protocol/task.h"
+#include "experiments/session/session.h"
 #include "host/base/random.h"
 #include "host/cli/console.h"
 #include "host/cli/synthesis.h"
-#include "host/tools/check/check.h"
 
 static void print_summary(const mc_session_summary *summary, bool simulated) {
     printf("%s %s: %d of %d planned trials, %d shown in all.\n",
@@ -17,6 +17,11 @@ static void print_summary(const mc_session_summary *summary, bool simulated) {
                summary->dropped_frames, summary->trials_with_drops, summary->shown,
                1e3 * summary->shortest_interval_s, 1e3 * summary->longest_interval_s,
                1e3 * summary->planned_interval_s);
+        printf("Fixation: %d late frames, which spoil no trial.\n", summary->late_fixation_frames);
+    }
+    if (summary->ramp_changes) {
+        printf("Warning: the gamma ramp changed %d time%s; the sidecar says when.\n",
+               summary->ramp_changes, summary->ramp_changes == 1 ? "" : "s");
     }
     if (summary->timeouts || summary->interrupted) {
         printf("Unanswered: %d timed out, %d interrupted.\n", summary->timeouts,
@@ -37,6 +42,7 @@ static bool read_options(const mc_arguments *arguments, mc_session_options *opti
                          mc_error *error) {
     *options = (mc_session_options){.subject = mc_argument(arguments, "subject"),
                                     .folder = mc_argument(arguments, "out"),
+                                    .session = mc_argument(arguments, "session"),
                                     .seed = mc_random_fresh_seed(),
                                     .seed_given = mc_argument(arguments, "seed"),
                                     .resume = mc_argument(arguments, "resume"),
@@ -46,9 +52,6 @@ static bool read_options(const mc_arguments *arguments, mc_session_options *opti
                                     .allow_bad_timing = mc_argument(arguments, "allow-bad-timing"),
                                     .reporter = &mc_console,
                                     .stop = mc_console_catch_stop()};
-    if (options->no_display && !mc_argument(arguments, "simulate")) {
-        return mc_reject(error, "--no-display needs --simulate OBSERVER: nobody else could answer");
-    }
     if (!options->resume && mc_argument(arguments, "run")) {
         return mc_reject(error, "--run goes with --resume; a new run takes the next free number");
     }
@@ -68,8 +71,10 @@ static bool run_session(const mc_arguments *arguments, mc_session_options option
             arguments->operands[0]);
     }
     mc_simulated_observer observer = {0};
-    if ((observer_path && !mc_simulated_read(observer_path, &config->protocol, &observer, error)) ||
-        !mc_check_stimuli(config, &mc_console, error)) {
+    if (options.no_display && !observer_path && config->protocol.type->response_means) {
+        return mc_reject(error, "--no-display needs --simulate OBSERVER: nobody else could answer");
+    }
+    if (observer_path && !mc_simulated_read(observer_path, &config->protocol, &observer, error)) {
         return false;
     }
     mc_geometry frame = mc_config_geometry(config);
@@ -87,7 +92,7 @@ static bool run_session(const mc_arguments *arguments, mc_session_options option
     if (!summary.log.text[0]) {
         return ok;
     }
-    print_summary(&summary, options.observer);
+    print_summary(&summary, mc_session_is_simulated(&options));
     if (!summary.complete) {
         mc_error_set(error, ok ? MC_FAILED : error->status,
                      "%s\nThe log keeps its %d trials; add --resume to go on.",
@@ -97,6 +102,8 @@ static bool run_session(const mc_arguments *arguments, mc_session_options option
 }
 
 static bool run(const mc_arguments *arguments, mc_error *error) {
+    // A reader of our output that goes away, such as `head`, must not end the session.
+    signal(SIGPIPE, SIG_IGN);
     mc_session_options options;
     mc_config *config =
         read_options(arguments, &options, error) ? mc_argument_config(arguments, error) : NULL;
@@ -109,11 +116,12 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
 static const mc_option options[] = {
     {"subject", "ID", "the subject: letters and digits", true},
     {"out", "DIR", "the BIDS folder that gets the log", true},
+    {"session", "ID", "the day or visit, for BIDS's ses-ID: letters and digits", false},
     {"seed", "N", "fixes the order and every stimulus (default: a fresh one)", false},
     {"resume", NULL, "go on with this subject's latest run", false},
     {"run", "N", "with --resume: that run instead", false},
     {"simulate", "OBSERVER", "let the simulated observer in this file answer", false},
-    {"no-display", NULL, "with --simulate: show nothing, and do not wait", false},
+    {"no-display", NULL, "show nothing, and do not wait; answers need --simulate", false},
     {"allow-bad-timing", NULL, "go on though the display fails its check; this is logged", false},
     {"demo", NULL, "take whatever monitor is there, as it is; this is logged", false},
     {"windowed", NULL, "use a window, not the full screen; fails the check", false},
@@ -123,7 +131,7 @@ static const mc_option options[] = {
 
 const mc_command mc_command_run = {
     .name = "run",
-    .summary = "Run a two-interval \"which was faster?\" session",
+    .summary = "Run a session of a config's protocol",
     .operands = "CONFIG",
     .min_operands = 1,
     .max_operands = 1,

@@ -5,7 +5,8 @@
 
 #include "host/base/clock.h"
 
-static bool progress_line_open;
+// The thread that watches a session's files has notices too.
+static _Atomic bool progress_line_open;
 static double last_progress_s;
 static volatile sig_atomic_t stop_requested;
 

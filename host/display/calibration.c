@@ -35,14 +35,21 @@ static double drive_for(const mc_calibration *calibration, const mc_rig *rig, do
     return pair[0] + (place - low) * (pair[1] - pair[0]);
 }
 
-mc_mean_grey mc_calibration_mean(const mc_calibration *calibration, const mc_rig *rig,
-                                 int largest_code) {
-    int code = (int)round(drive_for(calibration, rig, 0.5) * largest_code);
+static double luminance_of(const mc_calibration *calibration, const mc_rig *rig, int code,
+                           int largest_code) {
     double low = 0;
     double high = 1;
     for (int step = 0; step < 50; step++) {
         double middle = (low + high) / 2;
         *(drive_for(calibration, rig, middle) * largest_code < code ? &low : &high) = middle;
     }
-    return (mc_mean_grey){code, low + calibration->black_luminance};
+    return low + calibration->black_luminance;
+}
+
+mc_mean_grey mc_calibration_mean(const mc_calibration *calibration, const mc_rig *rig,
+                                 int largest_code) {
+    int code = (int)round(drive_for(calibration, rig, 0.5) * largest_code);
+    double mean = luminance_of(calibration, rig, code, largest_code);
+    return (mc_mean_grey){code, mean,
+                          luminance_of(calibration, rig, code + 1, largest_code) / mean - 1};
 }

@@ -13,6 +13,7 @@ bool mc_calibration_read(const mc_rig *rig, const char *rig_file, mc_calibration
 typedef struct {
     int code;
     double luminance;
+    double contrast_step; // from it to the next code
 } mc_mean_grey;
 
 mc_mean_grey mc_calibration_mean(const mc_calibration *calibration, const mc_rig *rig,

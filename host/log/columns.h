@@ -102,4 +102,5 @@ mc_column_name mc_column_name_of(const mc_column *column, int slot);
 #define MC_REFERENCE_SPEED MC_REFERENCE_PREFIX "speed"
 #define MC_COMPARISON_SPEED MC_COMPARISON_PREFIX "speed"
 #define MC_COMPARISON_INTERVAL MC_COMPARISON_PREFIX "interval"
+#define MC_COMPARISON_CHOSEN MC_COMPARISON_PREFIX "chosen"
 #define MC_COMPARISON_FASTER MC_COMPARISON_PREFIX "faster"

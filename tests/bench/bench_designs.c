@@ -56,18 +56,18 @@ static void simulate(const mc_config *config, const mc_simulated_observer *obser
     mc_geometry grid = mc_config_geometry(config);
     mc_plan *plan = mc_plan_create(&config->protocol, seed, &error);
     assert_ok(plan, error);
-    for (mc_record record = {0}; mc_plan_next(plan, &record.trial); mc_plan_record(plan, &record)) {
-        const mc_trial *trial = &record.trial;
-        assert_ok(mc_simulated_answer(observer, &config->protocol, trial, &grid, 25,
-                                      &record.result.response, &error),
+    for (mc_trial row; mc_plan_next(plan, &row); mc_plan_record(plan, &row)) {
+        const mc_trial *trial = &row;
+        assert_ok(mc_simulated_answer(observer, &config->protocol, trial, seed, &grid,
+                                      &row.response, &error),
                   error);
         curve *own = curves;
-        while (observer->levels.values[own - curves] != trial->reference.level) {
+        while (observer->levels.values[own - curves] != trial->values[REFERENCE_LEVEL]) {
             own++;
         }
-        own->difference[own->count] = mc_log_speed(trial->comparison.speed_deg_s) -
-                                      mc_log_speed(trial->reference.speed_deg_s);
-        own->faster[own->count++] = record.result.response == trial->comparison_interval;
+        own->difference[own->count] = mc_log_speed(trial->values[COMPARISON_SPEED]) -
+                                      mc_log_speed(trial->values[REFERENCE_SPEED]);
+        own->faster[own->count++] = row.response == trial->values[COMPARISON_INTERVAL];
     }
     mc_plan_destroy(plan);
 }
@@ -121,7 +121,8 @@ typedef struct {
 
 static experiment experiment_of(const char *protocol, double speed_deg_s) {
     experiment made = {.config = paper_config(protocol)};
-    made.config->protocol.conditions[0].stimulus.pattern.speed_deg_s = speed_deg_s;
+    made.config->protocol.conditions[0].roles[MC_ROLE_REFERENCE].stimulus.pattern.speed_deg_s =
+        speed_deg_s;
     mc_error error;
     assert_ok(mc_simulated_read("configs/observers/bayesian.json", &made.config->protocol,
                                 &made.observer, &error),

@@ -21,11 +21,12 @@ static history *run_plan(const char *protocol, uint32_t seed, bool dropping) {
     mc_plan *plan = mc_plan_create(&config->protocol, seed, &error);
     history *shown = calloc(1, sizeof *shown);
     require(plan && shown);
-    for (mc_record record = {.result = {.response = 1, .dropped_frames = dropping}};
-         mc_plan_next(plan, &record.trial);) {
+    for (mc_trial trial; mc_plan_next(plan, &trial);) {
         require(shown->count < MOST_TRIALS);
-        shown->trials[shown->count++] = record.trial;
-        mc_plan_record(plan, &record);
+        shown->trials[shown->count++] = trial;
+        trial.response = 1;
+        trial.dropped_frames = dropping;
+        mc_plan_record(plan, &trial);
     }
     assert_int_equal(mc_plan_given_up(plan), dropping ? mc_plan_settled(plan) : 0);
     mc_plan_destroy(plan);
@@ -37,10 +38,11 @@ static int count_like(const history *shown, const mc_trial *like, bool same_bloc
                       bool same_order) {
     int count = 0;
     for (const mc_trial *trial = shown->trials; trial < shown->trials + shown->count; trial++) {
-        count += trial->reference.level == like->reference.level &&
-                 trial->comparison.speed_deg_s == like->comparison.speed_deg_s &&
+        count += trial->values[REFERENCE_LEVEL] == like->values[REFERENCE_LEVEL] &&
+                 trial->values[COMPARISON_SPEED] == like->values[COMPARISON_SPEED] &&
                  (!same_block || trial->block == like->block) &&
-                 (!same_order || trial->comparison_interval == like->comparison_interval);
+                 (!same_order ||
+                  trial->values[COMPARISON_INTERVAL] == like->values[COMPARISON_INTERVAL]);
     }
     return count;
 }
@@ -56,10 +58,10 @@ static void the_papers_blocks_are_balanced_and_shuffled(void **state) {
         const mc_trial *trial = &shown->trials[i];
         assert_true(trial->number == i + 1 && trial->planned == i + 1 &&
                     trial->block == 1 + i / 250);
-        assert_true(trial->reference.speed_deg_s == 5 && trial->comparison.level == 1.28);
+        assert_true(trial->values[REFERENCE_SPEED] == 5 && trial->values[COMPARISON_LEVEL] == 1.28);
         assert_int_equal(count_like(shown, trial, true, true), 5);
-        repeated_level += i && trial->reference.level == trial[-1].reference.level;
-        same_as_other += trial->reference.level == other->trials[i].reference.level;
+        repeated_level += i && trial->values[REFERENCE_LEVEL] == trial[-1].values[REFERENCE_LEVEL];
+        same_as_other += trial->values[REFERENCE_LEVEL] == other->trials[i].values[REFERENCE_LEVEL];
     }
     assert_near(repeated_level, 200, 50);
     assert_near(same_as_other, 200, 50);
@@ -73,7 +75,7 @@ static void odd_repeats_balance_across_blocks_and_tracks(void **state) {
     for (int i = 0; i < shown->count; i++) {
         assert_int_equal(count_like(shown, &shown->trials[i], false, true), 3);
         first_in_block_1 +=
-            shown->trials[i].block == 1 && shown->trials[i].comparison_interval == 1;
+            shown->trials[i].block == 1 && shown->trials[i].values[COMPARISON_INTERVAL] == 1;
     }
     assert_near(first_in_block_1, 37.5, 0.5);
     free(shown);
@@ -93,6 +95,49 @@ static void repeats_are_bounded_and_never_reuse_a_seed(void **state) {
         }
     }
     free(shown);
+}
+
+// The speeds of one track's valid trials, all answered "faster" but for each third one. With
+// `spoiling`, every first attempt is spoiled in one of three ways, and has the other answer.
+static void follow_track(const char *protocol, bool spoiling, double speeds[12]) {
+    mc_config *config = paper_config(protocol);
+    mc_error error;
+    mc_plan *plan = mc_plan_create(&config->protocol, 4, &error);
+    require(plan);
+    int count = 0;
+    for (mc_trial trial; mc_plan_next(plan, &trial); mc_plan_record(plan, &trial)) {
+        bool spoiled = spoiling && trial.attempt == 1;
+        int comparison = (int)trial.values[COMPARISON_INTERVAL];
+        trial.response = (count % 3 != 2) != spoiled ? comparison : 3 - comparison;
+        if (spoiled) {
+            const mc_outcome ways[] = {MC_OUTCOME_ANSWERED, MC_OUTCOME_TIMEOUT,
+                                       MC_OUTCOME_INTERRUPTED};
+            trial.outcome = ways[trial.number % 3];
+            trial.dropped_frames = trial.outcome == MC_OUTCOME_ANSWERED;
+            trial.response *= trial.outcome == MC_OUTCOME_ANSWERED;
+        } else if (trial.track == 1) {
+            require(count < 12);
+            speeds[count++] = trial.values[COMPARISON_SPEED];
+        }
+    }
+    assert_int_equal(count, 12);
+    mc_plan_destroy(plan);
+    free(config);
+}
+
+static void adaptive_tracks_learn_nothing_from_spoiled_trials(void **state) {
+    (void)state;
+#define ONE_LEVEL "\"levels\": [1.28], \"repeats\": 4, \"blocks\": 3}"
+    const char *const protocols[] = {"{\"design\": \"staircase\", " ONE_LEVEL,
+                                     "{\"design\": \"quest\", " ONE_LEVEL};
+    for (size_t i = 0; i < MC_COUNT(protocols); i++) {
+        double clean[12] = {0};
+        double spoiled[12] = {0};
+        follow_track(protocols[i], false, clean);
+        follow_track(protocols[i], true, spoiled);
+        assert_true(clean[0] != clean[2]);
+        assert_memory_equal(clean, spoiled, sizeof clean);
+    }
 }
 
 static bool says_faster(double place, double midpoint, double width, mc_random *random) {
@@ -125,7 +170,9 @@ static void staircases_settle_where_theory_says(void **state) {
 static double run_quest(bool midpoint_only) {
     mc_random random = mc_random_stream(1, MC_PURPOSE('t', 'e', 's', 't'), 0);
     mc_quest quest;
-    mc_quest_start(&quest, 2, 4, midpoint_only);
+    static mc_quest_curves curves;
+    mc_quest_tabulate(&curves, 0);
+    mc_quest_start(&quest, &curves, 2, 4, midpoint_only);
     assert_near(mc_quest_place(&quest), 3, 1e-12);
     double distance = 0;
     for (int trial = 0; trial < 300; trial++) {
@@ -154,6 +201,7 @@ int main(void) {
         cmocka_unit_test(the_papers_blocks_are_balanced_and_shuffled),
         cmocka_unit_test(odd_repeats_balance_across_blocks_and_tracks),
         cmocka_unit_test(repeats_are_bounded_and_never_reuse_a_seed),
+        cmocka_unit_test(adaptive_tracks_learn_nothing_from_spoiled_trials),
         cmocka_unit_test(staircases_settle_where_theory_says),
         cmocka_unit_test(quest_finds_the_curve_and_tests_where_theory_says),
     };

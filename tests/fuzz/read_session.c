@@ -1,9 +1,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "experiments/design/plan.h"
-#include "experiments/log/columns.h"
-#include "experiments/log/reader.h"
+#include "experiments/audit.h"
+#include "experiments/protocol/timeline.h"
+#include "experiments/protocol/trial.h"
 #include "host/base/text.h"
 #include "host/display/calibration.h"
 #include "host/stimulus/synth.h"
@@ -82,32 +82,42 @@ bool read_config(const char *bytes, size_t size) {
     return true;
 }
 
-// Rows that were read can be written and read again, with all that replay needs unchanged.
-static void check_rewritten(const mc_log *log) {
-    mc_log_context context = {&log->config->protocol, "S01", false};
+// Rows that were read can be written and read again unchanged, audited and laid out in time.
+static void check_rewritten(const mc_run_log *log) {
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
     require(stream);
-    fputs(mc_log_header(&context).text, stream);
-    for (size_t row = 0; row < log->count; row++) {
-        fputs(mc_log_row(&context, &log->records[row]).text, stream);
+    fputs(mc_log_header(log->layout).text, stream);
+    for (size_t row = 0; row < log->rows.count; row++) {
+        mc_trial trial = log->rows.trials[row];
+        trial.observer = (mc_label_text){"S01"};
+        trial.condition = mc_protocol_condition_name(
+            &log->config->protocol, mc_trial_condition(&log->config->protocol, &trial), 0);
+        fputs(mc_log_row(log->layout, &trial).text, stream);
     }
     fclose(stream);
     mc_error error = {0};
-    mc_log again;
-    assert_ok(mc_log_parse(cJSON_Duplicate(log->sidecar, true), text, "again", &again, &error),
+    mc_run_log again;
+    assert_ok(mc_run_log_parse(cJSON_Duplicate(log->sidecar, true), text, "again", &again, &error),
               error);
-    require(again.count == log->count);
-    for (size_t row = 0; row < log->count; row++) {
-        const mc_record *a = &log->records[row], *b = &again.records[row];
-        require(a->trial.seeds[0] == b->trial.seeds[0] && a->trial.seeds[1] == b->trial.seeds[1]);
-        require(a->trial.reference.speed_deg_s == b->trial.reference.speed_deg_s);
-        require(a->trial.comparison.speed_deg_s == b->trial.comparison.speed_deg_s);
-        require(a->result.frame_period_s == b->result.frame_period_s);
-        require(a->result.response == b->result.response);
+    require(again.rows.count == log->rows.count);
+    for (size_t row = 0; row < log->rows.count; row++) {
+        const mc_trial *a = &log->rows.trials[row], *b = &again.rows.trials[row];
+        for (int i = 0; i < log->layout->count; i++) {
+            const mc_log_column *column = &log->layout->columns[i];
+            require(column->type == MC_CELL_LABEL || column->type == MC_CELL_MEASURED ||
+                    strcmp(mc_log_cell_text(column, a).text, mc_log_cell_text(column, b).text) ==
+                        0);
+        }
+        mc_timeline timeline;
+        verdict(mc_timeline_of(&log->config->protocol, a, log->config->rig.refresh_hz, &timeline,
+                               &error),
+                &error);
     }
-    mc_log_release(&again);
+    mc_audit_verdict faults;
+    assert_ok(mc_audit(log, NULL, &faults, &error), error);
+    mc_run_log_release(&again);
     free(text);
 }
 
@@ -117,16 +127,16 @@ bool read_log(const char *bytes, size_t size) {
         return false;
     }
     mc_error error = {0};
-    mc_log log = {0};
+    mc_run_log log = {0};
     size_t sidecar_size = (size_t)(feed - bytes);
     char *text = mc_text_decode(feed + 1, size - sidecar_size - 1, "log", &error);
     cJSON *sidecar = text ? decode_json(bytes, sidecar_size, &error) : NULL;
-    bool accepted = sidecar && mc_log_parse(sidecar, text, "log", &log, &error);
+    bool accepted = sidecar && mc_run_log_parse(sidecar, text, "log", &log, &error);
     free(text);
     if (accepted) {
         check_rewritten(&log);
     }
-    mc_log_release(&log);
+    mc_run_log_release(&log);
     return verdict(accepted, &error);
 }
 

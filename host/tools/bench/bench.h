@@ -12,3 +12,7 @@ typedef struct {
 
 bool mc_bench(const mc_config *config, mc_synth *synth, int frames, const mc_reporter *reporter,
               mc_bench_result *result, mc_error *error);
+// One that serves all the config's stimuli.
+mc_synth *mc_bench_synth(const mc_config *config, const mc_synth_options *options, mc_error *error);
+// More than 1 if stimuli are shown together.
+int mc_bench_frames_per_refresh(const mc_config *config);

@@ -1,0 +1,162 @@
+#include "experiments/protocol/validate.h"
+
+#include <string.h>
+
+#include "experiments/protocol/effects.h"
+#include "experiments/protocol/survey.h"
+#include "experiments/protocol/tracks.h"
+#include "host/stimulus/aperture.h"
+
+typedef struct {
+    const mc_protocol *protocol;
+    const mc_geometry *screen;
+    mc_geometry frame;
+    double least_tested, least_against, greatest_against;
+} checker;
+
+static bool check_ramp(const mc_protocol *protocol, const mc_stimulus *stimulus, int slot,
+                       mc_error *error) {
+    const char *key = "interval_s";
+    double duration_s = protocol->interval_s;
+    if (slot == MC_ADAPTOR_SLOT) {
+        bool top_up = protocol->adaptor.top_up_s > 0 &&
+                      protocol->adaptor.top_up_s < protocol->adaptor.first_s;
+        key = top_up ? "adaptor.top_up_s" : "adaptor.first_s";
+        duration_s = top_up ? protocol->adaptor.top_up_s : protocol->adaptor.first_s;
+    }
+    return !(2 * stimulus->ramp_s > duration_s * (1 + 1e-9)) ||
+           mc_reject(error,
+                     "ramp_s is %g; onset and offset must both fit protocol.%s, so at most %g",
+                     stimulus->ramp_s, key, duration_s / 2);
+}
+
+// Says which keys of the protocol may have led to the error.
+static bool blame(const mc_protocol *protocol, const mc_choice *choice, int slot, mc_error *error) {
+    const mc_task *task = protocol->type;
+    bool is_comparison = task->has_comparison && slot != choice->swapped;
+    if (slot == MC_ADAPTOR_SLOT) {
+        return mc_error_within(error, "protocol.adaptor");
+    }
+    if (protocol->vary[0] && !is_comparison) {
+        mc_error_within(error, "protocol.vary and protocol.levels");
+    }
+    char keys[256] = "";
+    const char *const used[] = {protocol->judge[0] && !task->judge ? "judge" : NULL,
+                                protocol->crossed_count ? "cross" : NULL,
+                                protocol->factor_count > protocol->crossed_count ? "random" : NULL,
+                                protocol->has_positions ? "positions_deg" : NULL};
+    for (size_t i = 0; i < MC_COUNT(used); i++) {
+        if (used[i]) {
+            mc_text_append(keys, sizeof keys, "%sprotocol.%s", keys[0] ? ", " : "", used[i]);
+        }
+    }
+    return keys[0] && mc_error_within(error, "with %s", keys);
+}
+
+static bool check_trial(void *context, const mc_choice *choice, const mc_trial *trial,
+                        mc_error *error) {
+    checker *self = context;
+    const mc_protocol *protocol = self->protocol;
+    if (protocol->type->check && !protocol->type->check(protocol, trial, error)) {
+        return false;
+    }
+    for (int slot = 0; slot < MC_SLOTS; slot++) {
+        mc_stimulus stimulus;
+        if (!mc_protocol_uses_slot(protocol, slot)) {
+            continue;
+        }
+        if (!mc_trial_stimulus(protocol, trial, slot, &stimulus, error)) {
+            return false;
+        }
+        if (!mc_stimulus_check(&stimulus, &self->frame, error) ||
+            !check_ramp(protocol, &stimulus, slot, error) ||
+            (stimulus.position_deg.count &&
+             !mc_stimulus_check_on_screen(&stimulus, self->screen, error))) {
+            return blame(protocol, choice, slot, error);
+        }
+    }
+    if (protocol->type->reading) {
+        mc_reading reading = protocol->type->reading(protocol, trial);
+        self->least_tested = fmin(self->least_tested, reading.tested);
+        self->least_against = fmin(self->least_against, reading.against);
+        self->greatest_against = fmax(self->greatest_against, reading.against);
+    }
+    return true;
+}
+
+static bool settle_scale(mc_protocol *protocol, const checker *found, bool given, mc_error *error) {
+    protocol->is_detection = protocol->type->has_comparison &&
+                             mc_text_ends_with(protocol->judge, "contrast") &&
+                             found->greatest_against == 0;
+    double least = protocol->is_detection ? found->least_tested
+                                          : fmin(found->least_tested, found->least_against);
+    if (given) {
+        return !(least < INFINITY) || isfinite(mc_scale_forward(protocol->scale, least)) ||
+               mc_reject(error, "protocol.scale is \"%s\", which cannot hold a %s of %g",
+                         mc_scale_names[protocol->scale], protocol->judge, least);
+    }
+    bool prefers_log = protocol->prefers_log || protocol->is_detection;
+    protocol->scale = prefers_log && least > 0 ? MC_SCALE_LOG : MC_SCALE_LINEAR;
+    if (mc_text_ends_with(protocol->judge, "speed_deg_s") && least >= 0 &&
+        protocol->type->reading) {
+        protocol->scale = MC_SCALE_LOG_SPEED;
+    }
+    return true;
+}
+
+static bool check_size(const mc_protocol *protocol, mc_error *error) {
+    double trials = mc_protocol_track_count(protocol) * protocol->repeats * protocol->blocks;
+    return trials <= MC_MAX_TRIALS ||
+           mc_reject(error,
+                     "the protocol has %.0f trials; the limit is %d, so lower repeats or blocks",
+                     trials, MC_MAX_TRIALS);
+}
+
+static bool check_adaptive(const mc_protocol *protocol, mc_error *error) {
+    for (int i = protocol->crossed_count; i < protocol->factor_count; i++) {
+        if (protocol->design != MC_DESIGN_CONSTANT &&
+            mc_protocol_judges(protocol, protocol->factors[i].key)) {
+            return mc_reject(error,
+                             "protocol.random has %s, but an adaptive track needs one reference; "
+                             "put it in protocol.cross",
+                             protocol->judge);
+        }
+    }
+    return true;
+}
+
+static bool check_columns(const mc_protocol *protocol, mc_error *error) {
+    mc_log_shape shape;
+    mc_protocol_shape(protocol, &shape);
+    for (int i = 0; i < shape.count; i++) {
+        for (int j = 0; j < i; j++) {
+            if (strcmp(shape.columns[i].name, shape.columns[j].name) == 0) {
+                return mc_reject(error,
+                                 "%s is named by two of protocol.judge, vary, cross and random; "
+                                 "keep one",
+                                 shape.columns[i].name);
+            }
+        }
+    }
+    return true;
+}
+
+bool mc_protocol_validate(mc_protocol *protocol, const cJSON *json, const mc_stimulus *base,
+                          const mc_geometry *screen, mc_error *error) {
+    checker self = {protocol, screen,   mc_stimulus_geometry(base, screen),
+                    INFINITY, INFINITY, -INFINITY};
+    if (!check_size(protocol, error) || !check_adaptive(protocol, error) ||
+        !check_columns(protocol, error)) {
+        return false;
+    }
+    for (int i = 0; i < protocol->condition_count; i++) {
+        const cJSON *listed = cJSON_GetArrayItem(mc_json_get(json, "conditions"), i);
+        if (!mc_survey(protocol, i, MC_SURVEY_ALL, check_trial, &self, error) ||
+            !mc_check_condition_effects(protocol, i, listed, base, &self.frame, error)) {
+            return protocol->lists_conditions &&
+                   mc_error_within(error, "condition \"%s\"", protocol->conditions[i].name);
+        }
+    }
+    return mc_check_protocol_effects(protocol, &self.frame, error) &&
+           settle_scale(protocol, &self, mc_json_get(json, "scale"), error);
+}
