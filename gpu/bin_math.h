@@ -23,6 +23,10 @@
 
 #include <Random123/philox.h>
 
+// Normalising leaves a frame blank if it has less than this share of its due contrast, because it
+// then holds little but rounding errors.
+#define MC_LEAST_SHARE_TO_SCALE 1e-4F
+
 typedef struct {
     float re, im;
 } mc_complex;

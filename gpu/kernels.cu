@@ -105,7 +105,8 @@ static __global__ void scale(const mc_contrast_job job) {
         sum += job.folds[i];
     }
     int pixels = job.width * job.height;
-    float gain = sum > 0 ? job.exact_rms * sqrtf((float)pixels) / sqrtf(sum) : 0;
+    float rms = sqrtf(sum / (float)pixels);
+    float gain = rms > MC_LEAST_SHARE_TO_SCALE * job.exact_rms ? job.exact_rms / rms : 0;
     for (int i = find_lane(); i < pixels; i += job.lanes) {
         job.pixels[i] *= gain;
     }

@@ -1,11 +1,11 @@
 // Contrast -> aperture and ramp -> sum of layers -> fixation spot -> luminance -> uniformity ->
 // gamma -> frame-buffer code.
-// The renderer puts the version line and these switches, each 0 or 1, before this text:
-// GAMMA_TABLE, GAIN_MAP, DITHER, and COUNT_CLIPPED, which keeps only clipped samples.
+// The renderer puts the version line, LAYERS (1 to 3) and these switches, each 0 or 1, before this
+// text: GAUSSIAN, GAMMA_TABLE, GAIN_MAP, DITHER, and COUNT_CLIPPED, which keeps only clipped samples.
 // Positions are window pixels from the bottom left.
 
 struct layer {
-    ivec2 origin, size; // of its frame
+    ivec2 origin, size; // of its frame; the size is 0 when there is no stimulus
     // A rectangle with round corners; both a circle and a plain rectangle are cases of it.
     vec2 half_size;
     float corner, edge;
@@ -13,9 +13,8 @@ struct layer {
     float gain;    // of the ramp
 };
 
-uniform int layer_count;
-uniform layer layers[3];
-uniform sampler2D frames[3]; // contrast; row 0 is the top
+uniform layer layers[LAYERS];
+uniform sampler2D frames[LAYERS]; // contrast; row 0 is the top
 
 uniform vec2 screen_size;
 uniform vec2 fixation_centre;
@@ -53,29 +52,24 @@ float layer_at(layer self, sampler2D frame, ivec2 pixel) {
         return 0.0;
     }
     vec2 from_centre = abs(vec2(at) + 0.5 - 0.5 * vec2(self.size));
-    float weight;
-    if (self.falloff > 0.0) {
-        weight = exp(-self.falloff * dot(from_centre, from_centre));
-    } else {
-        vec2 beyond = from_centre - self.half_size + self.corner;
-        float depth = self.corner - length(max(beyond, 0.0)) - min(max(beyond.x, beyond.y), 0.0);
-        weight = 0.5 - 0.5 * cos(PI * clamp(depth / self.edge, 0.0, 1.0));
-    }
+    vec2 beyond = from_centre - self.half_size + self.corner;
+    float depth = self.corner - length(max(beyond, 0.0)) - min(max(beyond.x, beyond.y), 0.0);
+    float weight = 0.5 - 0.5 * cos(PI * clamp(depth / self.edge, 0.0, 1.0));
+#if GAUSSIAN
+    weight = self.falloff > 0.0 ? exp(-self.falloff * dot(from_centre, from_centre)) : weight;
+#endif
     return self.gain * weight * texelFetch(frame, ivec2(at.x, self.size.y - 1 - at.y), 0).r;
 }
 
 // GLSL 3.30 takes only constants as a sampler's index.
 float contrast_at(ivec2 pixel) {
-    float contrast = 0.0;
-    if (layer_count > 0) {
-        contrast = layer_at(layers[0], frames[0], pixel);
-    }
-    if (layer_count > 1) {
-        contrast += layer_at(layers[1], frames[1], pixel);
-    }
-    if (layer_count > 2) {
-        contrast += layer_at(layers[2], frames[2], pixel);
-    }
+    float contrast = layer_at(layers[0], frames[0], pixel);
+#if LAYERS > 1
+    contrast += layer_at(layers[1], frames[1], pixel);
+#endif
+#if LAYERS > 2
+    contrast += layer_at(layers[2], frames[2], pixel);
+#endif
     return contrast;
 }
 

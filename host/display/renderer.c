@@ -24,12 +24,20 @@ typedef struct {
     int x, y, width, height;
 } box;
 
+// Forms of the shader, cheapest first. Software GL pays for every branch, taken or not.
+static const struct {
+    int layers;
+    bool gaussian;
+} variants[] = {{1, false}, {1, true}, {2, true}, {MC_MAX_LAYERS, true}};
+enum { VARIANTS = MC_COUNT(variants) };
+typedef enum { DRAW, COUNT_CLIPPED, JOBS } shader_job;
+
 struct mc_renderer {
     mc_rig rig;
     int width_px, height_px;
     int largest_code;
     mc_mean_grey mean;
-    GLuint draw_program, count_program, label_program;
+    GLuint programs[JOBS][VARIANTS], label_program;
     GLuint vertex_array, inverse_table, gain_map, sample_texture, sample_framebuffer;
 };
 
@@ -37,17 +45,18 @@ struct mc_renderer {
     glUniform##type(glGetUniformLocation(program, name), __VA_ARGS__)
 
 static GLuint stimulus_program(const mc_renderer *self, const mc_calibration *calibration,
-                               bool counting, mc_error *error) {
+                               shader_job job, int variant, mc_error *error) {
     char switches[256];
     snprintf(switches, sizeof switches,
-             "#version 330 core\n#define GAMMA_TABLE %d\n#define GAIN_MAP %d\n#define DITHER "
-             "%d\n#define COUNT_CLIPPED %d\n",
+             "#version 330 core\n#define LAYERS %d\n#define GAUSSIAN %d\n#define GAMMA_TABLE %d\n"
+             "#define GAIN_MAP %d\n#define DITHER %d\n#define COUNT_CLIPPED %d\n",
+             variants[variant].layers, variants[variant].gaussian,
              calibration->inverse_table != NULL, calibration->gain != NULL, self->rig.dither,
-             counting);
+             job == COUNT_CLIPPED);
     GLuint program = mc_gl_program(switches, stimulus_source, error);
     if (program) {
         glUseProgram(program);
-        SET(program, 1iv, "frames", MC_MAX_LAYERS, ((const GLint[]){0, 1, 2}));
+        SET(program, 1iv, "frames", variants[variant].layers, ((const GLint[]){0, 1, 2}));
         SET(program, 1i, "inverse_table", UNIT_INVERSE_TABLE);
         SET(program, 1i, "gain_map", UNIT_GAIN_MAP);
         SET(program, 2f, "screen_size", (float)self->width_px, (float)self->height_px);
@@ -87,9 +96,15 @@ static bool set_up(mc_renderer *self, const mc_calibration *calibration, mc_erro
                            self->sample_texture, 0);
     glBindFramebuffer(GL_FRAMEBUFFER, 0);
 
-    self->draw_program = stimulus_program(self, calibration, false, error);
-    self->count_program = self->draw_program ? stimulus_program(self, calibration, true, error) : 0;
-    self->label_program = self->count_program ? mc_gl_program("", label_source, error) : 0;
+    for (shader_job job = 0; job < JOBS; job++) {
+        for (int variant = 0; variant < VARIANTS; variant++) {
+            self->programs[job][variant] = stimulus_program(self, calibration, job, variant, error);
+            if (!self->programs[job][variant]) {
+                return false;
+            }
+        }
+    }
+    self->label_program = mc_gl_program("", label_source, error);
     return self->label_program && mc_gl_check("preparing to draw", error);
 }
 
@@ -98,11 +113,15 @@ static void warm_up(const mc_renderer *self) {
     GLuint texture = mc_gl_float_texture(MC_MIN_SIDE_PX, MC_MIN_SIDE_PX, NULL);
     GLuint query = 0;
     glGenQueries(1, &query);
-    mc_stimulus small = {.size_px = {2, {MC_MIN_SIDE_PX, MC_MIN_SIDE_PX}},
-                         .aperture = MC_APERTURE_NONE};
-    mc_scene scene = {.layers = {{&small, texture}}, .layer_count = 1, .fixation = true};
-    mc_renderer_count_clipped(self, &scene, 0, query);
-    mc_renderer_draw(self, &scene);
+    mc_stimulus small = {.size_px = {2, {MC_MIN_SIDE_PX, MC_MIN_SIDE_PX}}, .aperture_sd_deg = NAN};
+    for (int variant = 0; variant < VARIANTS; variant++) {
+        small.aperture = variants[variant].gaussian ? MC_APERTURE_GAUSSIAN : MC_APERTURE_NONE;
+        mc_scene scene = {.layers = {{&small, texture}, {&small, texture}, {&small, texture}},
+                          .layer_count = variants[variant].layers,
+                          .fixation = true};
+        mc_renderer_count_clipped(self, &scene, 0, query);
+        mc_renderer_draw(self, &scene);
+    }
     mc_renderer_draw(self, &(mc_scene){.fixation = true});
     glFinish();
     glDeleteQueries(1, &query);
@@ -136,8 +155,10 @@ void mc_renderer_destroy(mc_renderer *renderer) {
     glDeleteTextures(MC_COUNT(textures), textures);
     glDeleteFramebuffers(1, &renderer->sample_framebuffer);
     glDeleteVertexArrays(1, &renderer->vertex_array);
-    glDeleteProgram(renderer->draw_program);
-    glDeleteProgram(renderer->count_program);
+    for (int variant = 0; variant < VARIANTS; variant++) {
+        glDeleteProgram(renderer->programs[DRAW][variant]);
+        glDeleteProgram(renderer->programs[COUNT_CLIPPED][variant]);
+    }
     glDeleteProgram(renderer->label_program);
     free(renderer);
 }
@@ -159,52 +180,64 @@ static void fill(box area, double grey) {
     glDisable(GL_SCISSOR_TEST);
 }
 
+// A layer on the screen. Zeroed, it shows nothing.
 typedef struct {
     box frame;
+    box extent; // the part of the frame that the aperture lets through
     mc_aperture_px aperture;
+    double gain;
+    GLuint texture;
 } placement;
 
-static placement place(const mc_renderer *self, const mc_stimulus *stimulus) {
-    mc_geometry screen = mc_rig_geometry(&self->rig);
-    mc_geometry frame = mc_stimulus_geometry(stimulus, &screen);
-    mc_offset_px offset = mc_stimulus_offset(stimulus, &frame);
-    box area = centred(self, frame.width_px, frame.height_px);
-    area.x += offset.x;
-    area.y += offset.y;
-    return (placement){area, mc_stimulus_aperture(stimulus, &frame)};
-}
-
-#define SET_LAYER(program, index, type, member, ...)                                               \
-    SET(program, type,                                                                             \
-        ((const char *[]){"layers[0]." member, "layers[1]." member, "layers[2]." member})[index],  \
-        __VA_ARGS__)
-
-static void use_program(const mc_renderer *self, GLuint program, const mc_scene *scene) {
+static void place_layers(const mc_renderer *self, const mc_scene *scene, placement *places) {
+    // A Gaussian is then below the precision of a float.
+    const double vanishing_sds = 6;
+    const mc_geometry screen = mc_rig_geometry(&self->rig);
     assert(scene->layer_count >= 0 && scene->layer_count <= MC_MAX_LAYERS);
-    assert(!scene->layer_count || !scene->frames || scene->frame < scene->frames);
-    glUseProgram(program);
-    SET(program, 1ui, "noise_seed", scene->seed + 0x9E3779B9U * (uint32_t)scene->frame);
-    SET(program, 1i, "layer_count", scene->layer_count);
-    for (int i = MC_MAX_LAYERS; i--;) {
-        glActiveTexture(GL_TEXTURE0 + UNIT_FRAME + i);
-        glBindTexture(GL_TEXTURE_2D, i < scene->layer_count ? scene->layers[i].texture : 0);
-    }
     for (int i = 0; i < scene->layer_count; i++) {
         const mc_stimulus *stimulus = scene->layers[i].stimulus;
-        const placement at = place(self, stimulus);
-        const double sd = at.aperture.sd;
+        assert(scene->frame >= 0 && (!scene->frames || scene->frame < scene->frames));
         assert(!(stimulus->ramp_s > 0) || scene->frame_period_s > 0);
-        SET_LAYER(program, i, 2i, "origin", at.frame.x, at.frame.y);
-        SET_LAYER(program, i, 2i, "size", at.frame.width, at.frame.height);
-        SET_LAYER(program, i, 2f, "half_size", (float)at.aperture.half_width,
-                  (float)at.aperture.half_height);
-        SET_LAYER(program, i, 1f, "corner", (float)at.aperture.corner_radius);
-        SET_LAYER(program, i, 1f, "edge", (float)fmax(at.aperture.edge, 1e-3));
-        SET_LAYER(program, i, 1f, "falloff", sd > 0 ? (float)(0.5 / (sd * sd)) : 0);
-        SET_LAYER(program, i, 1f, "gain",
-                  (float)mc_stimulus_ramp_gain(stimulus, scene->frame_period_s, scene->frame,
-                                               scene->frames));
+        mc_geometry size = mc_stimulus_geometry(stimulus, &screen);
+        mc_offset_px offset = mc_stimulus_offset(stimulus, &size);
+        mc_aperture_px aperture = mc_stimulus_aperture(stimulus, &size);
+        box frame = centred(self, size.width_px, size.height_px);
+        frame.x += offset.x;
+        frame.y += offset.y;
+        double reach = aperture.sd > 0 ? vanishing_sds * aperture.sd : INFINITY;
+        int margin_x = (int)fmax(frame.width / 2.0 - fmin(aperture.half_width, reach), 0);
+        int margin_y = (int)fmax(frame.height / 2.0 - fmin(aperture.half_height, reach), 0);
+        places[i] = (placement){
+            frame,
+            {frame.x + margin_x, frame.y + margin_y, frame.width - 2 * margin_x,
+             frame.height - 2 * margin_y},
+            aperture,
+            mc_stimulus_ramp_gain(stimulus, scene->frame_period_s, scene->frame, scene->frames),
+            scene->layers[i].texture};
     }
+}
+
+static void set_layer(GLuint program, int index, const placement *at) {
+#define MEMBER(name)                                                                               \
+    ((const char *[]){"layers[0]." name, "layers[1]." name, "layers[2]." name}[index])
+    const mc_aperture_px *aperture = &at->aperture;
+    glActiveTexture(GL_TEXTURE0 + UNIT_FRAME + index);
+    glBindTexture(GL_TEXTURE_2D, at->texture);
+    glActiveTexture(GL_TEXTURE0 + UNIT_FRAME);
+    SET(program, 2i, MEMBER("origin"), at->frame.x, at->frame.y);
+    SET(program, 2i, MEMBER("size"), at->frame.width, at->frame.height);
+    SET(program, 2f, MEMBER("half_size"), (float)aperture->half_width,
+        (float)aperture->half_height);
+    SET(program, 1f, MEMBER("corner"), (float)aperture->corner_radius);
+    SET(program, 1f, MEMBER("edge"), (float)fmax(aperture->edge, 1e-3));
+    SET(program, 1f, MEMBER("falloff"),
+        aperture->sd > 0 ? (float)(0.5 / (aperture->sd * aperture->sd)) : 0);
+    SET(program, 1f, MEMBER("gain"), (float)at->gain);
+}
+
+static bool meet(box a, box b) {
+    return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height &&
+           b.y < a.y + a.height;
 }
 
 static bool contains(box outer, box inner) {
@@ -212,22 +245,60 @@ static bool contains(box outer, box inner) {
            inner.y >= outer.y && inner.y + inner.height <= outer.y + outer.height;
 }
 
-// The shader gives a pixel the same value each time, so boxes may overlap.
-static void cover_layers_and_spot(const mc_renderer *self, const mc_scene *scene, double spot_px) {
-    box boxes[MC_MAX_LAYERS + 1];
-    int count = 0;
-    for (; count < scene->layer_count; count++) {
-        boxes[count] = place(self, scene->layers[count].stimulus).frame;
-    }
-    int spot_side = 2 * (int)ceil(spot_px) + 4;
-    boxes[count++] = centred(self, spot_side, spot_side);
+// Takes the cheapest program that can add those of the layers that reach into `area`.
+static GLuint use_program(const mc_renderer *self, shader_job job, const mc_scene *scene,
+                          const placement *places, int count, box area) {
+    placement used[MC_MAX_LAYERS] = {0};
+    int layers = 0;
+    bool gaussian = false;
     for (int i = 0; i < count; i++) {
-        bool covered = false;
-        for (int earlier = 0; earlier < i; earlier++) {
-            covered |= contains(boxes[earlier], boxes[i]);
+        if (meet(places[i].extent, area)) {
+            used[layers++] = places[i];
+            gaussian |= places[i].aperture.sd > 0;
         }
-        if (!covered) {
-            run_program_in(boxes[i]);
+    }
+    int variant = 0;
+    while (variant < VARIANTS - 1 &&
+           (variants[variant].layers < layers || variants[variant].gaussian < gaussian)) {
+        variant++;
+    }
+    const GLuint program = self->programs[job][variant];
+    glUseProgram(program);
+    SET(program, 1ui, "noise_seed", scene->seed + 0x9E3779B9U * (uint32_t)scene->frame);
+    for (int i = 0; i < MC_MAX_LAYERS && i < variants[variant].layers; i++) {
+        set_layer(program, i, &used[i]);
+    }
+    return program;
+}
+
+// Pass 0 is the background with the fixation spot, and pass i covers layer i - 1, adding the
+// layers before it. So the last pass over a pixel has every layer that reaches it.
+static void draw_layers(const mc_renderer *self, const mc_scene *scene) {
+    const box screen = {0, 0, self->width_px, self->height_px};
+    const double spot_px =
+        scene->fixation ? self->rig.fixation_radius_deg * self->rig.pixels_per_degree : 0;
+    const int spot_side = 2 * (int)ceil(spot_px) + 4;
+    placement places[MC_MAX_LAYERS];
+    place_layers(self, scene, places);
+    box passes[1 + MC_MAX_LAYERS] = {centred(self, spot_side, spot_side)};
+    for (int i = 0; i < scene->layer_count; i++) {
+        passes[i + 1] = places[i].extent;
+    }
+    if (self->gain_map) {
+        passes[0] = passes[scene->layer_count > 0] = screen;
+    } else {
+        // An even background is one exact code, so the shader need only cover what differs.
+        fill(screen, (double)self->mean.code / self->largest_code);
+    }
+    for (int i = 0; i <= scene->layer_count; i++) {
+        bool hidden = false;
+        for (int later = i + 1; later <= scene->layer_count; later++) {
+            hidden |= contains(passes[later], passes[i]);
+        }
+        if (!hidden) {
+            GLuint program = use_program(self, DRAW, scene, places, i, passes[i]);
+            SET(program, 1f, "fixation_radius", (float)spot_px);
+            run_program_in(passes[i]);
         }
     }
 }
@@ -264,18 +335,7 @@ static void draw_photodiode(const mc_renderer *self, bool lit) {
 }
 
 void mc_renderer_draw(const mc_renderer *renderer, const mc_scene *scene) {
-    const box screen = {0, 0, renderer->width_px, renderer->height_px};
-    double spot_px =
-        scene->fixation ? renderer->rig.fixation_radius_deg * renderer->rig.pixels_per_degree : 0;
-    use_program(renderer, renderer->draw_program, scene);
-    SET(renderer->draw_program, 1f, "fixation_radius", (float)spot_px);
-    if (renderer->gain_map) {
-        run_program_in(screen);
-    } else {
-        // An even background is one exact code, so the shader need only cover what differs.
-        fill(screen, (double)renderer->mean.code / renderer->largest_code);
-        cover_layers_and_spot(renderer, scene, spot_px);
-    }
+    draw_layers(renderer, scene);
     draw_label(renderer, scene->label, scene->label_in_corner ? TOP_LEFT : CENTRE);
     draw_photodiode(renderer, scene->photodiode_lit);
 }
@@ -294,22 +354,24 @@ static double share_within(double radius, double width, double height) {
 double mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *scene, int layer,
                                  unsigned query) {
     assert(layer >= 0 && layer < scene->layer_count);
-    use_program(renderer, renderer->count_program, scene);
-    const placement at = place(renderer, scene->layers[layer].stimulus);
+    placement places[MC_MAX_LAYERS];
+    place_layers(renderer, scene, places);
+    const placement at = places[layer];
+    const GLuint program =
+        use_program(renderer, COUNT_CLIPPED, scene, places, scene->layer_count, at.extent);
     const box frame = at.frame;
     double radius = at.aperture.sd > 0              ? MC_APERTURE_VISIBLE_SDS * at.aperture.sd
                     : at.aperture.corner_radius > 0 ? at.aperture.corner_radius
                                                     : 2.0 * MC_MAX_SIDE_PX;
     double width = fmin(frame.width, 2 * ceil(fmin(at.aperture.half_width, radius)));
     double height = fmin(frame.height, 2 * ceil(fmin(at.aperture.half_height, radius)));
-    SET(renderer->count_program, 3f, "sample_circle", (float)(frame.x + frame.width / 2.0),
+    SET(program, 3f, "sample_circle", (float)(frame.x + frame.width / 2.0),
         (float)(frame.y + frame.height / 2.0), (float)radius);
     int spacing = (int)fmin(ceil(fmax(width, height) / SAMPLE_SIDE), fmin(width, height));
     box samples = {0, 0, (int)fmin(width / spacing, SAMPLE_SIDE),
                    (int)fmin(height / spacing, SAMPLE_SIDE)};
-    SET(renderer->count_program, 1i, "sample_spacing", spacing);
-    SET(renderer->count_program, 2i, "sample_origin",
-        frame.x + (frame.width - samples.width * spacing) / 2,
+    SET(program, 1i, "sample_spacing", spacing);
+    SET(program, 2i, "sample_origin", frame.x + (frame.width - samples.width * spacing) / 2,
         frame.y + (frame.height - samples.height * spacing) / 2);
     glBindFramebuffer(GL_FRAMEBUFFER, renderer->sample_framebuffer);
     glBeginQuery(GL_SAMPLES_PASSED, query);

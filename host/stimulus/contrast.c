@@ -2,11 +2,11 @@
 
 #include <assert.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "gpu/bin_math.h"
 #include "host/stimulus/aperture.h"
 
-// Separate sums, which the compiler keeps in vector registers. They are floats only along a row.
-enum { LANES = 16 };
 // Weights below this add nothing, and would make slow subnormal products.
 #define LEAST_WEIGHT 1e-8
 
@@ -90,37 +90,62 @@ void mc_contrast_meter_start(mc_contrast_meter *meter, const mc_stimulus *stimul
     }
 }
 
-// The sum of TERM(i) for i from `from` up to `to`.
-#define RETURN_SUM(from, to, TERM)                                                                 \
-    float lanes[LANES] = {0};                                                                      \
-    int at = (from);                                                                               \
-    for (; at + LANES <= (to); at += LANES) {                                                      \
-        for (int lane = 0; lane < LANES; lane++) {                                                 \
-            lanes[lane] += TERM(at + lane);                                                        \
-        }                                                                                          \
-    }                                                                                              \
-    double sum = 0;                                                                                \
-    for (; at < (to); at++) {                                                                      \
-        sum += TERM(at);                                                                           \
-    }                                                                                              \
-    for (int lane = 0; lane < LANES; lane++) {                                                     \
-        sum += lanes[lane];                                                                        \
-    }                                                                                              \
-    return sum
+// Four floats, which every processor can add at once. Sums are floats only along a row.
+typedef float quad __attribute__((vector_size(4 * sizeof(float))));
+
+static quad quad_at(const float *values) {
+    quad loaded;
+    memcpy(&loaded, values, sizeof loaded);
+    return loaded;
+}
+
+static double total_of(quad sums) {
+    return (double)sums[0] + sums[1] + sums[2] + sums[3];
+}
 
 static double sum_about(const float *line, float centre, int count) {
-#define DEVIATION(i) (line[i] - centre)
-    RETURN_SUM(0, count, DEVIATION);
+    quad sums = {0};
+    int i = 0;
+    for (; i + 4 <= count; i += 4) {
+        sums += quad_at(line + i) - centre;
+    }
+    for (; i < count; i++) {
+        sums[0] += line[i] - centre;
+    }
+    return total_of(sums);
+}
+
+static quad square_about(const float *values, float centre) {
+    quad deviations = quad_at(values) - centre;
+    return deviations * deviations;
 }
 
 static double squares_about(const float *line, float centre, int from, int to) {
-#define SQUARE(i) (DEVIATION(i) * DEVIATION(i))
-    RETURN_SUM(from, to, SQUARE);
+    quad sums = {0};
+    int i = from;
+    for (; i + 16 <= to; i += 16) {
+        sums += (square_about(line + i, centre) + square_about(line + i + 4, centre)) +
+                (square_about(line + i + 8, centre) + square_about(line + i + 12, centre));
+    }
+    double rest = 0;
+    for (; i < to; i++) {
+        rest += (line[i] - centre) * (line[i] - centre);
+    }
+    return total_of(sums) + rest;
 }
 
 static double weighted_squares(const float *line, const float *weights, int from, int to) {
-#define WEIGHTED(i) (weights[i] * line[i] * line[i])
-    RETURN_SUM(from, to, WEIGHTED);
+    quad sums = {0};
+    int i = from;
+    for (; i + 8 <= to; i += 8) {
+        sums += quad_at(weights + i) * square_about(line + i, 0) +
+                quad_at(weights + i + 4) * square_about(line + i + 4, 0);
+    }
+    double rest = 0;
+    for (; i < to; i++) {
+        rest += weights[i] * line[i] * line[i];
+    }
+    return total_of(sums) + rest;
 }
 
 void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels) {
@@ -172,8 +197,15 @@ void mc_normalise_frame(float *pixels, const mc_geometry *geometry, double rms_c
     for (size_t at = 0; at < count; at += (size_t)width) {
         squares += squares_about(pixels + at, mean, 0, width);
     }
-    const float gain = squares > 0 ? (float)(rms_contrast / sqrt(squares / (double)count)) : 0;
-    for (size_t at = 0; at < count; at++) {
+    const double rms = sqrt(squares / (double)count);
+    const float gain =
+        rms > MC_LEAST_SHARE_TO_SCALE * rms_contrast ? (float)(rms_contrast / rms) : 0;
+    size_t at = 0;
+    for (; at + 4 <= count; at += 4) {
+        quad scaled = (quad_at(pixels + at) - mean) * gain;
+        memcpy(pixels + at, &scaled, sizeof scaled);
+    }
+    for (; at < count; at++) {
         pixels[at] = (pixels[at] - mean) * gain;
     }
 }

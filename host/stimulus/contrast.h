@@ -28,5 +28,6 @@ double mc_contrast_meter_read(const mc_contrast_meter *meter);
 const float *mc_contrast_meter_weights(const mc_contrast_meter *meter);
 void mc_contrast_meter_add_energy(mc_contrast_meter *meter, double energy, int frames);
 
-// Gives a frame a mean of 0 and that RMS. An even frame has nothing to scale, and becomes 0.
+// Gives a frame a mean of 0 and that RMS. A frame with next to no contrast has nothing to scale,
+// and becomes 0.
 void mc_normalise_frame(float *pixels, const mc_geometry *geometry, double rms_contrast);
