@@ -103,7 +103,7 @@ static bool upload(const cuda_engine *self, void *to, const void *from, size_t b
 static bool load_component(const cuda_engine *self, mc_kernel_component *part,
                            const mc_spectrum *spectrum, mc_error *error) {
     size_t columns = (size_t)spectrum->columns;
-    assert(mc_spectrum_is_sound(spectrum, self->job.width, self->job.height));
+    assert(mc_spectrum_fits(spectrum, self->job.width, self->job.height));
     part->columns = spectrum->columns;
     size_t bytes = spectrum->bin_count * sizeof(float);
     return upload(self, part->runs, spectrum->runs, columns * sizeof(mc_run), error) &&

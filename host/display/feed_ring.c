@@ -41,11 +41,12 @@ static bool make_frame(ring_feed *self, int frame) {
     mc_track *track = mc_playlist_track(&self->list, frame);
     float *pixels = slot_of(self, frame);
     if ((frame == 0 && !mc_playlist_start(&self->list, &self->failure)) ||
-        !mc_synth_next(track->synth, pixels, &self->failure)) {
+        !mc_synth_next_into(track->synth,
+                            &(mc_frame_target){.pixels = pixels, .meter = track->meter},
+                            &self->failure)) {
         return false;
     }
     mc_fingerprint_add_frame(&track->fingerprint, &self->geometry, pixels);
-    mc_contrast_meter_add(track->meter, pixels);
     return true;
 }
 

@@ -4,7 +4,7 @@
 
 #include "gpu/bin_math.h"
 #include "host/base/error.h"
-#include "host/stimulus/fingerprint.h"
+#include "host/stimulus/contrast.h"
 #include "host/stimulus/spectrum.h"
 
 typedef enum { MC_BACKEND_AUTO, MC_BACKEND_CUDA, MC_BACKEND_CPU } mc_backend_choice;
@@ -21,7 +21,8 @@ typedef struct {
 typedef struct mc_shared_buffer mc_shared_buffer;
 
 typedef struct {
-    float *pixels; // height_px rows of width_px, top first; any alignment
+    float *pixels;            // height_px rows of width_px, top first; any alignment
+    mc_contrast_meter *meter; // with pixels, or NULL: a maker may give it finished rows
     // In place of `pixels`. The frame is only queued, behind the GL calls made so far, and the
     // buffer is the back end's until `hand_over`.
     mc_shared_buffer *buffer;

@@ -21,7 +21,8 @@ struct mc_contrast_meter {
     mc_aperture_px aperture;
     float *weights;
     row_span *spans;
-    double area; // sum w^2 over one frame
+    double *given; // each row's energy in the frame to come, or NAN
+    double area;   // sum w^2 over one frame
     double energy, frames;
 };
 
@@ -36,8 +37,9 @@ mc_contrast_meter *mc_contrast_meter_create(const mc_geometry *geometry, mc_erro
         self->geometry = *geometry;
         self->weights = calloc(rows * (size_t)geometry->width_px, sizeof *self->weights);
         self->spans = calloc(rows, sizeof *self->spans);
+        self->given = calloc((size_t)geometry->height_px, sizeof *self->given);
     }
-    if (!self || !self->weights || !self->spans) {
+    if (!self || !self->weights || !self->spans || !self->given) {
         mc_contrast_meter_destroy(self);
         mc_fail_memory(error);
         return NULL;
@@ -49,6 +51,7 @@ void mc_contrast_meter_destroy(mc_contrast_meter *meter) {
     if (meter) {
         free(meter->weights);
         free(meter->spans);
+        free(meter->given);
         free(meter);
     }
 }
@@ -79,6 +82,9 @@ static bool same_aperture(const mc_aperture_px *a, const mc_aperture_px *b) {
 void mc_contrast_meter_start(mc_contrast_meter *meter, const mc_stimulus *stimulus) {
     mc_aperture_px aperture = mc_stimulus_aperture(stimulus, &meter->geometry);
     meter->energy = meter->frames = 0;
+    for (int row = 0; row < meter->geometry.height_px; row++) {
+        meter->given[row] = NAN;
+    }
     if (meter->started && same_aperture(&aperture, &meter->aperture)) {
         return;
     }
@@ -148,22 +154,87 @@ static double weighted_squares(const float *line, const float *weights, int from
     return total_of(sums) + rest;
 }
 
-void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels) {
-    const int width = meter->geometry.width_px;
-    const int height = meter->geometry.height_px;
-    double energy = 0;
-    for (int row = 0; row < height; row++) {
-        int upper = 2 * row < height ? row : height - 1 - row;
-        const float *line = pixels + (size_t)row * width;
-        const float *weights = meter->weights + (size_t)upper * width;
-        row_span span = meter->spans[upper];
-        if (2 * span.full >= width) {
-            energy += weighted_squares(line, weights, span.first, width - span.first);
-        } else {
-            energy += weighted_squares(line, weights, span.first, span.full) +
-                      squares_about(line, 0, span.full, width - span.full) +
-                      weighted_squares(line, weights, width - span.full, width - span.first);
+static double weighted_pairs(const float *pairs, const float *first, const float *second, int from,
+                             int to) {
+    quad sums = {0};
+    int i = from;
+    for (; i + 4 <= to; i += 4) {
+        quad a = square_about(pairs + 2 * i, 0);
+        quad b = square_about(pairs + 2 * i + 4, 0);
+        sums += quad_at(first + i) * (quad){a[0], a[2], b[0], b[2]} +
+                quad_at(second + i) * (quad){a[1], a[3], b[1], b[3]};
+    }
+    double rest = 0;
+    for (; i < to; i++) {
+        rest += first[i] * pairs[2 * i] * pairs[2 * i] +
+                second[i] * pairs[2 * i + 1] * pairs[2 * i + 1];
+    }
+    return total_of(sums) + rest;
+}
+
+static int upper_row(const mc_contrast_meter *self, int row) {
+    assert(self->started && row >= 0 && row < self->geometry.height_px);
+    return 2 * row < self->geometry.height_px ? row : self->geometry.height_px - 1 - row;
+}
+
+static const float *weights_of(const mc_contrast_meter *self, int row) {
+    return self->weights + (size_t)upper_row(self, row) * self->geometry.width_px;
+}
+
+// The column where weights fall below 1 again, or where the left edge ends if none reaches 1.
+static int right_edge(row_span span, int width) {
+    return 2 * span.full < width ? width - span.full : span.full;
+}
+
+// The edges of a row are too short for the processor to see their weights coming.
+static void prefetch_weights(const mc_contrast_meter *self, int row) {
+    enum { CACHE_LINE_FLOATS = 16 };
+    if (row < self->geometry.height_px) {
+        const float *weights = weights_of(self, row);
+        const row_span span = self->spans[upper_row(self, row)];
+        for (int i = span.first; i < span.full; i += CACHE_LINE_FLOATS) {
+            __builtin_prefetch(weights + i);
+            __builtin_prefetch(weights + self->geometry.width_px - 1 - i);
         }
+    }
+}
+
+void mc_contrast_meter_give_row(mc_contrast_meter *meter, int row, const float *line) {
+    const int width = meter->geometry.width_px;
+    const row_span span = meter->spans[upper_row(meter, row)];
+    const float *weights = weights_of(meter, row);
+    const int right = right_edge(span, width);
+    prefetch_weights(meter, row + 1);
+    meter->given[row] = weighted_squares(line, weights, span.first, span.full) +
+                        squares_about(line, 0, span.full, right) +
+                        weighted_squares(line, weights, right, width - span.first);
+}
+
+void mc_contrast_meter_give_pair(mc_contrast_meter *meter, int row, const float *pairs) {
+    const int width = meter->geometry.width_px;
+    const row_span a = meter->spans[upper_row(meter, row)];
+    const row_span b = meter->spans[upper_row(meter, row + 1)];
+    const row_span span = {a.first < b.first ? a.first : b.first,
+                           a.full > b.full ? a.full : b.full};
+    const float *first = weights_of(meter, row);
+    const float *second = weights_of(meter, row + 1);
+    const int right = right_edge(span, width);
+    meter->given[row] = weighted_pairs(pairs, first, second, span.first, span.full) +
+                        squares_about(pairs, 0, 2 * span.full, 2 * right) +
+                        weighted_pairs(pairs, first, second, right, width - span.first);
+    meter->given[row + 1] = 0;
+    prefetch_weights(meter, row + 2);
+    prefetch_weights(meter, row + 3);
+}
+
+void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels) {
+    double energy = 0;
+    for (int row = 0; row < meter->geometry.height_px; row++) {
+        if (isnan(meter->given[row])) {
+            mc_contrast_meter_give_row(meter, row, pixels + (size_t)row * meter->geometry.width_px);
+        }
+        energy += meter->given[row];
+        meter->given[row] = NAN;
     }
     mc_contrast_meter_add_energy(meter, energy, 1);
 }

@@ -21,7 +21,7 @@ static bool bins_are_sound(const mc_spectrum *spectrum, int kx, int height) {
     return sound;
 }
 
-bool mc_spectrum_is_sound(const mc_spectrum *spectrum, int width, int height) {
+bool mc_spectrum_fits(const mc_spectrum *spectrum, int width, int height) {
     bool sound = spectrum->columns >= 0 && spectrum->columns <= (width + 1) / 2 &&
                  spectrum->bin_count <= mc_spectrum_most_bins(width, height);
     size_t end = 0;
@@ -31,8 +31,16 @@ bool mc_spectrum_is_sound(const mc_spectrum *spectrum, int width, int height) {
             sound = run.count > 0 && run.count % MC_RUN_MULTIPLE == 0 && run.first_ky % 2 == 0 &&
                     run.offset % MC_RUN_MULTIPLE == 0 && (size_t)run.offset >= end;
             end = (size_t)run.offset + (size_t)run.count;
-            sound = sound && end <= spectrum->bin_count && bins_are_sound(spectrum, kx, height);
+            sound = sound && end <= spectrum->bin_count;
         }
+    }
+    return sound;
+}
+
+bool mc_spectrum_is_sound(const mc_spectrum *spectrum, int width, int height) {
+    bool sound = mc_spectrum_fits(spectrum, width, height);
+    for (int kx = 0; sound && kx < spectrum->columns; kx++) {
+        sound = bins_are_sound(spectrum, kx, height);
     }
     return sound;
 }

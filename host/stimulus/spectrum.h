@@ -27,5 +27,7 @@ typedef struct {
 
 // The largest bin_count of any spectrum of a frame of that size, in pixels.
 size_t mc_spectrum_most_bins(int width, int height);
-// For assertions: whether it is laid out as described above, for a frame of that size.
+// For assertions. Whether its runs are laid out as described above, for a frame of that size.
+bool mc_spectrum_fits(const mc_spectrum *spectrum, int width, int height);
+// Whether it fits, and each bin is in range and silent where it must be. Reads them all.
 bool mc_spectrum_is_sound(const mc_spectrum *spectrum, int width, int height);

@@ -209,15 +209,19 @@ bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error
     if (!by) {
         return mc_fail(error, "no stimulus has been started");
     }
-    assert(!target->pixels != !target->buffer);
+    assert(!target->pixels != !target->buffer && !(target->meter && target->buffer));
     assert(!target->buffer || (synth->on_device && synth->setup.engine->backend->sharing));
     mc_frame_target exact = *target;
     exact.exact_rms = synth->normalised && target->buffer ? synth->rms_contrast : 0;
+    exact.meter = synth->normalised ? NULL : target->meter;
     if (!by->family->next(by->state, &exact, error)) {
         return false;
     }
     if (synth->normalised && target->pixels) {
         mc_normalise_frame(target->pixels, &synth->setup.geometry, synth->rms_contrast);
+    }
+    if (target->meter) {
+        mc_contrast_meter_add(target->meter, target->pixels);
     }
     return true;
 }

@@ -36,6 +36,7 @@ bool mc_synth_start(mc_synth *synth, const mc_stimulus *stimulus, uint32_t seed,
 bool mc_synth_retune(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error);
 // Writes height_px rows of width_px, top first.
 bool mc_synth_next(mc_synth *synth, float *pixels, mc_error *error);
+// Adds the frame to the target's meter, if it has one, for less than that costs afterwards.
 // A target may name a buffer only if the engine's back end has `sharing`, and the stimulus
 // stays on the device.
 bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error *error);

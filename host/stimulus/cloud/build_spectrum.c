@@ -1,5 +1,6 @@
 #include "host/stimulus/cloud/build_spectrum.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "host/base/memory.h"
@@ -237,6 +238,7 @@ mc_spectrum *mc_spectrum_build(const mc_pattern *pattern, const mc_geometry *geo
         mc_spectrum_destroy(bins.spectrum);
         return NULL;
     }
+    assert(mc_spectrum_is_sound(bins.spectrum, geometry->width_px, geometry->height_px));
     return bins.spectrum;
 }
 

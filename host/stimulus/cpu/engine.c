@@ -39,7 +39,7 @@ typedef struct {
     // The arguments of the call in progress, for the workers.
     const mc_spectrum *const *spectra;
     const mc_shift *shifts;
-    float *pixels;
+    mc_frame_target target;
 } cpu_engine;
 
 static int divide_up(int count, int size) {
@@ -119,10 +119,13 @@ static void transform_rows(void *context, int task, int worker) {
         mc_complex *line = scratch_line(self, worker, pair);
         memset(line + self->column_count, 0, silent * sizeof *line);
         mc_line_fft_run(self->row_fft, worker, line, output);
-        float *first = self->pixels + (size_t)row * self->width;
+        float *first = self->target.pixels + (size_t)row * self->width;
         // The last row of an odd height has no partner, so the spent input takes its place.
         float *second = row + 1 < self->height ? first + self->width : (float *)line;
         self->kernels->split_rows(output, self->width, first, second);
+        if (self->target.meter && row + 1 < self->height) {
+            mc_contrast_meter_give_pair(self->target.meter, row, (const float *)output);
+        }
     }
 }
 
@@ -132,7 +135,7 @@ static bool render(mc_engine *engine, const mc_shift *shifts, const mc_frame_tar
     cpu_engine *self = (cpu_engine *)engine;
     assert(self->component_count > 0 && target->pixels);
     self->shifts = shifts;
-    self->pixels = target->pixels;
+    self->target = *target;
     mc_pool_run(self->pool, divide_up(self->column_count, COLUMNS_PER_TASK), transform_columns,
                 self);
     mc_pool_run(self->pool, divide_up(self->height, MC_BAND_ROWS), transform_rows, self);
@@ -164,7 +167,7 @@ static bool load(mc_engine *engine, const mc_spectrum *const *spectra, int count
     self->column_count = 0;
     for (int index = 0; index < count; index++) {
         component *part = &self->components[index];
-        assert(mc_spectrum_is_sound(spectra[index], self->width, self->height));
+        assert(mc_spectrum_fits(spectra[index], self->width, self->height));
         part->columns = spectra[index]->columns;
         memcpy(part->runs, spectra[index]->runs, (size_t)part->columns * sizeof *part->runs);
         self->column_count =

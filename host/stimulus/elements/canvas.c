@@ -8,7 +8,7 @@ typedef struct {
     const mc_canvas *canvas;
     mc_painter *painter;
     const void *scene;
-    float *pixels;
+    const mc_frame_target *target;
 } job;
 
 bool mc_canvas_open(mc_canvas *canvas, const mc_family_setup *setup, int band_rows,
@@ -42,15 +42,19 @@ static void paint_band(void *context, int task, int worker) {
     mc_canvas_band band = {.top = top,
                            .rows = left_over < canvas->band_rows ? left_over : canvas->band_rows,
                            .width = canvas->geometry.width_px,
-                           .pixels = work->pixels + (size_t)top * canvas->geometry.width_px,
+                           .pixels = work->target->pixels + (size_t)top * canvas->geometry.width_px,
                            .scratch = canvas->scratch +
                                       (size_t)worker * canvas->scratch_rows * canvas->stride,
                            .stride = canvas->stride};
     work->painter(work->scene, &band);
+    for (int row = 0; work->target->meter && row < band.rows; row++) {
+        mc_contrast_meter_give_row(work->target->meter, top + row,
+                                   band.pixels + (size_t)row * band.width);
+    }
 }
 
 void mc_canvas_paint(const mc_canvas *canvas, mc_painter *painter, const void *scene,
-                     float *pixels) {
+                     const mc_frame_target *target) {
     int bands = (canvas->geometry.height_px + canvas->band_rows - 1) / canvas->band_rows;
-    mc_pool_run(canvas->pool, bands, paint_band, &(job){canvas, painter, scene, pixels});
+    mc_pool_run(canvas->pool, bands, paint_band, &(job){canvas, painter, scene, target});
 }

@@ -30,4 +30,4 @@ bool mc_canvas_open(mc_canvas *canvas, const mc_family_setup *setup, int band_ro
                     int scratch_rows, mc_error *error);
 void mc_canvas_close(mc_canvas *canvas);
 void mc_canvas_paint(const mc_canvas *canvas, mc_painter *painter, const void *scene,
-                     float *pixels);
+                     const mc_frame_target *target);

@@ -96,7 +96,7 @@ static bool next(void *state, const mc_frame_target *target, mc_error *error) {
     }
     mc_canvas_paint(&self->canvas,
                     self->canvas.has_avx2 ? mc_leaves_paint_avx2 : mc_leaves_paint_portable,
-                    &self->scene, target->pixels);
+                    &self->scene, target);
     return true;
 }
 
@@ -152,13 +152,19 @@ static const mc_field_group groups[] = {{mc_common_fields, 0},
                                         {leaves_fields, offsetof(mc_stimulus, leaves)},
                                         {0}};
 
+// Normalising gives the whole frame the contrast that the key otherwise gives the fills.
+static double frame_contrast(const mc_stimulus *stimulus) {
+    return stimulus->normalise == MC_NORMALISE_FRAME ? stimulus->pattern.rms_contrast
+                                                     : mc_leaves_rms_contrast(stimulus);
+}
+
 const mc_family mc_leaves_family = {.type = "dead_leaves",
                                     .fields = groups,
                                     .has_sharp_edges = true,
                                     .check = check,
                                     .describe = mc_leaves_describe,
                                     .assess = mc_leaves_assess,
-                                    .rms_contrast = mc_leaves_rms_contrast,
+                                    .rms_contrast = frame_contrast,
                                     .covariance = mc_leaves_covariance,
                                     .create = create,
                                     .destroy = destroy,

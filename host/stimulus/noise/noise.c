@@ -116,7 +116,7 @@ static void paint(const void *scene, const mc_canvas_band *band) {
 static bool next(void *state, const mc_frame_target *target, mc_error *error) {
     (void)error;
     white_noise *self = state;
-    mc_canvas_paint(&self->canvas, paint, self, target->pixels);
+    mc_canvas_paint(&self->canvas, paint, self, target);
     self->source.draw++;
     return true;
 }

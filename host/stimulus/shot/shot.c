@@ -62,7 +62,7 @@ static bool next(void *state, const mc_frame_target *target, mc_error *error) {
     mc_swarm_advance(&self->scene.swarm, self->canvas.pool);
     mc_canvas_paint(&self->canvas,
                     self->canvas.has_avx2 ? mc_shot_paint_avx2 : mc_shot_paint_portable,
-                    &self->scene, target->pixels);
+                    &self->scene, target);
     return true;
 }
 
