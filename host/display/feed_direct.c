@@ -28,6 +28,7 @@ typedef struct {
     slot slots[2][MC_MAX_LAYERS];
     int turn;        // the set with the latest frames
     int made, taken; // frames, numbered across the clips
+    bool drawing;    // between `next` and `drawn`
 
     pthread_t loader;
     bool has_loader;
@@ -117,14 +118,15 @@ static int hand_over(direct_feed *self) {
 static bool queue(mc_feed *feed, const mc_clip *clips, int count, mc_error *error) {
     direct_feed *self = (direct_feed *)feed;
     wait_for_loader(self);
+    // An abandoned trial's last frames end here, rather than hold up the next picture.
+    collect_probes_of_set(self, !self->turn);
+    collect_probes_of_set(self, self->turn);
     hand_over(self);
     if (!is_sound(self, error)) {
         return false;
     }
     self->made = self->taken = 0;
-    for (int layer = 0; layer < MC_MAX_LAYERS; layer++) {
-        self->slots[0][layer].owed = self->slots[1][layer].owed = NULL;
-    }
+    self->drawing = false;
     mc_playlist_set(&self->list, clips, count);
     atomic_store(&self->loading, true);
     int cause = pthread_create(&self->loader, NULL, load_clips, self);
@@ -148,6 +150,7 @@ static bool poll_ready(mc_feed *feed, bool *ready, mc_error *error) {
 
 static bool next(mc_feed *feed, unsigned textures[MC_MAX_LAYERS], mc_error *error) {
     direct_feed *self = (direct_feed *)feed;
+    assert(!self->drawing);
     if (atomic_load(&self->loading)) {
         wait_for_loader(self);
     }
@@ -165,12 +168,14 @@ static bool next(mc_feed *feed, unsigned textures[MC_MAX_LAYERS], mc_error *erro
                         GL_RED, GL_FLOAT, NULL);
     }
     glBindBuffer(GL_PIXEL_UNPACK_BUFFER, 0);
+    self->drawing = true;
     return true;
 }
 
 static bool drawn(mc_feed *feed, mc_error *error) {
     direct_feed *self = (direct_feed *)feed;
-    assert(!atomic_load(&self->loading));
+    assert(self->drawing);
+    self->drawing = false;
     work_ahead(self);
     return is_sound(self, error);
 }

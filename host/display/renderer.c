@@ -240,11 +240,6 @@ static bool meet(box a, box b) {
            b.y < a.y + a.height;
 }
 
-static bool contains(box outer, box inner) {
-    return inner.x >= outer.x && inner.x + inner.width <= outer.x + outer.width &&
-           inner.y >= outer.y && inner.y + inner.height <= outer.y + outer.height;
-}
-
 // Takes the cheapest program that can add those of the layers that reach into `area`.
 static GLuint use_program(const mc_renderer *self, shader_job job, const mc_scene *scene,
                           const placement *places, int count, box area) {
@@ -271,35 +266,60 @@ static GLuint use_program(const mc_renderer *self, shader_job job, const mc_scen
     return program;
 }
 
-// Pass 0 is the background with the fixation spot, and pass i covers layer i - 1, adding the
-// layers before it. So the last pass over a pixel has every layer that reaches it.
+static double spot_radius_px(const mc_renderer *self, const mc_scene *scene) {
+    return scene->fixation ? self->rig.fixation_radius_deg * self->rig.pixels_per_degree : 0;
+}
+
+static void shade(const mc_renderer *self, const mc_scene *scene, const placement *places,
+                  int count, box area) {
+    GLuint program = use_program(self, DRAW, scene, places, count, area);
+    SET(program, 1f, "fixation_radius", (float)spot_radius_px(self, scene));
+    run_program_in(area);
+}
+
+// The nearest of a range's two ends that lies after `from`, or else `limit`.
+static int next_cut(int from, int limit, int start, int length) {
+    int cut = start > from ? start : start + length;
+    return cut > from && cut < limit ? cut : limit;
+}
+
+// Cuts a strip of the screen at the layers' sides, and shades each piece once, for just its layers.
+static void draw_strip(const mc_renderer *self, const mc_scene *scene, const placement *places,
+                       box strip) {
+    for (box piece = strip; piece.x < strip.width; piece.x += piece.width) {
+        int end = strip.width;
+        bool differs = self->gain_map;
+        piece.width = 1;
+        for (int i = 0; i < scene->layer_count; i++) {
+            const box extent = places[i].extent;
+            end = meet(extent, strip) ? next_cut(piece.x, end, extent.x, extent.width) : end;
+            differs |= meet(extent, piece);
+        }
+        piece.width = end - piece.x;
+        if (differs) {
+            shade(self, scene, places, scene->layer_count, piece);
+        }
+    }
+}
+
 static void draw_layers(const mc_renderer *self, const mc_scene *scene) {
-    const box screen = {0, 0, self->width_px, self->height_px};
-    const double spot_px =
-        scene->fixation ? self->rig.fixation_radius_deg * self->rig.pixels_per_degree : 0;
-    const int spot_side = 2 * (int)ceil(spot_px) + 4;
     placement places[MC_MAX_LAYERS];
     place_layers(self, scene, places);
-    box passes[1 + MC_MAX_LAYERS] = {centred(self, spot_side, spot_side)};
-    for (int i = 0; i < scene->layer_count; i++) {
-        passes[i + 1] = places[i].extent;
-    }
-    if (self->gain_map) {
-        passes[0] = passes[scene->layer_count > 0] = screen;
-    } else {
+    if (!self->gain_map) {
         // An even background is one exact code, so the shader need only cover what differs.
-        fill(screen, (double)self->mean.code / self->largest_code);
+        const int spot_side = 2 * (int)ceil(spot_radius_px(self, scene)) + 4;
+        fill((box){0, 0, self->width_px, self->height_px},
+             (double)self->mean.code / self->largest_code);
+        if (scene->fixation) {
+            shade(self, scene, places, 0, centred(self, spot_side, spot_side));
+        }
     }
-    for (int i = 0; i <= scene->layer_count; i++) {
-        bool hidden = false;
-        for (int later = i + 1; later <= scene->layer_count; later++) {
-            hidden |= contains(passes[later], passes[i]);
+    for (int y = 0, end; y < self->height_px; y = end) {
+        end = self->height_px;
+        for (int i = 0; i < scene->layer_count; i++) {
+            end = next_cut(y, end, places[i].extent.y, places[i].extent.height);
         }
-        if (!hidden) {
-            GLuint program = use_program(self, DRAW, scene, places, i, passes[i]);
-            SET(program, 1f, "fixation_radius", (float)spot_px);
-            run_program_in(passes[i]);
-        }
+        draw_strip(self, scene, places, (box){0, y, self->width_px, end - y});
     }
 }
 

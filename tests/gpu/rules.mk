@@ -16,8 +16,9 @@ else
 HOST_KERNELS := $(BUILD)/obj/tests/gpu/host_kernels.o
 DOUBLE_OBJECTS := $(call objects_of,$(DOUBLE_SOURCES)) $(HOST_KERNELS)
 ON_DOUBLE := $(CUDA_OBJECTS) $(DOUBLE_OBJECTS) $(LIBRARY)
+WRAPPED := dlopen dlsym dlclose glTexSubImage2D glDrawArrays glGetTexImage glFinish
 LINK_ON_DOUBLE = mkdir -p $(@D) && \
-    $(LINK) $^ -Wl,--wrap=dlopen,--wrap=dlsym,--wrap=dlclose -ldl $(TEST_LIBS) -o $@
+    $(LINK) $^ $(WRAPPED:%=-Wl,--wrap=%) -ldl $(TEST_LIBS) -o $@
 
 $(BUILD)/obj/tests/gpu/%.o: FILE_FLAGS = $(CUDA_FLAGS)
 build/tidy/tests/gpu/%: TIDY_FLAGS = $(CUDA_FLAGS)

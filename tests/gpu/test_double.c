@@ -9,6 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "gpu/kernels.h"
 #include "tests/gpu/double/double.h"
 #include "tests/support/check.h"
 
@@ -55,6 +56,37 @@ static void results_are_nan_until_waited_for_and_input_is_destroyed(void **state
     cudaStreamSynchronize(stream);
     assert_near(pinned[0], 3, 0);
     assert_true(isnan(first_value_of(terms)));
+}
+
+// No test can wait for such frames, so the kernel is handed their numbers.
+static void the_kernel_draws_the_noise_of_late_frames(void **state) {
+    (void)state;
+    const struct column {
+        mc_run runs[2];
+        float amplitude, decay;
+        mc_bin bin;
+    } column = {.runs = {{0}, {0, 1, 0}}, .amplitude = 1, .decay = 0.5F};
+    _Static_assert(sizeof column <= BYTES, "it lies in `pixels`");
+    struct column *there = pixels;
+    mc_kernel_job job = {
+        .width = SIDE,
+        .height = SIDE,
+        .component_count = 1,
+        .seed = 7,
+        .terms = terms,
+        .components = {{2, there->runs, &there->amplitude, &there->decay, &there->bin, {0}}}};
+    for (int bits = 8; bits <= 40; bits += 8) {
+        job.frame = (1ULL << bits) + 1;
+        cudaMemcpyAsync(there, &column, sizeof column, cudaMemcpyHostToDevice, stream);
+        cudaLaunchKernel(mc_step_kernel(), (dim3){1, 1, 1}, (dim3){SIDE, SIDE, 1}, (void *[]){&job},
+                         0, stream);
+        first_value_of(there);
+        mc_noise_source noise = {job.seed, 0, job.frame + MC_STARTING_DRAWS};
+        mc_bin expected = mc_bin_advance(column.bin, column.decay, mc_bin_gain(column.decay),
+                                         mc_bin_bits(noise, 1, 0));
+        assert_true(expected.x.re != 0);
+        assert_near(((const struct column *)pinned)->bin.x.re, expected.x.re, 1e-6);
+    }
 }
 
 static void touch_from_the_host(void) {
@@ -113,6 +145,7 @@ static void misuse_ends_the_process(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(results_are_nan_until_waited_for_and_input_is_destroyed),
+        cmocka_unit_test(the_kernel_draws_the_noise_of_late_frames),
         cmocka_unit_test(misuse_ends_the_process),
     };
     return cmocka_run_group_tests(tests, acquire, release);

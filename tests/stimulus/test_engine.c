@@ -57,19 +57,19 @@ static void add_model_movie(const mc_pattern *pattern, const mc_geometry *grid, 
     mc_spectrum_destroy(spectrum);
 }
 
-static void assert_follows_the_model(const mc_stimulus *stimulus, int width, int height) {
-    enum { FRAMES = 4 };
+static void assert_follows_the_model(const mc_stimulus *stimulus, int width, int height,
+                                     int frames) {
     const uint32_t seed = 4000000007U;
     mc_geometry grid = {width, height, 6, 0.01};
-    size_t count = (size_t)FRAMES * width * height;
+    size_t count = (size_t)frames * width * height;
     float *expected = calloc(count, sizeof *expected);
     require(expected);
     mc_pattern patterns[MC_MAX_COMPONENTS];
     for (int i = mc_stimulus_patterns(stimulus, patterns); i--;) {
-        add_model_movie(&patterns[i], &grid, seed, (uint32_t)i, FRAMES, expected);
+        add_model_movie(&patterns[i], &grid, seed, (uint32_t)i, frames, expected);
     }
     mc_synth *synth = started_synth(stimulus, grid, 2, seed);
-    float *actual = next_frames(synth, FRAMES);
+    float *actual = next_frames(synth, frames);
     assert_near(largest_difference(actual, expected, count), 0, 1e-4 * rms_of(expected, count));
     mc_synth_destroy(synth);
     free(actual);
@@ -83,7 +83,7 @@ static void frames_follow_the_model_at_any_size(void **state) {
     mc_stimulus stimulus = paper_cloud("{\"direction_deg\": 125, \"orientation_deg\": 70, "
                                        "\"orientation_sd_deg\": 35, \"lifetime_s\": 0.03}");
     for (size_t i = 0; i < MC_COUNT(sizes); i++) {
-        assert_follows_the_model(&stimulus, sizes[i][0], sizes[i][1]);
+        assert_follows_the_model(&stimulus, sizes[i][0], sizes[i][1], 4);
     }
 }
 
@@ -100,7 +100,7 @@ static void limiting_cases_follow_the_model(void **state) {
         "{\"speed_deg_s\": 0, \"lifetime_s\": 1e-5}"};
     for (size_t i = 0; i < MC_COUNT(cases); i++) {
         mc_stimulus stimulus = paper_cloud(cases[i]);
-        assert_follows_the_model(&stimulus, 27, 22);
+        assert_follows_the_model(&stimulus, 27, 22, 4);
     }
 }
 
@@ -111,7 +111,15 @@ static void a_mixture_is_the_sum_of_independent_clouds(void **state) {
         "\"lifetime_s\": 0.05, \"rms_contrast\": 0.1,"
         "\"components\": [{\"sf_cpd\": 0.5}, {\"direction_deg\": 90, \"orientation_deg\": 90, "
         "\"speed_ratio\": 2}, {\"speed_deg_s\": 0, \"sf_bandwidth_octaves\": 2}]}");
-    assert_follows_the_model(&stimulus, 35, 26);
+    assert_follows_the_model(&stimulus, 35, 26, 4);
+}
+
+// Past a frame counter of 16 bits, or of 12 on the CUDA double, which is slow.
+static void a_long_movie_follows_the_model_to_its_end(void **state) {
+    (void)state;
+    mc_stimulus stimulus = paper_cloud("{\"speed_deg_s\": 7, \"lifetime_s\": 0.03}");
+    assert_follows_the_model(&stimulus, 4, 4,
+                             (getenv("MCRIG_TEST_BACKEND") ? 1 << 12 : 1 << 16) + 8);
 }
 
 static void a_movie_depends_on_its_seed_alone(void **state) {
@@ -159,6 +167,7 @@ int main(void) {
         cmocka_unit_test(frames_follow_the_model_at_any_size),
         cmocka_unit_test(limiting_cases_follow_the_model),
         cmocka_unit_test(a_mixture_is_the_sum_of_independent_clouds),
+        cmocka_unit_test(a_long_movie_follows_the_model_to_its_end),
         cmocka_unit_test(a_movie_depends_on_its_seed_alone),
         cmocka_unit_test(a_new_speed_goes_on_from_the_same_picture),
     };

@@ -10,6 +10,8 @@
 #include "host/tools/preview/tuner.h"
 
 #define TEXT_REFRESH_S 0.5
+// A stimulus with a ramp fades in, stays this long, fades out, and begins again.
+#define PLATEAU_S 1.0
 
 typedef struct {
     const mc_config *config;
@@ -110,9 +112,16 @@ static bool show_until_closed(preview *self, mc_error *error) {
                       .layer_count = 1,
                       .frame_period_s = frame->frame_period_s,
                       .label_in_corner = true};
+    if (self->tuner.stimulus.ramp_s > 0) {
+        scene.frames = (int)fmax(
+            1, round((2 * self->tuner.stimulus.ramp_s + PLATEAU_S) / frame->frame_period_s));
+    }
     bool ok = true;
     self->since_s = mc_now_s();
     for (; ok && !self->quit && !*self->options->stop; scene.frame++) {
+        if (scene.frames && scene.frame == scene.frames) {
+            scene.frame = 0;
+        }
         double began_s = mc_now_s();
         ok = mc_synth_next(self->synth, self->pixels, error);
         self->synthesis_s += mc_now_s() - began_s;

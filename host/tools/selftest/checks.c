@@ -10,10 +10,18 @@
 #include "host/display/gl_objects.h"
 #include "host/stimulus/engine_check.h"
 
-enum { COMPARED_FRAMES = 8, TEXTURE_FRAMES = 3, TIMED_FRAMES = 25, SEED = 20150101 };
+enum {
+    COMPARED_FRAMES = 8,
+    LONG_FRAMES = 1100,
+    TEXTURE_FRAMES = 3,
+    TIMED_FRAMES = 25,
+    SEED = 20150101
+};
 
 // Odd sides, every component, and power in the column that has to be mirrored.
 static const mc_geometry awkward_geometry = {101, 67, 12, 0.01};
+// Small enough for a clip as long as an adaptor.
+static const mc_geometry tiny_geometry = {12, 8, 12, 0.01};
 static const char awkward_mixture[] =
     "{\"type\": \"mixture\", \"speed_deg_s\": 7, \"sf_cpd\": 1, \"sf_bandwidth_octaves\": 2,"
     "\"lifetime_s\": 0.05, \"rms_contrast\": 0.1, \"components\": [{\"direction_deg\": 200},"
@@ -42,8 +50,8 @@ static float *reference_frames(const mc_geometry *geometry, const mc_clip *clips
 }
 
 static bool compare(const mc_selftest_subject *subject, const mc_stimulus *stimulus,
-                    const mc_geometry *geometry, double *worst, mc_error *error) {
-    mc_clip clip = {*stimulus, SEED, COMPARED_FRAMES, false};
+                    const mc_geometry *geometry, int frames, double *worst, mc_error *error) {
+    mc_clip clip = {*stimulus, SEED, frames, false};
     size_t pixels = (size_t)geometry->width_px * geometry->height_px;
     // Several threads, so that the CPU is not merely compared with itself.
     mc_synth_options options = {subject->options.backend, 3};
@@ -51,7 +59,7 @@ static bool compare(const mc_selftest_subject *subject, const mc_stimulus *stimu
         frames_from(subject->create(stimulus, geometry, &options, error), &clip, 1, error);
     float *expected = actual ? reference_frames(geometry, &clip, 1, error) : NULL;
     bool ok = expected;
-    for (size_t at = 0; ok && at < COMPARED_FRAMES * pixels; at += pixels) {
+    for (size_t at = 0; ok && at < (size_t)frames * pixels; at += pixels) {
         *worst = fmax(*worst, mc_frame_distance(actual + at, expected + at, pixels));
     }
     free(actual);
@@ -62,13 +70,15 @@ static bool compare(const mc_selftest_subject *subject, const mc_stimulus *stimu
 mc_check_outcome mc_selftest_frames(const mc_selftest_subject *subject, mc_error *detail) {
     mc_stimulus mixture;
     double worst = 0;
-    if (!compare(subject, subject->stimulus, &subject->geometry, &worst, detail) ||
+    if (!compare(subject, subject->stimulus, &subject->geometry, COMPARED_FRAMES, &worst, detail) ||
         !mc_selftest_stimulus(awkward_mixture, &mixture, detail) ||
-        !compare(subject, &mixture, &awkward_geometry, &worst, detail)) {
+        !compare(subject, &mixture, &awkward_geometry, COMPARED_FRAMES, &worst, detail) ||
+        !compare(subject, &mixture, &tiny_geometry, LONG_FRAMES, &worst, detail)) {
         return MC_CHECK_FAILED;
     }
     mc_error_set(detail, MC_OK,
-                 "the stimulus and an odd-sized mixture differ from one CPU thread's by %.2g of "
+                 "the stimulus, an odd-sized mixture and a long clip differ from one CPU thread's "
+                 "by %.2g of "
                  "the RMS (%g allowed)",
                  worst, MC_FRAME_TOLERANCE);
     return worst <= MC_FRAME_TOLERANCE ? MC_CHECK_PASSED : MC_CHECK_FAILED;
@@ -118,10 +128,13 @@ static bool time_feed(mc_feed *feed, const mc_stimulus *stimulus, double *typica
     for (int i = 0; i < TIMED_FRAMES; i++) {
         unsigned textures[MC_MAX_LAYERS];
         double start_s = mc_now_s();
-        if (!feed->functions->next(feed, textures, error) || !feed->functions->drawn(feed, error)) {
+        if (!feed->functions->next(feed, textures, error)) {
             return false;
         }
         glFinish();
+        if (!feed->functions->drawn(feed, error)) {
+            return false;
+        }
         times_s[i] = mc_now_s() - start_s;
     }
     *typical_ms = median_ms(times_s);
@@ -131,9 +144,12 @@ static bool time_feed(mc_feed *feed, const mc_stimulus *stimulus, double *typica
 
 mc_check_outcome mc_selftest_texture(const mc_selftest_subject *subject, mc_error *detail) {
     const mc_geometry *geometry = &subject->geometry;
-    const mc_clip clips[] = {{*subject->stimulus, SEED, TEXTURE_FRAMES, false},
-                             {*subject->stimulus, SEED + 1, TEXTURE_FRAMES, false}};
-    mc_feed_setup setup = {subject->stimulus, 1,           MC_COUNT(clips), 1, *geometry,
+    // One clip, then two at once, of which the second is normalised.
+    mc_clip clips[] = {{*subject->stimulus, SEED, TEXTURE_FRAMES, false},
+                       {*subject->stimulus, SEED + 1, TEXTURE_FRAMES, false},
+                       {*subject->stimulus, SEED + 2, TEXTURE_FRAMES, true}};
+    clips[2].stimulus.normalise = MC_NORMALISE_FRAME;
+    mc_feed_setup setup = {subject->stimulus, 1,           MC_COUNT(clips), 2, *geometry,
                            subject->options,  TIMED_FRAMES};
     float *expected = reference_frames(geometry, clips, MC_COUNT(clips), detail);
     mc_feed *feed = expected ? mc_feed_create(&setup, detail) : NULL;
@@ -145,7 +161,8 @@ mc_check_outcome mc_selftest_texture(const mc_selftest_subject *subject, mc_erro
         bool on_gpu = subject->options.backend == MC_BACKEND_CUDA;
         bool keeps_up = typical_ms <= 1e3 * geometry->frame_period_s;
         mc_error_set(detail, MC_OK,
-                     "read back within %.2g of the RMS, with the right fingerprints; %.2f ms a "
+                     "read back within %.2g of the RMS, with the right fingerprints and contrasts; "
+                     "%.2f ms a "
                      "frame on the render thread%s%s%s",
                      worst, typical_ms, keeps_up ? "" : ", longer than the refresh period",
                      on_gpu ? "; " : "", on_gpu ? feed->reason : "");

@@ -92,6 +92,14 @@ void leave_call(const cudaError_t *status) {
     pthread_mutex_unlock(&lock);
 }
 
+void lock_double(void) {
+    pthread_mutex_lock(&lock);
+}
+
+void unlock_double(void) {
+    pthread_mutex_unlock(&lock);
+}
+
 void *resource_create(resource_kind kind, size_t size) {
     holding *created = calloc(1, size);
     demand(created, "out of host memory");

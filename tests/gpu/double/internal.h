@@ -17,6 +17,9 @@ _Noreturn void violation(const char *format, ...) MC_PRINTF(1, 2);
 #define CALL(status) __attribute__((cleanup(leave_call))) cudaError_t status = enter_call(__func__)
 cudaError_t enter_call(const char *name);
 void leave_call(const cudaError_t *status);
+// The same lock, for what is no API function.
+void lock_double(void);
+void unlock_double(void);
 
 typedef enum {
     DEVICE_MEMORY,
@@ -61,4 +64,6 @@ typedef struct work {
 // Zeroed; freed after delivery.
 void *enqueue(cudaStream_t stream, size_t size, void (*run)(work *), void (*deliver)(work *));
 void run_stream(cudaStream_t stream);
+// Whether the host has waited for all of its work.
+bool stream_is_idle(cudaStream_t stream);
 void finish_all_streams(void);

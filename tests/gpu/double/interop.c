@@ -1,5 +1,9 @@
 // Sharing with real GL buffers. While CUDA has one mapped, GL holds it mapped as well, so that
 // any GL call on it is an error and moves no pixels.
+//
+// By cuda_runtime_api.h, all GL work after an unmap waits for the CUDA work before it. So the
+// double also watches GL, and demands the order that keeps a picture from waiting for a later
+// frame: map, unmap, copy to a texture, draw, and only then the next map.
 #include <GL/glew.h>
 #include <SDL.h>
 #include <cuda_gl_interop.h>
@@ -12,11 +16,24 @@ struct cudaGraphicsResource {
     size_t bytes;
     void *gl_bytes; // while mapped
     float *pointer; // while mapped
+    enum { SETTLED, HOLDS_GL_UP, IN_TEXTURE } stage;
 };
 
 static void demand_gl_context(const char *call) {
     demand(SDL_GL_GetCurrentContext(), "%s is called on a thread with no GL context", call);
 }
+
+static cudaGraphicsResource_t registration_after(const holding *previous) {
+    holding *each = previous ? previous->next : live_resources;
+    while (each && each->kind != REGISTRATION) {
+        each = each->next;
+    }
+    return (cudaGraphicsResource_t)each;
+}
+
+#define EACH_REGISTRATION(each)                                                                    \
+    for (cudaGraphicsResource_t each = registration_after(NULL); each;                             \
+         (each) = registration_after(&(each)->base))
 
 // Through a binding point that the display code has no use for.
 static void bind_buffer(GLuint name) {
@@ -63,6 +80,10 @@ cudaError_t cudaGraphicsMapResources(int count, cudaGraphicsResource_t *resource
     cudaGraphicsResource_t self = resource_use(*resources, REGISTRATION);
     resource_use(stream, STREAM);
     demand(!self->pointer, "GL buffer %u is mapped already", self->name);
+    EACH_REGISTRATION(each) {
+        demand(each->stage != IN_TEXTURE || double_failed_call(),
+               "a frame is queued before the one from GL buffer %u is drawn", each->name);
+    }
     if (status) {
         return status;
     }
@@ -108,6 +129,7 @@ cudaError_t cudaGraphicsUnmapResources(int count, cudaGraphicsResource_t *resour
     demand(self->pointer, "GL buffer %u is not mapped", self->name);
     if (!status) {
         if (stream) {
+            self->stage = stream_is_idle(stream) ? SETTLED : HOLDS_GL_UP;
             run_stream(stream);
         }
         hand_to_gl(self);
@@ -127,4 +149,58 @@ cudaError_t cudaGraphicsUnregisterResource(cudaGraphicsResource_t resource) {
     }
     resource_destroy(resource);
     return status;
+}
+
+static GLuint bound_to(GLenum binding) {
+    GLint name = 0;
+    glGetIntegerv(binding, &name);
+    return (GLuint)name;
+}
+
+// `shows` is false for a draw that is not the picture's.
+static void wait_for_gl(const char *call, bool shows) {
+    lock_double();
+    EACH_REGISTRATION(each) {
+        demand(each->stage != HOLDS_GL_UP || double_failed_call(),
+               "%s waits for the synthesis in GL buffer %u, which it does not show", call,
+               each->name);
+        each->stage = shows ? SETTLED : each->stage;
+    }
+    unlock_double();
+}
+
+// The linker sends the program's calls here.
+#define WATCH(function)                                                                            \
+    __typeof__(function) watch_##function __asm__("__wrap_" #function),                            \
+        real_##function __asm__("__real_" #function)
+WATCH(glTexSubImage2D);
+WATCH(glDrawArrays);
+WATCH(glGetTexImage);
+WATCH(glFinish);
+
+void watch_glTexSubImage2D(GLenum target, GLint level, GLint x, GLint y, GLsizei width,
+                           GLsizei height, GLenum format, GLenum type, const void *pixels) {
+    lock_double();
+    EACH_REGISTRATION(each) {
+        if (each->name == bound_to(GL_PIXEL_UNPACK_BUFFER_BINDING)) {
+            each->stage = IN_TEXTURE;
+        }
+    }
+    unlock_double();
+    real_glTexSubImage2D(target, level, x, y, width, height, format, type, pixels);
+}
+
+void watch_glDrawArrays(GLenum mode, GLint first, GLsizei count) {
+    wait_for_gl("a draw", bound_to(GL_DRAW_FRAMEBUFFER_BINDING) == 0);
+    real_glDrawArrays(mode, first, count);
+}
+
+void watch_glGetTexImage(GLenum target, GLint level, GLenum format, GLenum type, void *pixels) {
+    wait_for_gl("a read-back", true);
+    real_glGetTexImage(target, level, format, type, pixels);
+}
+
+void watch_glFinish(void) {
+    wait_for_gl("a flip", true);
+    real_glFinish();
 }

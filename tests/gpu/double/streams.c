@@ -68,6 +68,10 @@ void run_stream(cudaStream_t stream) {
     run_until(resource_use(stream, STREAM), NULL);
 }
 
+bool stream_is_idle(cudaStream_t stream) {
+    return !stream->first;
+}
+
 void finish_all_streams(void) {
     for (holding *each = live_resources; each; each = each->next) {
         if (each->kind == STREAM) {
