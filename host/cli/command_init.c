@@ -7,32 +7,47 @@
 #include "host/base/file.h"
 #include "host/cli/command.h"
 
-enum { FILE_COUNT = 3 };
+typedef struct {
+    const char *name, *experiment;
+    const char *observer; // NULL if the task takes no answer
+} example;
 
-static const struct {
-    const char *name, *purpose, *text;
-} starters[FILE_COUNT] = {{
-                              "experiment.json",
-                              "the stimulus and the protocol",
+#include "examples.inc"
+
+static const example starter = {
+    "",
 #include "host/packaging/starter.json.inc"
-                          },
-                          {
-                              "rig.json",
-                              "the monitor: change every number to your own",
-#include "configs/rigs/lab.json.inc"
-                          },
-                          {
-                              "observer.json",
-                              "a simulated observer, to try the design on",
+    ,
 #include "configs/observers/bayesian.json.inc"
-                          }};
+};
+
+static const char rig[] =
+#include "configs/rigs/lab.json.inc"
+    ;
+
+enum { MOST_FILES = 3 };
+
+typedef struct {
+    const char *name, *purpose, *text;
+} starter_file;
+
+static const example *find_example(const char *name, mc_error *error) {
+    for (size_t i = 0; i < MC_COUNT(examples); i++) {
+        if (strcmp(name, examples[i].name) == 0) {
+            return &examples[i];
+        }
+    }
+    mc_reject(error, "--from \"%.60s\" names no example. They are:%s", name, EXAMPLE_NAMES);
+    return NULL;
+}
 
 // Writes all the files or none.
-static bool write_starters(const char *folder, const char *start, mc_error *error) {
-    mc_path paths[FILE_COUNT];
-    for (int i = 0; i < FILE_COUNT; i++) {
+static bool write_starters(const starter_file *files, int count, const char *folder,
+                           const char *start, mc_error *error) {
+    mc_path paths[MOST_FILES];
+    for (int i = 0; i < count; i++) {
         struct stat info;
-        if (!mc_path_format(&paths[i], error, "%s%s", start, starters[i].name)) {
+        if (!mc_path_format(&paths[i], error, "%s%s", start, files[i].name)) {
             return false;
         }
         if (*folder && lstat(paths[i].text, &info) == 0) {
@@ -43,8 +58,8 @@ static bool write_starters(const char *folder, const char *start, mc_error *erro
     if (!mc_make_folder(folder, error)) {
         return false;
     }
-    for (int i = 0; i < FILE_COUNT; i++) {
-        if (!mc_file_write(paths[i].text, starters[i].text, strlen(starters[i].text), error)) {
+    for (int i = 0; i < count; i++) {
+        if (!mc_file_write(paths[i].text, files[i].text, strlen(files[i].text), error)) {
             while (i-- > 0) {
                 unlink(paths[i].text);
             }
@@ -80,6 +95,24 @@ static void print_step(const char *purpose, const char *arguments, const char *s
     putchar('\n');
 }
 
+static void print_steps(const example *chosen, const char *start) {
+    print_step("See what it comes to on the rig", "check @experiment.json --rig @rig.json", start);
+    if (chosen->observer) {
+        print_step("Simulate a session",
+                   "run @experiment.json --rig @rig.json --subject sim --out @simulated "
+                   "--simulate @observer.json --no-display",
+                   start);
+        print_step("Fit it", "fit @simulated --out @results", start);
+    } else {
+        print_step("Log a session without showing it",
+                   "run @experiment.json --rig @rig.json --subject sim --out @simulated "
+                   "--no-display",
+                   start);
+    }
+    print_step("Run a person, once rig.json describes your monitor",
+               "run @experiment.json --rig @rig.json --subject S01 --out @data", start);
+}
+
 // `places` are seen from the program's folder: in an installation, then in a checkout's builds.
 static void print_place(const char *title, const char *const places[3]) {
     mc_path program, candidate, found;
@@ -102,22 +135,24 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
                         *mc_path_name(folder) ? "/" : "")) {
         return false;
     }
-    if (!write_starters(folder, start.text, error)) {
+    const char *name = mc_argument(arguments, "from");
+    const example *chosen = name ? find_example(name, error) : &starter;
+    if (!chosen) {
         return false;
     }
-    for (int i = 0; i < FILE_COUNT; i++) {
-        printf("Wrote %s%-16s %s\n", start.text, starters[i].name, starters[i].purpose);
+    const starter_file files[MOST_FILES] = {
+        {"experiment.json", "the stimulus and the protocol", chosen->experiment},
+        {"rig.json", "the monitor: change every number to your own", rig},
+        {"observer.json", "a simulated observer, to try the design on", chosen->observer}};
+    int count = MOST_FILES - !chosen->observer;
+    if (!write_starters(files, count, folder, start.text, error)) {
+        return false;
+    }
+    for (int i = 0; i < count; i++) {
+        printf("Wrote %s%-16s %s\n", start.text, files[i].name, files[i].purpose);
     }
     putchar('\n');
-    print_step("See what it comes to on the rig", "check @experiment.json --rig @rig.json",
-               start.text);
-    print_step("Simulate a session",
-               "run @experiment.json --rig @rig.json --subject sim --out @simulated "
-               "--simulate @observer.json --no-display",
-               start.text);
-    print_step("Fit it", "fit @simulated --out @results", start.text);
-    print_step("Run a person, once rig.json describes your monitor",
-               "run @experiment.json --rig @rig.json --subject S01 --out @data", start.text);
+    print_steps(chosen, start.text);
     putchar('\n');
     print_place("More examples",
                 (const char *[]){"../share/mcrig/configs/demo.json", "../configs/demo.json",
@@ -127,7 +162,8 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
     return true;
 }
 
-static const mc_option options[] = {{0}};
+static const mc_option options[] = {
+    {"from", "NAME", "Start from this example, such as a published design", false}, {0}};
 
 const mc_command mc_command_init = {
     .name = "init",
@@ -136,6 +172,8 @@ const mc_command mc_command_init = {
     .max_operands = 1,
     .options = options,
     .details = "Writes experiment.json, rig.json and observer.json into DIR, or else the current\n"
-               "folder, and prints the commands to run next. It never overwrites a file.",
+               "folder, and prints the commands to run next. It never overwrites a file.\n"
+               "An example that takes no answer gets no observer.\n\n"
+               "NAME is one of:" EXAMPLE_NAMES,
     .example = "mcrig init my-study",
     .run = run};

@@ -25,3 +25,10 @@ GENERATED_FILES += $(STARTER_FILES:%=$(GENERATED)/%.inc)
 $(GENERATED)/%.json.inc: %.json
 	@mkdir -p $(@D)
 	@sed 's/[\\"?]/\\&/g; s/.*/"&\\n"/' $< >$@
+
+# The folders are listed so that a file's removal counts as a change.
+GENERATED_FILES += $(GENERATED)/examples.inc
+$(GENERATED)/examples.inc: host/packaging/examples.sh configs configs/observers \
+    $(wildcard configs/*.json configs/observers/*.json)
+	@mkdir -p $(@D)
+	@sh $< $(sort $(wildcard configs/*.json)) >$@.part && mv $@.part $@
