@@ -122,7 +122,7 @@ static void show_group(mc_page *page, size_t index) {
 
 static void show_rows(mc_page *page) {
     const mc_study *study = &page->fit->study;
-    mc_html(page, "<h2 id=\"rows\">Rows used and left out</h2>\n");
+    mc_html(page, "<h2 id=\"rows\">How each file was read</h2>\n");
     mc_html_table(page, "File|Left out|Used", 2);
     for (const mc_source *source = study->sources; source < study->sources + study->source_count;
          source++) {
@@ -135,8 +135,11 @@ static void show_rows(mc_page *page) {
                                        source->left_out[reason]));
             }
         }
-        mc_html(page, "<tr><td>$</td><td>$</td><td>$</td></tr>\n", source->path,
-                *reasons ? reasons : "none", mc_say_exact(page, source->used));
+        mc_html(page,
+                "<tr><td>$<div><small "
+                "style=\"white-space:normal\">$</small></div></td><td>$</td><td>$</td></tr>\n",
+                source->path, source->how, *reasons ? reasons : "none",
+                mc_say_exact(page, source->used));
     }
     mc_html_table_end(page);
 }

@@ -10,13 +10,6 @@
 
 enum { SAMPLES_PER_TASK = 10, TASKS_PER_BATCH = 25 };
 
-uint64_t mc_hash(uint64_t hash, const void *bytes, size_t size) {
-    for (size_t i = 0; i < size; i++) {
-        hash = (hash ^ ((const unsigned char *)bytes)[i]) * 0x100000001B3U;
-    }
-    return hash;
-}
-
 // Of the counts alone: the last bits of x may differ between maths libraries.
 static uint64_t hash_counts(const mc_cell *cells, size_t count) {
     uint64_t hash = MC_HASH_START;

@@ -4,6 +4,7 @@
 
 #include <stdint.h>
 
+#include "host/base/hash.h"
 #include "host/base/pool.h"
 #include "host/base/reporter.h"
 
@@ -47,7 +48,3 @@ enum { MC_FOLDS = 10 };
 
 // Puts each trial in a random fold: MC_FOLDS rows of `count` cells. The caller frees the result.
 mc_cell *mc_deal_folds(const mc_cell *cells, size_t count, uint32_t seed, mc_error *error);
-
-// FNV-1a. Start with MC_HASH_START.
-#define MC_HASH_START 0xCBF29CE484222325U
-uint64_t mc_hash(uint64_t hash, const void *bytes, size_t size);

@@ -2,16 +2,49 @@
 
 #include <string.h>
 
-static uint64_t digest_of(const mc_trial_table *sheet) {
-    const char *session = mc_json_as_text(&sheet->study->arena, sheet->source->session);
-    uint64_t digest = mc_hash(MC_HASH_START, session, strlen(session));
-    for (size_t row = 0; row < mc_table_rows(sheet->table); row++) {
-        for (int column = 0; column < mc_table_columns(sheet->table); column++) {
-            const char *text = mc_table_text(sheet->table, row, column);
-            digest = mc_hash(digest, text ? text : "", text ? strlen(text) + 1 : 1);
+#include "host/base/file.h"
+#include "host/base/hash.h"
+
+static uint64_t add_text(uint64_t digest, const char *text) {
+    return mc_hash(digest, text ? text : "", text ? strlen(text) + 1 : 1);
+}
+
+static uint64_t digest_of(const mc_table *table) {
+    uint64_t digest = MC_HASH_START;
+    for (int column = 0; column < mc_table_columns(table); column++) {
+        digest = add_text(digest, mc_table_column_name(table, column));
+    }
+    for (size_t row = 0; row < mc_table_rows(table); row++) {
+        for (int column = 0; column < mc_table_columns(table); column++) {
+            digest = add_text(digest, mc_table_label(table, row, column));
         }
     }
     return digest;
+}
+
+static void leave_out(const mc_trial_table *sheet, const mc_source *original,
+                      const char *relation) {
+    mc_source *source = sheet->source;
+    cJSON_Delete(source->sidecar);
+    *source = (mc_source){source->path,
+                          mc_arena_format(&sheet->study->arena, "%s %s", relation, original->path),
+                          .left_out[MC_COPY] = mc_table_rows(sheet->table)};
+    mc_add_note(sheet->study, "Skipped %s: it is %s.", source->path, source->how);
+}
+
+bool mc_is_saved_twice(const mc_trial_table *sheet) {
+    const mc_source *source = sheet->source;
+    size_t length = strlen(source->path) - strlen(mc_path_extension(source->path));
+    for (const mc_source *other = sheet->study->sources; other < source; other++) {
+        if (other->used && other->used == source->used &&
+            other->answers_digest == source->answers_digest &&
+            strncmp(other->path, source->path, length) == 0 &&
+            mc_path_extension(other->path) == other->path + length) {
+            leave_out(sheet, other, "a copy in another format of");
+            return true;
+        }
+    }
+    return false;
 }
 
 // False if either lacks the key.
@@ -33,12 +66,13 @@ static const cJSON *first_sitting(const cJSON *session) {
 bool mc_check_for_copy(const mc_trial_table *sheet, bool *is_copy, mc_error *error) {
     mc_study *study = sheet->study;
     mc_source *source = sheet->source;
-    source->digest = digest_of(sheet);
+    source->digest = digest_of(sheet->table);
     for (const mc_source *other = study->sources; other < source; other++) {
-        *is_copy = other->is_log && other->digest == source->digest;
+        // A log may have been copied without its sidecar.
+        *is_copy = other->digest == source->digest && mc_table_rows(sheet->table) > 0 &&
+                   (!source->session || cJSON_Compare(source->session, other->session, true));
         if (*is_copy) {
-            mc_study_note(study, mc_arena_format(&study->arena, "Skipped %s: it is a copy of %s.",
-                                                 source->path, other->path));
+            leave_out(sheet, other, "a copy of");
             return true;
         }
     }

@@ -1,12 +1,8 @@
 // The first stage: from the files and folders that the user names to a list of files, each once.
 #pragma once
 
+#include "analysis/trials/file_names.h"
 #include "analysis/trials/study.h"
-
-typedef struct {
-    const char *path;
-    bool guessed; // found in a folder without logs, so it may hold something else
-} mc_input;
 
 // The caller frees *inputs; the paths live in the study's arena.
 bool mc_find_inputs(mc_study *study, const char *const *paths, int path_count, mc_input **inputs,

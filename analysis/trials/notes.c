@@ -33,6 +33,10 @@ const char *mc_reason_text(mc_reason reason, const mc_study_options *reading) {
         [MC_NO_LEVEL] = "missing level",
         [MC_DROPPED_FRAMES] = "dropped frames",
         [MC_TORN_LINE] = "torn last line",
+        [MC_NOT_ASKED_FOR] = "not chosen by --where",
+        [MC_TOTALS] = "totals or means of other rows",
+        [MC_TEXT_LINE] = "footer, comment or repeated header",
+        [MC_COPY] = "copy of other rows",
     };
     if (reason == MC_UNUSABLE_STIMULUS && reading->x_column) {
         return reading->log_x ? "stimulus value missing, or not above 0" : "missing stimulus value";

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/trials/names.h"
 #include "host/base/number.h"
 
 bool mc_parameters_add(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
@@ -24,10 +25,18 @@ const char *mc_parameters_get(const mc_parameters *parameters, const char *key) 
     return NULL;
 }
 
+bool mc_parameter_is(const mc_parameter *parameter, const char *value) {
+    double own, other;
+    bool label = strcmp(parameter->key, "file") == 0 || strcmp(parameter->key, "condition") == 0;
+    return strcmp(parameter->value, value) == 0 ||
+           (!label && mc_number_parse(parameter->value, &own) && mc_number_parse(value, &other) &&
+            mc_same_number(own, other));
+}
+
 bool mc_parameters_equal(const mc_parameters *a, const mc_parameters *b) {
     for (int i = 0; a->count == b->count && i < a->count; i++) {
         const char *value = mc_parameters_get(b, a->items[i].key);
-        if (!value || strcmp(value, a->items[i].value) != 0) {
+        if (!value || !mc_parameter_is(&a->items[i], value)) {
             return false;
         }
     }

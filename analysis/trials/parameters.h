@@ -33,6 +33,8 @@ bool mc_parameters_add_session(mc_arena *arena, mc_parameters *parameters, const
                                const cJSON *stimulus, const char *varied);
 // NULL if there is no such key.
 const char *mc_parameters_get(const mc_parameters *parameters, const char *key);
+// Numbers may differ by rounding.
+bool mc_parameter_is(const mc_parameter *parameter, const char *value);
 bool mc_parameters_equal(const mc_parameters *a, const mc_parameters *b);
 
 // A number, word or flag as text; anything else as JSON.

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "analysis/trials/find.h"
-#include "analysis/trials/roles.h"
+#include "analysis/trials/trial_table.h"
 
-// Adds the file to the study's sources, or notes why it is passed over and leaves sheet->table
-// NULL. The caller destroys the table, whether or not this succeeds.
-bool mc_read_input(mc_study *study, mc_input input, mc_trial_table *sheet, mc_error *error);
+// Leaves sheet->table NULL, with a note, for a file that is passed over or is a copy.
+// The caller destroys the table, whether or not this succeeds.
+bool mc_read_input(mc_study *study, const mc_input *input, mc_trial_table *sheet, mc_error *error);

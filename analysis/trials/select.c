@@ -2,89 +2,70 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "analysis/trials/answers.h"
+#include "analysis/trials/sift.h"
 #include "host/base/number.h"
 #include "host/stimulus/log_speed.h"
 
-#define MOST_TRIALS_IN_ROW 1e6
 #define LARGEST_STIMULUS 1e100
 
-// k is NAN if there is no answer.
-static bool read_answer(const mc_trial_table *sheet, size_t row, mc_cell *cell, mc_error *error) {
-    if (sheet->trials < 0) {
-        int yes = -1;
-        if (!mc_table_flag(sheet->table, row, sheet->response, &yes, error)) {
-            return sheet->source->is_log
-                       ? false
-                       : mc_reject(
-                             error,
-                             "%s. If the column holds counts, name their totals with --trials",
-                             error->message);
-        }
-        *cell = (mc_cell){.n = 1, .k = yes < 0 ? NAN : (double)yes};
-        return true;
+double mc_axis_value(const mc_study_options *reading, const mc_observation *trial) {
+    if (!reading->x_column) {
+        return mc_log_speed(trial->cell.x) - mc_log_speed(trial->reference_speed);
     }
-    if (!mc_table_number(sheet->table, row, sheet->trials, &cell->n, error) ||
-        !mc_table_number(sheet->table, row, sheet->response, &cell->k, error)) {
-        return false;
-    }
-    if (isnan(cell->n + cell->k) || (cell->n == 0 && cell->k == 0)) {
-        cell->k = NAN;
-        return true;
-    }
-    return (cell->k >= 0 && cell->k <= cell->n && cell->n <= MOST_TRIALS_IN_ROW &&
-            cell->k == floor(cell->k) && cell->n == floor(cell->n)) ||
-           mc_reject(error,
-                     "%s, line %zu: %s of %s is no count of answers; both must be whole numbers "
-                     "from 0 to a million, the first no larger than the second",
-                     sheet->source->path, mc_table_line(sheet->table, row),
-                     mc_number_format(cell->k).text, mc_number_format(cell->n).text);
+    return reading->log_x ? log(trial->cell.x) : trial->cell.x;
 }
 
-// x is not finite if the stimulus is unusable.
-static bool read_stimulus(const mc_trial_table *sheet, size_t row, mc_observation *trial,
-                          mc_error *error) {
-    const mc_table *table = sheet->table;
+// Instructions and breaks have rows too, whose other cells may hold anything.
+static bool lacks_stimulus(const mc_trial_table *sheet, size_t row) {
+    return mc_table_is_missing(mc_table_text(sheet->table, row, sheet->x)) ||
+           (!sheet->source->is_log &&
+            mc_table_is_missing(mc_table_text(sheet->table, row, sheet->response)) &&
+            isnan(mc_number_or_nan(sheet, row, sheet->x)));
+}
+
+// The reasons that need no answer read.
+static mc_reason first_reason(const mc_trial_table *sheet, size_t row) {
+    return mc_has_outcome(sheet, row, MC_OUTCOME_TIMEOUT)       ? MC_TIMED_OUT
+           : mc_has_outcome(sheet, row, MC_OUTCOME_INTERRUPTED) ? MC_INTERRUPTED
+           : mc_has_outcome(sheet, row, MC_OUTCOME_SHOWN)       ? MC_NOT_ASKED
+           : lacks_stimulus(sheet, row)                         ? MC_UNUSABLE_STIMULUS
+                                                                : MC_REASONS;
+}
+
+static bool check_stimulus(const mc_trial_table *sheet, size_t row, mc_error *error) {
     double x;
-    if (!mc_table_number(table, row, sheet->x, &x, error) ||
+    if (!mc_table_number(sheet->table, row, sheet->x, &x, error)) {
+        bool word = error->status == MC_BAD_INPUT && strstr(error->message, "not a finite number");
+        return word && !sheet->source->is_log
+                   ? mc_reject(error,
+                               "%s. If the row is no trial, choose those that are with --where "
+                               "COLUMN=VALUE",
+                               error->message)
+                   : false;
+    }
+    return fabs(x) <= LARGEST_STIMULUS ||
+           mc_reject(error, "%s, line %zu: %s is too large for a stimulus value",
+                     sheet->source->path, mc_table_line(sheet->table, row),
+                     mc_number_format(x).text);
+}
+
+// Sets `mirrored` if the trial moved the other way.
+static bool read_stimulus(const mc_trial_table *sheet, size_t row, mc_observation *trial,
+                          bool *mirrored, mc_error *error) {
+    const mc_table *table = sheet->table;
+    if (!mc_table_number(table, row, sheet->x, &trial->cell.x, error) ||
         !mc_table_number(table, row, sheet->reference_speed, &trial->reference_speed, error) ||
         !mc_table_number(table, row, sheet->reference_level, &trial->reference_level, error) ||
         !mc_table_number(table, row, sheet->comparison_level, &trial->comparison_level, error)) {
         return false;
     }
-    if (fabs(x) > LARGEST_STIMULUS) {
-        return mc_reject(error, "%s, line %zu: %s is too large for a stimulus value",
-                         sheet->source->path, mc_table_line(table, row), mc_number_format(x).text);
-    }
-    trial->cell.x = sheet->reference_speed >= 0
-                        ? mc_log_speed(x) - mc_log_speed(trial->reference_speed)
-                    : sheet->study->reading.log_x ? log(x)
-                                                  : x;
-    return true;
-}
-
-// MC_REASONS if the trial is to be used.
-static bool judge_row(const mc_trial_table *sheet, size_t row, mc_observation *trial,
-                      mc_reason *reason, mc_error *error) {
-    int practice = 0;
-    double dropped = 0;
-    if (!read_answer(sheet, row, &trial->cell, error) || !read_stimulus(sheet, row, trial, error) ||
-        !mc_table_flag(sheet->table, row, sheet->practice, &practice, error) ||
-        !mc_table_number(sheet->table, row, sheet->dropped_frames, &dropped, error)) {
-        return false;
-    }
-    const bool applies[MC_REASONS] = {
-        [MC_PRACTICE] = practice == 1,
-        [MC_TIMED_OUT] = mc_has_outcome(sheet, row, MC_OUTCOME_TIMEOUT),
-        [MC_INTERRUPTED] = mc_has_outcome(sheet, row, MC_OUTCOME_INTERRUPTED),
-        [MC_NOT_ASKED] = mc_has_outcome(sheet, row, MC_OUTCOME_SHOWN),
-        [MC_NO_ANSWER] = isnan(trial->cell.k),
-        [MC_UNUSABLE_STIMULUS] = !isfinite(trial->cell.x),
-        [MC_NO_LEVEL] = sheet->level && isnan(trial->reference_level + trial->comparison_level),
-        [MC_DROPPED_FRAMES] = dropped > 0 && !sheet->study->reading.include_dropped,
-    };
-    for (*reason = 0; *reason < MC_REASONS && !applies[*reason];) {
-        ++*reason;
+    *mirrored = trial->reference_speed < 0 && trial->cell.x <= 0;
+    if (*mirrored) {
+        trial->reference_speed = -trial->reference_speed;
+        trial->cell.x = fabs(trial->cell.x);
     }
     return true;
 }
@@ -93,9 +74,6 @@ static bool judge_row(const mc_trial_table *sheet, size_t row, mc_observation *t
 static bool set_aside_level(const mc_trial_table *sheet, size_t row, mc_cell cell,
                             mc_error *error) {
     mc_study *study = sheet->study;
-    if (!mc_table_number(sheet->table, row, sheet->x, &cell.x, error)) {
-        return false;
-    }
     if (cell.x == 0) {
         study->at_zero.n += cell.n;
         study->at_zero.k += cell.k;
@@ -112,30 +90,73 @@ static bool set_aside_level(const mc_trial_table *sheet, size_t row, mc_cell cel
     return true;
 }
 
+// Leaves `reason` as MC_REASONS if the trial is to be used.
+static bool judge_row(const mc_trial_table *sheet, const mc_coding *coding, mc_observation *trial,
+                      uint8_t *reason, size_t *mirrored_count, mc_error *error) {
+    const mc_study_options *reading = &sheet->study->reading;
+    double dropped = 0;
+    bool mirrored = false;
+    if (!mc_read_answer(sheet, coding, trial->row, &trial->cell, error) ||
+        !read_stimulus(sheet, trial->row, trial, &mirrored, error) ||
+        !mc_table_number(sheet->table, trial->row, sheet->dropped_frames, &dropped, error)) {
+        return false;
+    }
+    *reason = isnan(trial->cell.k)                       ? MC_NO_ANSWER
+              : !isfinite(mc_axis_value(reading, trial)) ? MC_UNUSABLE_STIMULUS
+              : sheet->level && isnan(trial->reference_level + trial->comparison_level)
+                  ? MC_NO_LEVEL
+              : dropped > 0 && !reading->include_dropped ? MC_DROPPED_FRAMES
+                                                         : MC_REASONS;
+    *mirrored_count += mirrored && *reason == MC_REASONS;
+    return *reason != MC_UNUSABLE_STIMULUS || !reading->log_x ||
+           set_aside_level(sheet, trial->row, trial->cell, error);
+}
+
+static bool select_rows(const mc_trial_table *sheet, uint8_t *reasons, mc_observations *trials,
+                        mc_error *error) {
+    size_t rows = mc_table_rows(sheet->table), mirrored = 0;
+    if (!mc_sift_rows(sheet, reasons, error)) {
+        return false;
+    }
+    for (size_t row = 0; row < rows; row++) {
+        reasons[row] = reasons[row] == MC_REASONS ? first_reason(sheet, row) : reasons[row];
+        if (reasons[row] == MC_REASONS && !check_stimulus(sheet, row, error)) {
+            return false;
+        }
+    }
+    mc_coding coding;
+    if (!mc_find_coding(sheet, reasons, &coding, error)) {
+        return false;
+    }
+    for (size_t row = 0; row < rows; row++) {
+        mc_observation trial = {.row = (uint32_t)row};
+        if (reasons[row] == MC_REASONS &&
+            !judge_row(sheet, &coding, &trial, &reasons[row], &mirrored, error)) {
+            return false;
+        }
+        if (reasons[row] == MC_REASONS) {
+            trials->items[trials->count++] = trial;
+            sheet->source->used++;
+        } else {
+            sheet->source->left_out[reasons[row]]++;
+        }
+    }
+    if (mirrored) {
+        mc_describe(sheet, "%s", "negative speeds as their sizes");
+        mc_add_note(sheet->study,
+                    "In %zu rows of %s both speeds are negative, so their sizes are fitted, "
+                    "together with the other direction's.",
+                    mirrored, sheet->source->path);
+    }
+    return true;
+}
+
 bool mc_select_rows(const mc_trial_table *sheet, mc_observations *trials, mc_error *error) {
     size_t rows = mc_table_rows(sheet->table);
     mc_observation *items = reallocarray(trials->items, trials->count + rows + 1, sizeof *items);
-    if (!items) {
-        return mc_fail_memory(error);
-    }
-    trials->items = items;
-    sheet->source->left_out[MC_TORN_LINE] = mc_table_torn_line(sheet->table) > 0;
-    for (size_t row = 0; row < rows; row++) {
-        mc_observation trial = {.row = (uint32_t)row};
-        mc_reason reason = MC_REASONS;
-        if (!judge_row(sheet, row, &trial, &reason, error)) {
-            return false;
-        }
-        if (reason == MC_UNUSABLE_STIMULUS && sheet->study->reading.log_x &&
-            !set_aside_level(sheet, row, trial.cell, error)) {
-            return false;
-        }
-        if (reason < MC_REASONS) {
-            sheet->source->left_out[reason]++;
-            continue;
-        }
-        items[trials->count++] = trial;
-        sheet->source->used++;
-    }
-    return true;
+    trials->items = items ? items : trials->items;
+    uint8_t *reasons = items ? calloc(rows + 1, 1) : NULL;
+    bool ok = reasons ? select_rows(sheet, reasons, trials, error) : mc_fail_memory(error);
+    free(reasons);
+    return ok;
 }

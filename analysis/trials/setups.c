@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "host/base/file.h"
+#include "analysis/trials/level.h"
 
 static const cJSON *find_stimulus(const cJSON *session, const char *condition) {
     const cJSON *conditions = mc_json_get(session, "conditions");
@@ -23,9 +23,10 @@ static bool gather_parameters(const mc_trial_table *sheet, const char *condition
     mc_study *study = sheet->study;
     mc_arena *arena = &study->arena;
     if (sheet->level) {
-        mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "vary",
-                          mc_table_column_name(sheet->table, sheet->reference_level) +
-                              strlen(MC_REFERENCE_PREFIX));
+        mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "vary", sheet->level);
+    }
+    if (sheet->task) {
+        mc_parameters_add(arena, parameters, MC_PARAMETER_PROCEDURE, "task", sheet->task);
     }
     if (source->session) {
         const cJSON *stimulus = find_stimulus(source->session, condition);
@@ -39,17 +40,11 @@ static bool gather_parameters(const mc_trial_table *sheet, const char *condition
                          source->path, MC_MAX_SETUP_KEYS);
     }
     if (source->is_log) {
-        // Files of one name in two folders are no more alike than any others.
-        bool twin = false;
-        for (const mc_source *other = study->sources; other < source; other++) {
-            twin |= strcmp(mc_path_name(other->path), mc_path_name(source->path)) == 0;
-        }
-        mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "file",
-                          twin ? source->path : mc_path_name(source->path));
+        mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "file", sheet->input->name);
         mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "condition",
                           condition ? condition : "main");
     } else if (sheet->level) {
-        mc_trial_table_add_fixed_pairs(sheet, parameters);
+        mc_add_fixed_pairs(sheet, parameters);
     }
     return true;
 }
@@ -114,7 +109,7 @@ static bool sets_apart(const mc_study *study, const mc_setup *setup,
         bool comparable = strcmp(parameter->key, "simulated_observer") == 0
                               ? value != NULL
                               : same_type || strcmp(parameter->key, "type") == 0;
-        if (comparable && !same_text(value, parameter->value)) {
+        if (comparable && !(value && mc_parameter_is(parameter, value))) {
             return true;
         }
     }

@@ -1,7 +1,7 @@
 // Decides which conditions showed the same stimulus, and names what sets the others apart.
 #pragma once
 
-#include "analysis/trials/roles.h"
+#include "analysis/trials/trial_table.h"
 
 // `condition` may be NULL.
 const mc_origin *mc_make_origin(const mc_trial_table *sheet, const char *condition,

@@ -3,20 +3,52 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/trials/copies.h"
 #include "analysis/trials/group.h"
 #include "analysis/trials/read.h"
+#include "host/base/hash.h"
 #include "host/base/text.h"
 
-static bool take_input(mc_study *study, mc_input input, mc_observations *trials, mc_error *error) {
-    mc_trial_table sheet;
+static bool take_rows(const mc_trial_table *sheet, mc_grouping *grouping, mc_observations *trials,
+                      mc_error *error) {
     size_t first = trials->count;
-    bool ok = mc_read_input(study, input, &sheet, error);
-    if (ok && sheet.table) {
-        ok = mc_select_rows(&sheet, trials, error) &&
-             mc_group_trials(&sheet, trials->items + first, trials->count - first, error);
+    if (!mc_select_rows(sheet, trials, error)) {
+        return false;
     }
+    uint64_t *digest = &sheet->source->answers_digest;
+    for (size_t i = first; i < trials->count; i++) {
+        *digest = mc_hash(*digest, &trials->items[i].cell.k, sizeof(double));
+    }
+    trials->count = mc_is_saved_twice(sheet) ? first : trials->count;
+    return mc_group_trials(grouping, sheet, trials->items + first, trials->count - first, error);
+}
+
+static bool take_input(mc_study *study, const mc_input *input, mc_grouping *grouping,
+                       mc_observations *trials, mc_error *error) {
+    mc_trial_table sheet;
+    bool ok = mc_read_input(study, input, &sheet, error) &&
+              (!sheet.table || take_rows(&sheet, grouping, trials, error));
     mc_table_destroy(sheet.table);
     return ok;
+}
+
+// A value that no row has is more likely a slip than a wish.
+static bool check_values_found(mc_study *study, mc_error *error) {
+    const mc_study_options *reading = &study->reading;
+    for (int i = 0; i < reading->where.count; i++) {
+        const mc_assignment *where = &reading->where.items[i];
+        if (study->where_found[i] || !study->where_values[i]) {
+            continue;
+        }
+        if (!where->negated) {
+            return mc_reject(error, "--where asks for %s=%s, but no row has that value; %s",
+                             where->name, where->value, study->where_values[i]);
+        }
+        mc_add_note(study, "No row has %s=%s to leave out; %s.", where->name, where->value,
+                    study->where_values[i]);
+    }
+    return !reading->answer || study->answer_found || !study->group_count ||
+           mc_reject(error, "--answer is \"%s\", but no trial has that answer", reading->answer);
 }
 
 static bool reject_emptiness(const mc_study *study, mc_error *error) {
@@ -29,7 +61,9 @@ static bool reject_emptiness(const mc_study *study, mc_error *error) {
         }
     }
     if (study->source_count == 0) {
-        return mc_reject(error, "none of the files is a table of trials");
+        return mc_reject(error, "none of the files is a table of trials%s%s",
+                         study->first_skipped ? ". " : "",
+                         study->first_skipped ? study->first_skipped : "");
     }
     if (!*reasons) {
         return mc_reject(error, "%s has no trials",
@@ -44,20 +78,27 @@ static bool reject_emptiness(const mc_study *study, mc_error *error) {
 // Says wherever trials that might differ went into one group, or one observer's into several.
 static void note_grouping(mc_study *study) {
     mc_arena *arena = &study->arena;
+    if (study->tasks_apart) {
+        mc_study_note(study,
+                      "An observer's different tasks are fitted apart; --pool task joins them.");
+    }
     for (const mc_group *group = study->groups; group < study->groups + study->group_count;
          group++) {
         const mc_origin_list *origins = group->origins;
         if (origins->next && !origins->origin->source->is_log) {
-            mc_study_note(study, mc_arena_format(arena,
-                                                 "%s pools several tables, which do not say "
-                                                 "whether their stimuli were the same.",
-                                                 group->title));
+            mc_study_note(
+                study,
+                mc_arena_format(arena,
+                                "%s pools several tables, which do not say "
+                                "whether their stimuli were the same; --by file fits them apart.",
+                                group->title));
         }
         if (group == study->groups || strcmp(group[-1].observer, group->observer) != 0) {
             continue;
         }
         bool both_kinds = group[-1].simulated != group->simulated;
-        if (both_kinds || group[-1].setup != group->setup) {
+        if (both_kinds ||
+            !mc_parameters_equal(&group[-1].setup->parameters, &group->setup->parameters)) {
             mc_study_note(study, mc_arena_format(arena, "%s has %s, which are fitted apart.",
                                                  group->observer,
                                                  both_kinds ? "simulated and real trials"
@@ -99,13 +140,15 @@ bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
     bool ok = mc_find_inputs(study, paths, path_count, &inputs, &count, error);
     study->sources = mc_arena_array(&study->arena, count, sizeof *study->sources);
     study->groups = mc_arena_array(&study->arena, MC_MAX_GROUPS, sizeof *study->groups);
-    ok = ok && ((study->sources && study->groups) || mc_fail_memory(error));
+    mc_grouping *grouping = mc_arena_array(&study->arena, 1, sizeof *grouping);
+    ok = ok && ((grouping && !study->arena.failed) || mc_fail_memory(error));
     for (size_t i = 0; ok && i < count; i++) {
-        ok = take_input(study, inputs[i], &trials, error);
+        ok = take_input(study, &inputs[i], grouping, &trials, error);
         mc_progress(reporter, "Reading files", i + 1, count);
     }
-    ok = ok && (trials.count > 0 || reject_emptiness(study, error)) &&
-         mc_finish_groups(study, &trials, error) && check_pooled_keys(study, error);
+    ok = ok && check_values_found(study, error) &&
+         (trials.count > 0 || reject_emptiness(study, error)) &&
+         mc_finish_groups(grouping, study, &trials, error) && check_pooled_keys(study, error);
     if (ok) {
         note_grouping(study);
     }

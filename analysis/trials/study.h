@@ -16,13 +16,27 @@ enum { MC_MAX_GROUPS = 2000, MC_MAX_CURVES = 20000 };
 // How every table of results starts, so that none is taken for trials.
 #define MC_RESULT_COLUMNS "observer,simulated,stimulus,level_name"
 
-// Column names are NULL for their defaults.
+typedef struct {
+    const char *name, *value;
+    bool negated; // NAME!=VALUE
+} mc_assignment;
+
+typedef struct {
+    mc_assignment items[MC_MAX_NAMES];
+    int count;
+} mc_assignments;
+
+// Columns go by name or by number, and are NULL for their defaults.
 typedef struct {
     const char *x_column; // given for any psychometric table; NULL for speed discrimination
     const char *response_column, *trials_column, *observer_column;
-    const char *level; // the X of reference_X and comparison_X
-    mc_names by;       // columns whose values are fitted apart
-    mc_names pool;     // keys of parameters that may differ within a group
+    const char *level;      // the X of reference_X and comparison_X, or "none"
+    mc_names by;            // columns whose values are fitted apart
+    mc_names pool;          // keys of parameters that may differ within a group
+    mc_assignments columns; // mcrig's names for a table's own
+    mc_assignments where;   // the rows to use
+    const char *answer;     // the value that counts as yes; NULL if that is plain
+    const char *variable;   // as in mc_table_request
     bool include_dropped;
     bool log_x; // cells hold ln x
 } mc_study_options;
@@ -37,6 +51,10 @@ typedef enum {
     MC_NO_LEVEL,
     MC_DROPPED_FRAMES,
     MC_TORN_LINE,
+    MC_NOT_ASKED_FOR,
+    MC_TOTALS,
+    MC_TEXT_LINE,
+    MC_COPY,
     MC_REASONS,
 } mc_reason;
 
@@ -55,10 +73,12 @@ typedef struct {
 
 typedef struct {
     const char *path;
+    const char *how; // it was read, for people
     bool is_log;
     cJSON *sidecar;                    // NULL if there is none
     const cJSON *session;              // its "mcrig" object
-    uint64_t digest;                   // of a log's contents, to notice copies
+    uint64_t digest;                   // of its cells, to notice copies
+    uint64_t answers_digest;           // of the answers used
     size_t used, left_out[MC_REASONS]; // rows
     mc_timing timing;
 } mc_source;
@@ -88,8 +108,10 @@ typedef struct {
     const char *observer;
     bool simulated;
     const mc_setup *setup;
+    const char *task; // "" if unknown or pooled
     const char *by[MC_MAX_NAMES];
-    const char *title; // all of the above, for people
+    double by_number[MC_MAX_NAMES]; // NAN where `by` is a label
+    const char *title;              // all of the above, for people
     mc_origin_list *origins;
     mc_curve_data *curves; // by speed, reference level and comparison level; cells end to end
     size_t curve_count;
@@ -114,6 +136,10 @@ typedef struct {
     double negative_level; // with log_x: the one below 0 that was left out, or 0
     mc_note *notes;        // what the reader of the results should know; also sent to the reporter
     const mc_reporter *reporter;
+    // What the stages met, for the messages at the end.
+    bool tasks_apart, answer_found, where_found[MC_MAX_NAMES];
+    const char *where_values[MC_MAX_NAMES]; // some that the column has instead
+    const char *first_skipped;              // why that file was
 } mc_study;
 
 // Reads files and folders. Rejects input that leaves no trial. The texts of `reading` must outlive
@@ -123,4 +149,5 @@ bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
 void mc_study_free(mc_study *study);
 // Keeps the text, which must live as long as the study, unless it is already there.
 void mc_study_note(mc_study *study, const char *text);
+#define mc_add_note(study, ...) mc_study_note(study, mc_arena_format(&(study)->arena, __VA_ARGS__))
 size_t mc_study_left_out(const mc_study *study, mc_reason reason);

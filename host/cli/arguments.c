@@ -35,6 +35,15 @@ static bool check_complete(const mc_arguments *arguments, mc_error *error) {
     return true;
 }
 
+static bool is_repeatable(const mc_command *command, const char *name) {
+    for (const char *const *next = command->repeatable; next && *next; next++) {
+        if (strcmp(*next, name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool mc_arguments_parse(const mc_command *command, int argc, char **argv, mc_arguments *arguments,
                         mc_error *error) {
     *arguments = (mc_arguments){.command = command};
@@ -62,7 +71,13 @@ bool mc_arguments_parse(const mc_command *command, int argc, char **argv, mc_arg
         if (strcspn(typed + 2, "=") != strlen(name)) {
             return reject_option(command, typed, error);
         }
-        if (arguments->values[code - FIRST_OPTION]) {
+        if (is_repeatable(command, name)) {
+            if (arguments->repeat_count == MC_MAX_REPEATS) {
+                return mc_reject(error, "--%s is given too often", name);
+            }
+            arguments->repeats[arguments->repeat_count].name = name;
+            arguments->repeats[arguments->repeat_count++].value = optarg;
+        } else if (arguments->values[code - FIRST_OPTION]) {
             return mc_reject(error, "--%s is given twice", name);
         }
         arguments->values[code - FIRST_OPTION] = optarg ? optarg : "";

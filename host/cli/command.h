@@ -5,7 +5,7 @@
 
 #include "host/base/error.h"
 
-enum { MC_MAX_OPTIONS = 32 };
+enum { MC_MAX_OPTIONS = 32, MC_MAX_REPEATS = 64 };
 
 typedef struct {
     const char *name;  // without the dashes; NULL ends a list
@@ -22,7 +22,8 @@ typedef struct {
     const char *operands; // as the usage line shows them
     int min_operands, max_operands;
     const mc_option *options;
-    const char *details; // optional paragraphs for --help
+    const char *const *repeatable; // options that may be given again, ended by NULL; or NULL
+    const char *details;           // optional paragraphs for --help
     const char *example;
     bool (*run)(const mc_arguments *arguments, mc_error *error);
 } mc_command;
@@ -33,6 +34,10 @@ struct mc_arguments {
     int operand_count;
     bool help;
     const char *values[MC_MAX_OPTIONS];
+    struct {
+        const char *name, *value;
+    } repeats[MC_MAX_REPEATS]; // each use of a repeatable option, in order
+    int repeat_count;
 };
 
 // NULL-terminated.

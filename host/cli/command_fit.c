@@ -5,46 +5,9 @@
 #include "host/cli/command.h"
 #include "host/cli/console.h"
 #include "host/cli/model_option.h"
+#include "host/cli/trial_options.h"
 
 enum { MOST_BOOTSTRAP = 100000 };
-
-static bool read_names(const mc_arguments *arguments, const char *option, mc_arena *arena,
-                       mc_names *names, mc_error *error) {
-    for (const char *next = mc_argument(arguments, option); next;) {
-        next += strspn(next, " ");
-        const char *comma = strchrnul(next, ',');
-        const char *name = mc_arena_format(arena, "%.*s", (int)(comma - next), next);
-        if (!*name || names->count == MC_MAX_NAMES || mc_names_have(names, name)) {
-            return mc_reject(error, "--%s takes 1 to %d different names, separated by commas",
-                             option, MC_MAX_NAMES);
-        }
-        names->items[names->count++] = name;
-        next = *comma ? comma + 1 : NULL;
-    }
-    return true;
-}
-
-static bool read_columns(const mc_arguments *arguments, mc_arena *arena, mc_study_options *reading,
-                         mc_error *error) {
-    *reading = (mc_study_options){.x_column = mc_argument(arguments, "x"),
-                                  .response_column = mc_argument(arguments, "response"),
-                                  .trials_column = mc_argument(arguments, "trials"),
-                                  .observer_column = mc_argument(arguments, "observer"),
-                                  .level = mc_argument(arguments, "level"),
-                                  .include_dropped = mc_argument(arguments, "include-dropped")};
-    static const char *const speed_only[] = {"model", "reference-slope", "reference-level",
-                                             "level"};
-    for (size_t i = 0; reading->x_column && i < MC_COUNT(speed_only); i++) {
-        if (mc_argument(arguments, speed_only[i])) {
-            return mc_reject(error, "--%s is for speed discrimination, and cannot go with --x",
-                             speed_only[i]);
-        }
-    }
-    return (!reading->x_column || reading->response_column ||
-            mc_reject(error, "--x needs --response, the column that holds the answers")) &&
-           read_names(arguments, "by", arena, &reading->by, error) &&
-           read_names(arguments, "pool", arena, &reading->pool, error);
-}
 
 static bool read_form(const mc_arguments *arguments, mc_curve_form *form, mc_error *error) {
     const char *lapse = mc_argument(arguments, "lapse");
@@ -65,7 +28,7 @@ static bool read_form(const mc_arguments *arguments, mc_curve_form *form, mc_err
 static bool read_settings(const mc_arguments *arguments, mc_arena *arena, mc_fit_settings *settings,
                           mc_error *error) {
     bool ok =
-        read_columns(arguments, arena, &settings->reading, error) &&
+        mc_read_trial_options(arguments, arena, &settings->reading, error) &&
         read_form(arguments, &settings->form, error) &&
         mc_argument_model(arguments, &settings->model, error) &&
         mc_argument_number(arguments, "reference-slope", -1000, 1000, &settings->reference_slope,
@@ -105,14 +68,7 @@ static const mc_option options[] = {
     {"lapse", "X|free", "the lapse rate (default 0)", false},
     {"bootstrap", "N", "samples for the intervals (default 1000; 0 for none)", false},
     {"seed", "N", "of the bootstrap and cross-validation (default 1)", false},
-    {"level", "NAME", "take the level from reference_NAME and comparison_NAME", false},
-    {"by", "COLUMN,...", "fit each value of these columns apart", false},
-    {"pool", "KEY,...", "fit logs together though they differ in these config keys", false},
-    {"include-dropped", NULL, "keep trials that had dropped frames", false},
-    {"observer", "COLUMN", "the column that names the observer", false},
-    {"x", "COLUMN", "fit any psychometric table, with this column as the stimulus", false},
-    {"response", "COLUMN", "the answers (0 or 1), or with --trials their counts", false},
-    {"trials", "COLUMN", "the number of trials in each row", false},
+    MC_TRIAL_OPTIONS,
     {"shape", "NAME", "with --x: normal (default), logistic, weibull or gumbel", false},
     {"guess", "P", "with --x: the lower asymptote, such as 0.5 for two choices", false},
     {"falling", NULL, "with --x: the curve should fall as the stimulus grows", false},
@@ -126,6 +82,7 @@ const mc_command mc_command_fit = {
     .min_operands = 1,
     .max_operands = INT_MAX,
     .options = options,
+    .repeatable = mc_repeatable_trial_options,
     .details = "Reads session logs, or any table with reference_speed, comparison_speed and\n"
                "comparison_faster. Folders are searched for logs. A fit that the data cannot\n"
                "support gets a status in the tables and a sentence in the report.",

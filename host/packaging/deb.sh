@@ -45,13 +45,16 @@ END
 printf 'Source: mcrig\n\nPackage: mcrig\nArchitecture: any\n' >"$work/debian/control"
 linked=$(cd "$work" && dpkg-shlibdeps -O --warnings=0 "$root/usr/bin/mcrig" "$root/$libraries/$soname")
 
+# libmatio is loaded on use too, but is needed.
+matio=$(dpkg-query --search "*/$MATIO_SONAME" | sed -n '1s/:.*//p')
+
 cat >"$root/DEBIAN/control" <<END
 Package: mcrig
 Version: $VERSION
 Architecture: $architecture
 Maintainer: $maintainer
 Installed-Size: $(du -sk "$root/usr" | cut -f1)
-Depends: ${linked#shlibs:Depends=}, fonts-dejavu-core, libegl1, libgl1-mesa-dri
+Depends: ${linked#shlibs:Depends=}, $matio, fonts-dejavu-core, libegl1, libgl1-mesa-dri
 Suggests: bash-completion, ffmpeg, fonts-noto-cjk, fonts-noto-core, python3-numpy
 Section: science
 Priority: optional

@@ -16,7 +16,7 @@ uninstall:
 	@bash host/packaging/install.sh uninstall
 
 deb: $(PROGRAM) $(SHARED_LIBRARY)
-	@$(INSTALL_INPUTS) bash host/packaging/deb.sh $(BUILD)
+	@$(INSTALL_INPUTS) MATIO_SONAME='$(MATIO_SONAME)' bash host/packaging/deb.sh $(BUILD)
 
 # `mcrig init` carries its files as string literals, so it works wherever the program is.
 STARTER_FILES := host/packaging/starter.json configs/rigs/lab.json configs/observers/bayesian.json

@@ -95,7 +95,7 @@ def test_trials_by_participant_and_condition(tmp_path):
 
 def test_a_falling_curve_saved_by_r(tmp_path):
     path = public_data("other-tools/psychopy_tracking_speed.csv")
-    options = path, "--x", "speed", "--response", "correct", "--guess", 0.5
+    options = path, "--x", "speed", "--response", "correct", "--guess", 0.5, "--observer", "file"
     (rising,), (falling,) = (Fit(tmp_path, *options, *more).curves for more in ([], ["--falling"]))
     assert (rising["status"], falling["status"]) == ("negative_slope", "ok")
     assert float(falling["sigma"]) == approx(-float(rising["sigma"]))

@@ -122,7 +122,7 @@ static void faults_are_named_with_their_line(void **state) {
     assert_refused("a,\"b\n1,2\n", "line 1: a quote opens");
     assert_refused("a;b\n1.234,5;1\n", "thousands separators");
     assert_refused("a,b\n1,2\n1e999,2\n", "line 3, column a: \"1e999\" is not a finite number");
-    assert_refused("a,b\nnan,2\n", "\"nan\" is not a finite number");
+    assert_refused("a,b\ninf,2\n", "\"inf\" is not a finite number");
     assert_refused("a,b\n0x10,2\n", "\"0x10\" is not a finite number");
 }
 

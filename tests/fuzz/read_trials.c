@@ -16,7 +16,7 @@ static void check_curve(const mc_curve_data *curve) {
     require(trials > 0 && trials == curve->trials);
 }
 
-bool read_trials(const char *bytes, size_t size) {
+static bool read_study(const char *bytes, size_t size, const mc_study_options *reading) {
     const char *feed = memchr(bytes, '\f', size);
     size_t start = feed ? (size_t)(feed - bytes) + 1 : 0;
     unlink(scratch_path("trials.json"));
@@ -27,8 +27,7 @@ bool read_trials(const char *bytes, size_t size) {
     const char *path = scratch_file("trials.tsv", bytes + start, size - start);
     mc_error error = {0};
     mc_study study = {0};
-    bool accepted =
-        mc_study_read(&study, &path, 1, &(mc_study_options){.log_x = true}, NULL, &error);
+    bool accepted = mc_study_read(&study, &path, 1, reading, NULL, &error);
     require(!accepted || study.group_count > 0);
     for (size_t group = 0; accepted && group < study.group_count; group++) {
         for (size_t curve = 0; curve < study.groups[group].curve_count; curve++) {
@@ -37,4 +36,19 @@ bool read_trials(const char *bytes, size_t size) {
     }
     mc_study_free(&study);
     return verdict(accepted, &error);
+}
+
+bool read_trials(const char *bytes, size_t size) {
+    return read_study(bytes, size, &(mc_study_options){0});
+}
+
+bool read_choices(const char *bytes, size_t size) {
+    bool counts = memmem(bytes, size, "total", strlen("total"));
+    return read_study(bytes, size,
+                      &(mc_study_options){.x_column = "x",
+                                          .response_column = "y",
+                                          .trials_column = counts ? "total" : NULL,
+                                          .by = {{"size"}, 1},
+                                          .where = {{{"size", "9", true}}, 1},
+                                          .log_x = counts});
 }

@@ -16,7 +16,12 @@ extern const reader readers[];
 bool read_log(const char *bytes, size_t size);
 // A table for `fit`, with or without a sidecar before it.
 bool read_trials(const char *bytes, size_t size);
+// The same for any psychometric table, with --by and --where.
+bool read_choices(const char *bytes, size_t size);
+// A table with the columns x and y, one with columns 2 and 1, and a MATLAB file with either.
 bool read_table(const char *bytes, size_t size);
+bool read_numbered(const char *bytes, size_t size);
+bool read_matlab(const char *bytes, size_t size);
 bool read_npy(const char *bytes, size_t size);
 bool read_config(const char *bytes, size_t size);
 // The "gamma" and "uniformity" files, as one object.

@@ -1,26 +1,47 @@
-// Cells as text, numbers and flags.
+// Cells as numbers and flags.
 #include <math.h>
 #include <string.h>
 #include <strings.h>
 
 #include "host/base/number.h"
-#include "host/base/table_private.h"
+#include "host/base/table/internal.h"
 
 enum { LONGEST_NUMBER = 400 };
 
-const char *mc_table_text(const mc_table *table, size_t row, int column) {
-    size_t end = row + 1 < table->row_count ? table->rows[row + 1].first_cell : table->cell_count;
-    size_t index = table->rows[row].first_cell + (size_t)column;
-    if (column < 0 || index >= end) {
-        return NULL;
+static bool is_one_of(const char *text, size_t length, const char *const *words) {
+    for (; *words; words++) {
+        if (strlen(*words) == length && strncasecmp(text, *words, length) == 0) {
+            return true;
+        }
     }
-    const char *text = table->text + table->offsets[index / MC_TABLE_CELLS_PER_OFFSET];
-    for (size_t skip = index % MC_TABLE_CELLS_PER_OFFSET; skip > 0; skip--) {
-        text += strlen(text) + 1;
-    }
-    bool missing =
-        !*text || strcmp(text, "NA") == 0 || strcasecmp(text + (*text == '#'), "n/a") == 0;
-    return missing ? NULL : text;
+    return false;
+}
+
+static bool is_missing(const char *text, size_t length) {
+    static const char *const words[] = {
+        "",     "na",   "n/a",       "n.a.",    "#n/a",    "<na>",  "nan", "-nan",
+        "none", "null", "undefined", "missing", "[]",      ".",     "-",   "--",
+        "?",    "#nv",  "#null!",    "#div/0!", "#value!", "#num!", NULL};
+    return (!length || *text < '0' || *text > '9') && is_one_of(text, length, words);
+}
+
+bool mc_table_is_missing(const char *text) {
+    return !text || is_missing(text, strlen(text));
+}
+
+bool mc_table_is_summary_cell(mc_table_cell cell) {
+    static const char *const alone[] = {"all", "overall", "pooled", "median", "sd",
+                                        "sem", "std",     "stdev",  NULL};
+    static const char *const last[] = {"total",   "totals", "subtotal", "sum",    "mean",
+                                       "average", "avg",    "summe",    "gesamt", NULL};
+    size_t length = cell.length - (cell.length && cell.start[cell.length - 1] == ':');
+    const char *space = memrchr(cell.start, ' ', length), *word = space ? space + 1 : cell.start;
+    return is_one_of(cell.start, length, alone) ||
+           is_one_of(word, cell.start + length - word, last);
+}
+
+bool mc_table_is_summary(const char *text) {
+    return text && mc_table_is_summary_cell((mc_table_cell){.start = text, .length = strlen(text)});
 }
 
 // Some locales write U+2212 for the minus sign.
@@ -36,7 +57,7 @@ static size_t count_digits(const char *text) {
     return count;
 }
 
-unsigned mc_table_decimal_mark(const char *text) {
+static unsigned decimal_mark(const char *text) {
     text += sign_size(text);
     size_t whole = count_digits(text);
     if (text[whole] != '.' && text[whole] != ',') {
@@ -55,6 +76,25 @@ unsigned mc_table_decimal_mark(const char *text) {
     return *rest || !decimals ? 0 : point ? MC_MARK_POINT : MC_MARK_COMMA;
 }
 
+bool mc_table_starts_as_number(mc_table_cell cell) {
+    size_t at = sign_size(cell.start);
+    at += at < cell.length && (cell.start[at] == '.' || cell.start[at] == ',');
+    return at < cell.length && cell.start[at] >= '0' && cell.start[at] <= '9';
+}
+
+bool mc_table_is_word(mc_table_cell cell) {
+    return !mc_table_starts_as_number(cell) && !is_missing(cell.start, cell.length);
+}
+
+unsigned mc_table_marks(const char *text) {
+    size_t length = strlen(text);
+    if (!mc_table_starts_as_number((mc_table_cell){.start = text, .length = length})) {
+        return 0;
+    }
+    unsigned percent = text[length - 1] == '%' ? MC_MARK_PERCENT : MC_MARK_NO_PERCENT;
+    return decimal_mark(text) | (strpbrk(text, "123456789") ? percent : 0);
+}
+
 // Whether the mark in a cell such as 1,234 is a decimal one. The column decides, else the file.
 static bool is_decimal(const mc_table *table, int column, bool point) {
     unsigned certain = MC_MARK_POINT | MC_MARK_COMMA;
@@ -68,18 +108,30 @@ static bool is_decimal(const mc_table *table, int column, bool point) {
                  : !(table->marks & MC_MARK_MAYBE_POINT) && table->separator == ';';
 }
 
-static bool parse_with_either_mark(const char *text, double *value) {
-    char plain[LONGEST_NUMBER];
-    size_t length = 0;
+static bool parse_with_either_mark(const char *text, size_t size, double *value) {
+    char plain[LONGEST_NUMBER + sizeof "e-2"];
+    size_t length = 0, at = 0;
+    if (size >= LONGEST_NUMBER) {
+        return false;
+    }
     if (sign_size(text) == 3) {
         plain[length++] = '-';
-        text += 3;
+        at = 3;
     }
-    for (; *text && length + 1 < sizeof plain; text++) {
-        plain[length++] = *text == ',' ? '.' : *text;
+    for (; at < size; at++) {
+        plain[length++] = text[at] == ',' ? '.' : text[at];
     }
     plain[length] = '\0';
-    return !*text && mc_number_parse(plain, value);
+    if (length > 1 && plain[length - 1] == '%') {
+        memcpy(plain + length - 1 - (plain[length - 2] == ' '), "e-2", sizeof "e-2");
+    }
+    return mc_number_parse(plain, value);
+}
+
+bool mc_table_is_number(mc_table_cell cell) {
+    double value;
+    return mc_table_starts_as_number(cell) && cell.start[cell.length - 1] != ',' &&
+           parse_with_either_mark(cell.start, cell.length, &value);
 }
 
 static bool reject_cell(const mc_table *table, size_t row, int column, const char *cause,
@@ -90,7 +142,7 @@ static bool reject_cell(const mc_table *table, size_t row, int column, const cha
 }
 
 static bool is_ambiguous(const mc_table *table, int column, const char *text) {
-    unsigned mark = mc_table_decimal_mark(text);
+    unsigned mark = decimal_mark(text);
     return (mark == MC_MARK_MAYBE_POINT || mark == MC_MARK_MAYBE_COMMA) &&
            !is_decimal(table, column, mark == MC_MARK_MAYBE_POINT);
 }
@@ -102,7 +154,7 @@ bool mc_table_number(const mc_table *table, size_t row, int column, double *valu
     if (!mc_table_check_unique(table, column, error)) {
         return false;
     }
-    if (!text) {
+    if (mc_table_is_missing(text)) {
         return true;
     }
     if (is_ambiguous(table, column, text)) {
@@ -111,8 +163,11 @@ bool mc_table_number(const mc_table *table, size_t row, int column, double *valu
                            "save the file with decimal points and no thousands separators",
                            error);
     }
-    if (parse_with_either_mark(text, value)) {
-        return true;
+    if (parse_with_either_mark(text, strlen(text), value)) {
+        return !(table->columns[column].marks & MC_MARK_NO_PERCENT) || !strchr(text, '%') ||
+               *value == 0 ||
+               reject_cell(table, row, column,
+                           "has a percent sign, but other numbers of the column have none", error);
     }
     bool grouped = count_digits(text) && !text[strspn(text, "0123456789.,' ")];
     return reject_cell(table, row, column,
@@ -128,7 +183,7 @@ bool mc_table_flag(const mc_table *table, size_t row, int column, int *value, mc
     if (!mc_table_check_unique(table, column, error)) {
         return false;
     }
-    if (!text) {
+    if (mc_table_is_missing(text)) {
         return true;
     }
     for (size_t i = 0; i < MC_COUNT(words); i++) {
@@ -139,7 +194,7 @@ bool mc_table_flag(const mc_table *table, size_t row, int column, int *value, mc
     }
     // pandas writes 1.0 once a column has a gap.
     double number = NAN;
-    if (parse_with_either_mark(text, &number) && (number == 0 || number == 1)) {
+    if (parse_with_either_mark(text, strlen(text), &number) && (number == 0 || number == 1)) {
         *value = (int)number;
         return true;
     }

@@ -1,0 +1,150 @@
+#include "analysis/trials/pooled.h"
+
+#include <string.h>
+
+#include "analysis/trials/level.h"
+#include "analysis/trials/people.h"
+#include "host/base/hash.h"
+
+#define CONDITIONS                                                                                 \
+    "condition cond group task session ses day phase experiment exp treatment drug dose eye "      \
+    "adaptor adapter adapt adaptation "                                                            \
+    "contrast sf tf frequency size eccentricity ecc orientation ori direction speed coherence "    \
+    "luminance colour color mask noise "                                                           \
+    "cue attention pedestal standard reference stimulus stim type modality soa"
+#define BOOKKEEPING                                                                                \
+    "rt time timestamp date onset offset started stopped elapsed latency key keys button corr "    \
+    "correct acc accuracy response resp "                                                          \
+    "answer choice chosen index idx thisn thisrepn thistrialn thisindex ran order rep repeat "     \
+    "repetition block run seed "                                                                   \
+    "interval side first staircase stair track reversal stepsize step frames dropped outcome "     \
+    "practice simulated id"
+
+// More different values than this are a measurement, not a condition.
+enum { MOST_CONDITIONS = 8, CELLS_REMEMBERED = 512, MOST_IN_ADVICE = 3 };
+
+typedef struct mc_watched_column {
+    const char *name;
+    const char *pooled_in; // the file in which a group met its second value; NULL until then
+    bool person;
+    const char *first_values[MC_MAX_GROUPS];
+} watched;
+
+// Whether the column has a few values that do not follow from the stimulus and the answer, as a
+// key's name or a level's index would.
+static bool crosses_trials(const mc_trial_table *sheet, int column, const mc_observation *trials,
+                           size_t count) {
+    struct {
+        uint64_t cell;
+        int value;
+    } seen[CELLS_REMEMBERED] = {{0}};
+    mc_tally values = {0};
+    bool crosses = false;
+    for (const mc_observation *trial = trials;
+         trial < trials + count && values.count <= MOST_CONDITIONS; trial++) {
+        const char *text = mc_table_text(sheet->table, trial->row, column);
+        const double key[] = {trial->group,           trial->reference_speed,
+                              trial->reference_level, trial->comparison_level,
+                              trial->cell.x,          sheet->trials < 0 ? trial->cell.k : 0};
+        if (!mc_table_is_missing(text)) {
+            uint64_t cell = mc_hash(MC_HASH_START, key, sizeof key),
+                     slot = (cell >> 32) % CELLS_REMEMBERED;
+            int value = mc_tally_add(&values, text, trial->row);
+            crosses |= seen[slot].cell == cell && seen[slot].value != value;
+            seen[slot].cell = cell;
+            seen[slot].value = value;
+        }
+    }
+    return crosses && values.count <= MOST_CONDITIONS;
+}
+
+static bool is_suspect(const mc_trial_table *sheet, int column, const mc_observation *trials,
+                       size_t count) {
+    const char *name = mc_table_column_name(sheet->table, column);
+    if (!*name || mc_is_measured(sheet, column) || column == sheet->observer.column) {
+        return false;
+    }
+    if (mc_is_stimulus_pair(sheet, column) || strcmp(name, MC_REFERENCE_SPEED) == 0) {
+        return true;
+    }
+    // A log's sidecar says what its conditions are.
+    bool paired = strncmp(name, MC_REFERENCE_PREFIX, strlen(MC_REFERENCE_PREFIX)) == 0 ||
+                  strncmp(name, MC_COMPARISON_PREFIX, strlen(MC_COMPARISON_PREFIX)) == 0;
+    if (sheet->source->is_log ||
+        (paired && mc_mentions(name, "side position pos location place"))) {
+        return false;
+    }
+    return mc_looks_like_person(name) || mc_mentions(name, "condition cond session") ||
+           (!mc_mentions(name, BOOKKEEPING) &&
+            !mc_spells_one_of(name, strlen(name), "trial trials trialnum trialnumber trialno") &&
+            (mc_mentions(name, CONDITIONS) || crosses_trials(sheet, column, trials, count)));
+}
+
+// NULL if there is no room.
+static watched *find_watched(mc_watch *watch, mc_arena *arena, const char *name) {
+    for (int i = 0; i < watch->count; i++) {
+        if (strcmp(watch->columns[i]->name, name) == 0) {
+            return watch->columns[i];
+        }
+    }
+    watched *added =
+        watch->count < MC_MOST_WATCHED ? mc_arena_array(arena, 1, sizeof *added) : NULL;
+    if (added) {
+        added->name = mc_arena_format(arena, "%s", name);
+        added->person = mc_looks_like_person(name);
+        watch->columns[watch->count++] = added;
+    }
+    return added;
+}
+
+static void watch_field(mc_watch *watch, const mc_trial_table *sheet, const char *name,
+                        mc_field_of_rows field, const mc_observation *trials, size_t count) {
+    mc_arena *arena = &sheet->study->arena;
+    watched *column = find_watched(watch, arena, name);
+    for (size_t i = 0; column && !column->pooled_in && i < count; i++) {
+        const char *text = mc_field_label(sheet, field, trials[i].row);
+        const char **first = &column->first_values[trials[i].group];
+        if (text && !*first) {
+            *first = mc_arena_format(arena, "%s", text);
+        } else if (text &&
+                   (column->person ? strcmp(*first, text) != 0 : !mc_same_value(*first, text))) {
+            column->pooled_in = sheet->source->path;
+        }
+    }
+}
+
+void mc_watch_columns(mc_watch *watch, const mc_trial_table *sheet, const mc_observation *trials,
+                      size_t count) {
+    for (int column = 0; column < mc_table_columns(sheet->table); column++) {
+        if (!mc_is_kept_apart(sheet, column) && is_suspect(sheet, column, trials, count)) {
+            watch_field(watch, sheet, mc_table_column_name(sheet->table, column),
+                        (mc_field_of_rows){column, NULL}, trials, count);
+        }
+    }
+    watch_field(watch, sheet, "session", (mc_field_of_rows){-1, sheet->session}, trials, count);
+}
+
+void mc_note_pooled_columns(const mc_watch *watch, mc_study *study) {
+    const char *quoted = "", *listed = "", *path = NULL;
+    int count = 0;
+    for (int i = 0; i < watch->count; i++) {
+        const watched *column = watch->columns[i];
+        if (column->pooled_in && column->person) {
+            mc_add_note(study,
+                        "Rows that differ in \"%s\" are pooled, first in %s; --observer %s fits "
+                        "them apart.",
+                        column->name, column->pooled_in, column->name);
+        } else if (column->pooled_in) {
+            quoted = mc_arena_format(&study->arena, "%s%s\"%s\"", quoted, path ? ", " : "",
+                                     column->name);
+            listed =
+                mc_arena_format(&study->arena, "%s%s%s", listed, path ? "," : "", column->name);
+            path = count++ ? path : column->pooled_in;
+        }
+    }
+    if (path) {
+        mc_add_note(study,
+                    "Rows that differ in %s are pooled, first in %s; --by %s fits them apart.",
+                    quoted, path, count <= MOST_IN_ADVICE ? listed : "COLUMN");
+    }
+}
