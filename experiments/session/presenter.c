@@ -312,7 +312,8 @@ bool mc_present_trial(mc_presenter *presenter, const mc_timeline *timeline, cons
     if (machine->state == MC_MACHINE_DONE &&
         !mc_window_kept_its_size(presenter->setup.screen->window)) {
         machine->state = MC_MACHINE_QUIT;
-        ok = mc_fail(error, "the window changed size, so the last trial was not shown as planned");
+        ok = mc_fail(error, "the window's size or its monitor's mode changed, so the last trial "
+                            "was not shown as planned");
     }
     mark(presenter, closing_marker(machine));
     return ok && (machine->state != MC_MACHINE_DONE || !mc_machine_showed_all(machine) ||

@@ -11,39 +11,7 @@ import pytest
 from desktop import log_in, replayed, session_of
 from harness import MCRIG, ROOT, environment, mcrig, read_rows, write_config, write_json
 from scipy.stats import norm
-
-OBSERVER = ROOT / "configs/observers/bayesian.json"
-TINY = {"size_px": [16, 12]}
-
-
-def arguments(config, out, observer=OBSERVER, subject="sim", seed=3):
-    seeding = [] if seed is None else ["--seed", seed]
-    return [
-        "run",
-        config,
-        "--subject",
-        subject,
-        "--out",
-        out,
-        "--simulate",
-        observer,
-        "--no-display",
-        "--backend",
-        "cpu",
-        "--threads",
-        1,
-        *seeding,
-    ]
-
-
-def simulate(folder, protocol, stimulus=TINY, **options):
-    mcrig(*arguments(write_config(folder, None, stimulus, protocol), folder / "data", **options))
-    return log_in(folder / "data")
-
-
-def plan_of(log):
-    """Fingerprints may differ in their last digit."""
-    return [line.split("\t")[:-2] for line in log.read_text().splitlines()]
+from simulations import TINY, arguments, edit, keep_rows, plan_of, simulate
 
 
 def test_the_worked_example_comes_back_from_the_fit_with_its_sign(tmp_path):
@@ -71,6 +39,16 @@ def test_the_worked_example_comes_back_from_the_fit_with_its_sign(tmp_path):
     assert float(levels["0.8"]["sigma"]) == pytest.approx(0.25, abs=0.035)
     assert float(levels["1.28"]["sigma"]) == pytest.approx(0.2, abs=0.02)
     assert float(levels["0.8"]["prior_slope"]) == pytest.approx(-3, abs=1)
+
+
+def test_a_simulated_observer_guesses_in_its_share_of_lapses(tmp_path):
+    sure = {"type": "bayesian", "sigma": 0.001, "prior_slope": 0, "lapse": 0.3}
+    rows = read_rows(simulate(tmp_path, {"repeats": 500}, observer=sure))
+    right = [(row["comparison_speed"] == "7") == (row["comparison_faster"] == "1") for row in rows]
+    # Half of the guesses are right; the standard error is 0.008.
+    assert np.mean(right) == pytest.approx(0.85, abs=0.025)
+    wrong = [row["response"] for row, is_right in zip(rows, right, strict=True) if not is_right]
+    assert wrong.count("1") / len(wrong) == pytest.approx(0.5, abs=0.09)
 
 
 def likeliest_speed(frames):
@@ -176,7 +154,7 @@ def test_every_design_replays_and_fits(tmp_path, design):
     assert sum(int(row["n"]) for row in read_rows(tmp_path / "fit/curves.csv")) == 40
 
 
-@pytest.mark.parametrize("torn_bytes", [1, 2, 32, 33, 34, 80])
+@pytest.mark.parametrize("torn_bytes", [1, 2, 3, 5, 32, 53, 120])
 def test_a_torn_last_line_is_skipped_and_mended(tmp_path, torn_bytes):
     log = simulate(tmp_path, {})
     whole = plan_of(log)
@@ -207,7 +185,7 @@ def test_a_full_disk_stops_before_a_trial_and_the_session_resumes(tmp_path):
 
 def test_resume_refuses_whatever_would_change_the_session(tmp_path):
     log = simulate(tmp_path, {})
-    log.write_text("".join(log.read_text().splitlines(keepends=True)[:3]))
+    keep_rows(log, 2)
     config, out = tmp_path / "config.json", tmp_path / "data"
     changed = write_config(tmp_path, None, TINY | {"rms_contrast": 0.3}, {}, "changed.json")
     other = write_json(
@@ -230,7 +208,7 @@ def test_resume_refuses_whatever_would_change_the_session(tmp_path):
 def test_an_earlier_run_resumes_by_number_with_its_monitor_plugged_in_elsewhere(tmp_path):
     log = simulate(tmp_path, {})
     whole = plan_of(log)
-    log.write_text("".join(log.read_text().splitlines(keepends=True)[:3]))
+    keep_rows(log, 2)
     config = write_config(tmp_path, {"monitor": "1"}, TINY, {})
     mcrig(*arguments(config, tmp_path / "data", seed=9))
     mcrig(*arguments(config, tmp_path / "data", seed=None), "--resume", "--run", 1)
@@ -304,14 +282,12 @@ def test_replay_gives_the_frames_of_the_logged_seed_and_speed(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "factor"), [("seed_2", 0.5), ("comparison_speed", 1.02), ("reference_sf_cpd", 1.02)]
+    ("name", "factor"),
+    [("seed_2", 0.5), ("comparison_speed", 1.02), ("reference_sf_cpd", 1.02), ("rms_1", 1.01)],
 )
 def test_verify_finds_a_trial_that_differs(tmp_path, name, factor):
     log = simulate(tmp_path, {})
-    lines = [line.split("\t") for line in log.read_text().splitlines()]
-    value = float(lines[2][lines[0].index(name)]) * factor
-    lines[2][lines[0].index(name)] = str(int(value) if name == "seed_2" else value)
-    log.write_text("".join("\t".join(line) + "\n" for line in lines))
+    edit(log, 2, name, lambda text: (int if name == "seed_2" else float)(float(text) * factor))
     result = mcrig("replay", log, "--verify", status=1)
     assert "Trial 2, interval" in result.stderr and "7 of 8" in result.stdout
 

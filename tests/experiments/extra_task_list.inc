@@ -1,0 +1,2 @@
+#include "experiments/tasks/list.inc"
+TASK(oddity_task)
