@@ -6,6 +6,15 @@ static double raised_cosine(double share) {
     return 0.5 - 0.5 * cos(M_PI * fmin(fmax(share, 0), 1));
 }
 
+mc_geometry mc_stimulus_geometry(const mc_stimulus *stimulus, const mc_geometry *screen) {
+    mc_geometry geometry = *screen;
+    if (stimulus->size_px.count) {
+        geometry.width_px = (int)stimulus->size_px.values[0];
+        geometry.height_px = (int)stimulus->size_px.values[1];
+    }
+    return geometry;
+}
+
 mc_aperture_px mc_stimulus_aperture(const mc_stimulus *stimulus, const mc_geometry *geometry) {
     mc_aperture_px aperture = {.half_width = geometry->width_px / 2.0,
                                .half_height = geometry->height_px / 2.0};

@@ -165,7 +165,12 @@ bool mc_stimulus_has_key(const mc_stimulus *stimulus, const char *key) {
 double mc_stimulus_get(const mc_stimulus *stimulus, const char *key) {
     int index = component_of(stimulus, &key);
     if (index >= 0) {
-        return mc_component_get(stimulus, index, key);
+        if (!mc_component_takes(&stimulus->components[index], key)) {
+            return NAN;
+        }
+        mc_stimulus part = mc_component_inherit(stimulus, index);
+        return strcmp(key, "speed_ratio") == 0 ? part.pattern.speed_ratio
+                                               : mc_stimulus_get(&part, key);
     }
     double value = mc_fields_number(stimulus->family->fields, stimulus, key);
     if (!isnan(value)) {
@@ -190,13 +195,4 @@ bool mc_stimulus_set(mc_stimulus *stimulus, const char *key, double value, mc_er
         mc_fields_set_number(stimulus->family->fields, stimulus, "stimulus", key, value, error);
     mc_stimulus_close_keys(stimulus);
     return ok;
-}
-
-mc_geometry mc_stimulus_geometry(const mc_stimulus *stimulus, const mc_geometry *screen) {
-    mc_geometry geometry = *screen;
-    if (stimulus->size_px.count) {
-        geometry.width_px = (int)stimulus->size_px.values[0];
-        geometry.height_px = (int)stimulus->size_px.values[1];
-    }
-    return geometry;
 }

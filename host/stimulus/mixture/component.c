@@ -180,11 +180,3 @@ mc_stimulus mc_component_inherit(const mc_stimulus *mixture, int index) {
     mc_stimulus_close_keys(&part);
     return part;
 }
-
-double mc_component_get(const mc_stimulus *mixture, int index, const char *key) {
-    if (!mc_component_takes(&mixture->components[index], key)) {
-        return NAN;
-    }
-    mc_stimulus part = mc_component_inherit(mixture, index);
-    return strcmp(key, "speed_ratio") == 0 ? part.pattern.speed_ratio : mc_stimulus_get(&part, key);
-}

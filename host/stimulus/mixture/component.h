@@ -15,5 +15,3 @@ bool mc_component_sets(const mc_component *component, const char *key);
 bool mc_component_set(mc_component *component, const char *key, double value, mc_error *error);
 // With what it inherits, but before speed_ratio and balance.
 mc_stimulus mc_component_inherit(const mc_stimulus *mixture, int index);
-// A numeric key of that; NAN if it is unset or unknown.
-double mc_component_get(const mc_stimulus *mixture, int index, const char *key);
