@@ -7,9 +7,6 @@ FORMATTED := $(foreach kind,*.c *.h *.cu,$(call files_under,$(CODE_FOLDERS),$(ki
 TIDIED := $(filter-out $(UNTIDIED),$(filter %.c %.cu,$(FORMATTED)))
 TYPED_PYTHON := $(call files_under,host,*.py)
 LINTERS := build/linters
-# How far the analyser explores each function. Its default, 225000, takes seven minutes of CPU.
-ANALYSER_NODES ?= 75000
-ANALYSER_FLAGS := -Xclang -analyzer-config -Xclang max-nodes=$(ANALYSER_NODES)
 
 .PHONY: lint lint-layers lint-format lint-python format
 lint: lint-layers lint-format lint-python $(TIDIED:%=build/tidy/%.ok)
@@ -24,7 +21,7 @@ build/tidy/%.ok: % .clang-tidy | $(GENERATED_FILES)
 	@mkdir -p $(@D)
 	@echo "  TIDY $<" >&2
 	@clang-tidy --quiet $< -- -x c $(SOURCE_FLAGS) $(INSTRUCTIONS) $(TIDY_FLAGS) \
-	    $(ANALYSER_FLAGS) >$@.log 2>&1 || { cat $@.log; false; }
+	    >$@.log 2>&1 || { cat $@.log; false; }
 	@mv $@.log $@
 
 $(LINTERS)/ready: .ci/linters.txt
