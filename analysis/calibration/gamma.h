@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/calibration/gamma_curve.h"
+#include "analysis/calibration/readings_table.h"
 
 enum { MC_GAMMA_TABLE_SIZE = 4096, MC_GAMMA_MIN_LEVELS = 5, MC_GAMMA_MAX_LEVELS = 4096 };
 
@@ -12,6 +13,7 @@ extern const char *const mc_gamma_model_names[];
 typedef struct {
     double max_level;        // the level of white; 0 to tell it from the readings
     const char *calibration; // which one of a PsychoPy file, or NULL
+    mc_readings_form form;
 } mc_gamma_options;
 
 // Errors are shares of the luminance range.

@@ -3,58 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-static bool read_row(const mc_table *table, size_t row, const char *const *columns,
-                     const mc_readings *readings, mc_reading *reading, mc_error *error) {
-    *reading = (mc_reading){.repeats = 1, .line = mc_table_line(table, row)};
-    double *targets[] = {&reading->luminance, &reading->x, &reading->y};
-    for (size_t i = 0; i < MC_COUNT(targets) && columns[i]; i++) {
-        if (!mc_table_number(table, row, mc_table_find(table, columns[i]), targets[i], error)) {
-            return false;
-        }
-        if (isnan(reading->luminance)) {
-            return true;
-        }
-        if (isnan(*targets[i])) {
-            return mc_reject_reading(readings, reading, error, "there is a luminance but no %s",
-                                     columns[i]);
-        }
-    }
-    return true;
-}
-
-bool mc_readings_from_table(const mc_table *table, const char *path, const char *const *columns,
-                            mc_arena *arena, const mc_reporter *reporter, mc_readings *readings,
-                            mc_error *error) {
-    size_t rows = mc_table_rows(table), first_skipped = 0;
-    if (rows > MC_MAX_READINGS) {
-        return mc_reject(error, "%s has %zu rows; the limit is %d", path, rows, MC_MAX_READINGS);
-    }
-    *readings = (mc_readings){.path = path, .line_word = "line"};
-    readings->items = mc_arena_array(arena, rows, sizeof *readings->items);
-    if (!readings->items) {
-        return mc_fail_memory(error);
-    }
-    for (size_t row = 0; row < rows; row++) {
-        mc_reading *reading = &readings->items[readings->count];
-        if (!read_row(table, row, columns, readings, reading, error)) {
-            return false;
-        }
-        if (!isnan(reading->luminance)) {
-            readings->count++;
-        } else if (!first_skipped) {
-            first_skipped = reading->line;
-        }
-    }
-    if (first_skipped) {
-        mc_notify(reporter, "%s: rows without a luminance are left out: %zu, the first on line %zu",
-                  path, rows - readings->count, first_skipped);
-    }
-    if (mc_table_torn_line(table)) {
-        mc_notify(reporter, "%s, line %zu: the last line is cut short and is left out", path,
-                  mc_table_torn_line(table));
-    }
-    return readings->count > 0 || mc_reject(error, "%s has no readings", path);
-}
+const char *const mc_gun_names[] = {"luminance", "red", "green", "blue", NULL};
 
 // Luminance takes part so that the sums, and so the result, do not depend on the order of rows.
 static int compare_readings(const void *first, const void *second) {

@@ -3,7 +3,6 @@
 
 #include "analysis/arena.h"
 #include "host/base/reporter.h"
-#include "host/base/table.h"
 #include "host/calibration/files.h"
 
 enum { MC_MAX_READINGS = 100000, MC_MAX_READINGS_BYTES = 16 << 20 };
@@ -11,11 +10,17 @@ enum { MC_MAX_READINGS = 100000, MC_MAX_READINGS_BYTES = 16 << 20 };
 #define MC_MIN_LUMINANCE 1e-9
 #define MC_MAX_LUMINANCE 1e12
 
+// Which of the display's guns were lit.
+typedef enum { MC_GREY_GUNS, MC_RED_GUN, MC_GREEN_GUN, MC_BLUE_GUN, MC_GUNS } mc_gun;
+// As their columns are named; NULL-terminated.
+extern const char *const mc_gun_names[];
+
 typedef struct {
     double x, y; // a place on the screen, or a drive level in x alone
     double luminance;
     int repeats; // how many readings this is the mean of
     size_t line;
+    mc_gun gun;
 } mc_reading;
 
 // The items belong to the arena that they were read into.
@@ -26,11 +31,6 @@ typedef struct {
     int count;
 } mc_readings;
 
-// `columns` names the luminance, x and, unless NULL, y. Rows without a luminance are skipped with
-// a notice.
-bool mc_readings_from_table(const mc_table *table, const char *path, const char *const *columns,
-                            mc_arena *arena, const mc_reporter *reporter, mc_readings *readings,
-                            mc_error *error);
 // Sorts `readings` by x and then y, and gives the mean at each distinct place.
 bool mc_readings_merge(mc_readings *readings, mc_arena *arena, mc_readings *merged,
                        mc_error *error);

@@ -1,6 +1,7 @@
 // From readings at scattered places to the gain map that makes a display even.
 #pragma once
 
+#include "analysis/calibration/readings_table.h"
 #include "analysis/calibration/scatter.h"
 
 enum { MC_UNIFORMITY_MIN_PLACES = 5, MC_UNIFORMITY_MAX_PLACES = 1000 };
@@ -19,6 +20,7 @@ typedef struct {
     mc_uniformity_method method;
     mc_variogram variogram;  // fitted unless its sill is above 0
     int width_px, height_px; // 0 to take them from the readings
+    mc_readings_form form;
 } mc_uniformity_options;
 
 // Errors are shares of the readings.

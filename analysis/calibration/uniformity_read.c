@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/calibration/guns.h"
 #include "analysis/calibration/uniformity.h"
 #include "analysis/calibration/uniformity_slips.h"
 #include "host/base/random.h"
@@ -10,25 +11,6 @@
 enum { MAX_TESTED = 200, MAX_ASPECT = 16 };
 // The standard deviation of the places across their best line, in fractions of the screen.
 #define MIN_BREADTH 0.01
-
-static const char *const fraction_columns[] = {"luminance", "x", "y", NULL};
-static const char *const pixel_columns[] = {"luminance", "x_px", "y_px", NULL};
-
-static mc_table *read_table(const char *path, bool *in_pixels, mc_error *error) {
-    char *text = mc_text_read(path, MC_MAX_READINGS_BYTES, error);
-    if (!text) {
-        return NULL;
-    }
-    mc_table *table = mc_table_parse(text, path, fraction_columns, error);
-    *in_pixels = !table;
-    if (!table) {
-        mc_error unlikely;
-        table =
-            mc_table_parse(text, path, pixel_columns, strcasestr(text, "x_px") ? error : &unlikely);
-    }
-    free(text);
-    return table;
-}
 
 // `size_px` comes in as the option's value, or 0.
 static bool read_side(const mc_table *table, const char *path, const char *name, int *size_px,
@@ -87,9 +69,10 @@ static bool place_readings(mc_uniformity_fit *fit, bool in_pixels, mc_error *err
         if (reading->x < 0 || reading->x > width || reading->y < 0 || reading->y > height) {
             return mc_reject_reading(
                 readings, reading, error, "(%g, %g) is off the screen; %s", reading->x, reading->y,
-                in_pixels ? "x_px and y_px count from its top left corner"
-                          : "x and y are fractions from 0 to 1 of its width and height. For "
-                            "pixels, name the columns x_px and y_px");
+                in_pixels
+                    ? "x_px and y_px count from its top left corner"
+                    : "x and y are fractions from 0 to 1 of its width and height. For "
+                      "pixels, name the columns x_px and y_px, in the header or with --column");
         }
         if (reading->luminance < MC_MIN_LUMINANCE || reading->luminance > MC_MAX_LUMINANCE) {
             return mc_reject_reading(readings, reading, error,
@@ -154,19 +137,45 @@ static bool make_scatter(mc_uniformity_fit *fit, const mc_reporter *reporter, mc
     return true;
 }
 
+static bool combine_guns(mc_uniformity_fit *fit, const mc_reporter *reporter, mc_error *error) {
+    mc_readings guns[3] = {0}, places[3];
+    bool ok = mc_split_guns(&fit->readings, &fit->arena, reporter, guns, error);
+    if (!ok || !guns[0].count) {
+        return ok;
+    }
+    for (int i = 0; ok && i < 3; i++) {
+        ok = mc_readings_merge(&guns[i], &fit->arena, &places[i], error);
+    }
+    return ok && mc_sum_guns(places, 0, &fit->arena, reporter, &fit->readings, error);
+}
+
+// As "x (px)" or "x [pixels]" says.
+static bool has_pixel_unit(const mc_table *table) {
+    int column = mc_table_find(table, "x");
+    const char *unit = column >= 0 ? mc_table_column_unit(table, column) : "";
+    return strstr(unit, "px") || strstr(unit, "pix");
+}
+
 bool mc_uniformity_fit_read(mc_uniformity_fit *fit, const char *path,
                             const mc_uniformity_options *options, const mc_reporter *reporter,
                             mc_error *error) {
-    bool in_pixels = false;
-    mc_table *table = read_table(path, &in_pixels, error);
+    static const mc_axes names[] = {{{"x", "y"}}, {{"x_px", "y_px"}}, {{NULL}}};
+    bool is_file = mc_can_read_twice(path);
+    char *text = is_file ? NULL : mc_text_read(path, MC_MAX_READINGS_BYTES, error);
+    mc_readings_source source = {
+        path, text, &options->form, names,
+        .advice = "Give the columns, by name or number, as --column x=1 --column y=2 --column "
+                  "luminance=3, with x_px and y_px for pixels"};
     fit->width_px = options->width_px;
     fit->height_px = options->height_px;
-    bool ok = table &&
-              mc_readings_from_table(table, path, in_pixels ? pixel_columns : fraction_columns,
-                                     &fit->arena, reporter, &fit->readings, error) &&
-              read_side(table, path, "width_px", &fit->width_px, error) &&
-              read_side(table, path, "height_px", &fit->height_px, error);
-    mc_table_destroy(table);
+    bool ok = (is_file || text) &&
+              mc_readings_from_table(&source, &fit->arena, reporter, &fit->readings, error) &&
+              read_side(source.table, path, "width_px", &fit->width_px, error) &&
+              read_side(source.table, path, "height_px", &fit->height_px, error);
+    bool in_pixels = ok && (source.found_axes != names || has_pixel_unit(source.table));
+    mc_table_destroy(source.table);
+    free(text);
     return ok && check_size(fit, in_pixels, reporter, error) &&
-           place_readings(fit, in_pixels, error) && make_scatter(fit, reporter, error);
+           combine_guns(fit, reporter, error) && place_readings(fit, in_pixels, error) &&
+           make_scatter(fit, reporter, error);
 }

@@ -18,11 +18,13 @@ static void print_summary(const mc_gamma_fit *fit) {
 bool mc_calibrate_gamma(const mc_arguments *arguments, mc_error *error) {
     const char *readings = arguments->operands[1], *out = mc_argument(arguments, "out");
     mc_gamma_options options = {.calibration = mc_argument(arguments, "calibration")};
+    static const char *const axes[] = {"level", NULL};
     int model = MC_GAMMA_AUTO;
     mc_path plot;
     mc_gamma_fit fit = {0};
     bool ok = mc_argument_choice(arguments, "model", mc_gamma_model_names, &model, error) &&
               mc_argument_number(arguments, "max-level", 1, 1e9, &options.max_level, error) &&
+              mc_calibrate_read_form(arguments, axes, &options.form, error) &&
               mc_calibrate_plot_path(readings, out, &plot, error) &&
               mc_gamma_fit_read(&fit, readings, &options, &mc_console, error) &&
               mc_gamma_fit_solve(&fit, model, &mc_console, error) &&

@@ -26,12 +26,14 @@ static bool read_variogram(const mc_arguments *arguments, mc_variogram *variogra
 
 static bool read_options(const mc_arguments *arguments, mc_uniformity_options *options,
                          mc_error *error) {
+    static const char *const axes[] = {"x", "y", "x_px", "y_px", NULL};
     int method = MC_UNIFORMITY_AUTO;
     bool ok = mc_argument_choice(arguments, "method", mc_uniformity_method_names, &method, error) &&
               mc_argument_integer(arguments, "width-px", 1, MC_UNIFORMITY_MAX_SIDE_PX,
                                   &options->width_px, error) &&
               mc_argument_integer(arguments, "height-px", 1, MC_UNIFORMITY_MAX_SIDE_PX,
                                   &options->height_px, error) &&
+              mc_calibrate_read_form(arguments, axes, &options->form, error) &&
               read_variogram(arguments, &options->variogram, error);
     options->method = method;
     return ok;

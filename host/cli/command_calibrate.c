@@ -11,10 +11,11 @@ typedef struct {
 } sub_command;
 
 static const char *const measure_options[] = {"out", "rig", "levels", "grid", "windowed", NULL};
-static const char *const gamma_options[] = {"out", "model", "max-level", "calibration", NULL};
+static const char *const gamma_options[] = {"out",    "model",    "max-level", "calibration",
+                                            "column", "variable", NULL};
 static const char *const uniformity_options[] = {"out",       "width-px", "height-px", "method",
                                                  "variogram", "sill",     "range",     "nugget",
-                                                 "hurst",     NULL};
+                                                 "hurst",     "column",   "variable",  NULL};
 
 static const sub_command sub_commands[] = {
     {"measure", NULL, measure_options, mc_calibrate_measure},
@@ -59,6 +60,9 @@ static const mc_option options[] = {
     {"levels", "N", "measure: this many greys (default 17)", false},
     {"grid", "COLUMNSxROWS", "measure: places on the screen instead, such as 8x5", false},
     {"windowed", NULL, "measure: in a window, not on the full screen", false},
+    {"column", "ROLE=COLUMN", "a column of the readings, by name or number; may be repeated",
+     false},
+    {"variable", "NAME", "the variable of a MATLAB file that holds the readings", false},
     {"model", "NAME", "gamma: auto (default), power or spline", false},
     {"max-level", "N", "gamma: the level of full white, if that was not read", false},
     {"calibration", "NAME", "gamma: which calibration of a PsychoPy file", false},
@@ -81,13 +85,15 @@ const mc_command mc_command_calibrate = {
     .min_operands = 1,
     .max_operands = 2,
     .options = options,
+    .repeatable = (const char *const[]){"column", NULL},
     .details =
         "measure     shows patches and takes readings typed in the window or the terminal,\n"
         "            saving each at once.\n"
         "gamma       reads a table with `level` and `luminance`, or a PsychoPy monitor file,\n"
         "            and writes the table that makes the display linear.\n"
         "uniformity  reads a table with `x`, `y` (fractions of the screen from its top left)\n"
-        "            and `luminance`, and writes the gain map that makes it even.",
+        "            and `luminance`, and writes the gain map that makes it even.\n"
+        "Both also take MATLAB files, and `red`, `green` and `blue` in place of `luminance`.",
     .example = "mcrig calibrate gamma greys.csv --out gamma.json",
     .run = run,
 };

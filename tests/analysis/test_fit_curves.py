@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from fit_inputs import Fit, log_speed, refusal, trials, write_rows
 from pytest import approx
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 COUNTS = "--x", "x", "--response", "k", "--trials", "n"
 SHAPES = {
@@ -52,6 +52,15 @@ def test_each_shape_with_a_free_lapse_matches_scipy(tmp_path, shape, guess, fall
     assert float(row["jnd"]) == approx((high - low) / 2, abs=1e-4)
     saturated = np.sum(special.xlogy(k, k / n) + special.xlogy(n - k, 1 - k / n))
     assert float(row["deviance"]) == approx(2 * (saturated + best.fun), abs=1e-4)
+
+
+def test_with_many_trials_the_deviance_follows_the_chi_squared_law(tmp_path):
+    x = np.linspace(-1.5, 1.5, 9)
+    k = np.random.default_rng(1).binomial(500, special.ndtr(x))
+    path = write_rows(tmp_path / "a.csv", counts(x, k, 500))
+    (row,) = Fit(tmp_path, path, *COUNTS, bootstrap=4000).curves
+    expected = stats.chi2.sf(float(row["deviance"]), 9 - 2)
+    assert 0.05 < expected < 0.9 and float(row["deviance_p"]) == approx(expected, abs=0.025)
 
 
 def test_measures_in_both_units(tmp_path):

@@ -95,6 +95,11 @@ def test_every_score_of_every_model_matches_scipy(tmp_path):
         shown = [float(cell.replace("−", "-")) for cell in cells(fit.page, name)[1:6]]
         expected = [parameters[i], likelihoods[i], aic[i], aic[i] - aic.min(), held_out[i]]
         assert shown == approx(expected, abs=0.051)
+    (figure,) = fit.out.glob("plots/*-models.svg")
+    panels = re.findall('fill-opacity="0.75" d="(.*?)"', figure.read_text())
+    for bars, distances in zip(panels, [aic - aic.min(), held_out.max() - held_out], strict=True):
+        feet, tops = np.array(re.findall(r" ([\d.]+)V([\d.]+)H", bars), float).T
+        assert (feet - tops) / (feet - tops).max() == approx(distances / distances.max(), abs=0.002)
 
 
 def test_a_free_lapse_is_a_parameter_for_each_speed_or_free_curve(tmp_path):
