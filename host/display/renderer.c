@@ -387,9 +387,14 @@ double mc_renderer_count_clipped(const mc_renderer *renderer, const mc_scene *sc
     double height = fmin(frame.height, 2 * ceil(fmin(at.aperture.half_height, radius)));
     SET(program, 3f, "sample_circle", (float)(frame.x + frame.width / 2.0),
         (float)(frame.y + frame.height / 2.0), (float)radius);
-    int spacing = (int)fmin(ceil(fmax(width, height) / SAMPLE_SIDE), fmin(width, height));
-    box samples = {0, 0, (int)fmin(width / spacing, SAMPLE_SIDE),
-                   (int)fmin(height / spacing, SAMPLE_SIDE)};
+    // A sample costs as much for each layer in it, so overlapping layers take fewer.
+    int overlapping = 0;
+    for (int i = 0; i < scene->layer_count; i++) {
+        overlapping += meet(places[i].extent, at.extent);
+    }
+    const double side = floor(SAMPLE_SIDE / sqrt(fmax(overlapping, 1)));
+    int spacing = (int)fmin(ceil(fmax(width, height) / side), fmin(width, height));
+    box samples = {0, 0, (int)fmin(width / spacing, side), (int)fmin(height / spacing, side)};
     SET(program, 1i, "sample_spacing", spacing);
     SET(program, 2i, "sample_origin", frame.x + (frame.width - samples.width * spacing) / 2,
         frame.y + (frame.height - samples.height * spacing) / 2);

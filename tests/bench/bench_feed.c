@@ -1,5 +1,6 @@
 // Times trials with several clips against their clips alone, from synthesis to the finished draw,
 // and streams a long adaptor at the pace of a display.
+#include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
@@ -12,7 +13,7 @@
 #include "tests/support/check.h"
 #include "tests/support/stimuli.h"
 
-enum { SIDE = 256, FRAMES = 25, ROUNDS = 12, ADAPTOR_FRAMES = 3000, TEST_FRAMES = 100 };
+enum { SIDE = 256, FRAMES = 8, ROUNDS = 41, ADAPTOR_FRAMES = 3000, TEST_FRAMES = 100 };
 
 static const mc_rig rig = {.width_px = 640,
                            .height_px = 480,
@@ -70,14 +71,14 @@ static void compare_with_parts(const mc_renderer *renderer, const char *name, co
                            {MC_BACKEND_CPU, 1}, 2 * FRAMES};
     mc_feed *feed = mc_feed_create(&setup, &error);
     assert_ok(feed, error);
-    double best_s[3] = {INFINITY, INFINITY, INFINITY};
+    double ratios[ROUNDS];
     for (int round = 0; round < ROUNDS; round++) {
-        best_s[0] = fmin(best_s[0], trial_cost_s(feed, renderer, both, 2));
-        best_s[1] = fmin(best_s[1], trial_cost_s(feed, renderer, both, 1));
-        best_s[2] = fmin(best_s[2], trial_cost_s(feed, renderer, &alone, 1));
+        double sum_s = trial_cost_s(feed, renderer, both, 1);
+        double both_s = trial_cost_s(feed, renderer, both, 2);
+        sum_s += trial_cost_s(feed, renderer, &alone, 1);
+        ratios[round] = both_s / sum_s;
     }
-    printf("%-28s %7.2f  %8.2f  %5.2f\n", name, 1e3 * best_s[0] / FRAMES,
-           1e3 * (best_s[1] + best_s[2]) / FRAMES, best_s[0] / (best_s[1] + best_s[2]));
+    printf("%-28s %.2f\n", name, gsl_stats_median(ratios, 1, ROUNDS));
     mc_feed_destroy(feed);
 }
 
@@ -85,6 +86,12 @@ static double peak_megabytes(void) {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     return (double)usage.ru_maxrss / 1024;
+}
+
+static long times_blocked(void) {
+    struct rusage usage;
+    getrusage(RUSAGE_THREAD, &usage);
+    return usage.ru_nvcsw;
 }
 
 // Does not draw, because software GL could not keep the pace.
@@ -100,26 +107,27 @@ static void stream_an_adaptor(void) {
     const double when_ready = peak_megabytes();
     const double start_s = mc_now_s();
     int waits = 0;
-    double slowest_s = 0;
+    int preempted = 0;
     for (int i = 0; i < frames; i++) {
         unsigned textures[MC_MAX_LAYERS];
         mc_sleep_until(start_s + i * frame.frame_period_s);
+        const long blocked = times_blocked();
         double took_s = -mc_now_s();
         assert_ok(feed->functions->next(feed, textures, &error) &&
                       feed->functions->drawn(feed, &error),
                   error);
         took_s += mc_now_s();
-        waits += took_s > frame.frame_period_s;
-        slowest_s = fmax(slowest_s, took_s);
+        if (took_s > frame.frame_period_s) {
+            ++*(times_blocked() > blocked ? &waits : &preempted);
+        }
     }
     const double all_frames =
         (double)frames * frame.width_px * frame.height_px * sizeof(float) / (1 << 20);
-    printf(
-        "\nA 30 s adaptor and a 1 s test, 512x512 at 100 Hz: %d of %d frames took longer than a\n"
-        "refresh to fetch (slowest %.2f of one). Memory is %.2f of all the frames, and %.3f times\n"
-        "what it was before the first.\n",
-        waits, frames, slowest_s / frame.frame_period_s, (peak_megabytes() - before) / all_frames,
-        peak_megabytes() / when_ready);
+    printf("\nA 30 s adaptor and a 1 s test, 512x512 at 100 Hz, in %d frames:\n"
+           "%6d waited over a refresh for the feed\n%6d waited as long for a processor\n"
+           "%6.2f memory, over that of all the frames\n%6.2f memory, over that before the first\n",
+           frames, waits, preempted, (peak_megabytes() - before) / all_frames,
+           peak_megabytes() / when_ready);
     mc_feed_destroy(feed);
 }
 
@@ -129,9 +137,8 @@ int main(void) {
         window ? mc_renderer_create(mc_window_describe(window), &rig, &(mc_calibration){0}, &error)
                : NULL;
     assert_ok(renderer, error);
-    printf("Two %dx%d clouds on %s. Processor time a frame, best of %d.\n", SIDE, SIDE,
-           mc_window_describe(window)->renderer, ROUNDS);
-    printf("%-28s both_ms  alone_ms  ratio\n", "");
+    printf("Two %dx%d clouds on %s.\nProcessor time over the sum of each alone; median of %d.\n",
+           SIDE, SIDE, mc_window_describe(window)->renderer, ROUNDS);
     const char *left = "{\"position_deg\": [-6, 0]}";
     const char *right = "{\"position_deg\": [6, 0], \"sf_cpd\": 2}";
     compare_with_parts(renderer, "side by side", left, right, true);
