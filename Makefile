@@ -6,7 +6,7 @@ GOALS := $(or $(MAKECMDGOALS),all)
 
 GROUPS := $(if $(filter-out clean uninstall,$(GOALS)),build)
 # The linters read the tests too, and so need cmocka's headers and NumPy's types.
-GROUPS += $(if $(filter test% lint% fuzz bench%,$(GOALS)),test)
+GROUPS += $(if $(filter test% lint% fuzz bench% gallery,$(GOALS)),test)
 GROUPS += $(if $(filter lint% format,$(GOALS)),lint)
 GROUPS += $(filter deb fuzz,$(GOALS))
 

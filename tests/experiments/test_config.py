@@ -5,15 +5,18 @@ import re
 
 import numpy as np
 import pytest
+from designs import DESIGNS
 from harness import ROOT, mcrig, read_rows, write_config, write_json
 
 PAPER_RIG = {"width_px": 1024, "height_px": 768, "pixels_per_degree": 26}
 MIXTURE = {"type": "mixture", "components": [{"sf_cpd": 1}, {"sf_cpd": 2, "speed_ratio": -1}]}
 
 
-@pytest.mark.parametrize(
-    "config", sorted((ROOT / "configs").glob("*.json")), ids=lambda path: path.stem
-)
+# test_designs.py has the rest.
+EXAMPLES = [path for path in sorted(ROOT.glob("configs/*.json")) if path.stem not in DESIGNS[1:]]
+
+
+@pytest.mark.parametrize("config", EXAMPLES, ids=lambda path: path.stem)
 def test_shipped_configs_load_on_their_own_rig_and_the_example_one(config):
     assert "Session" in mcrig("check", config).stdout
     # 1920 pixels in 53.1 cm, and 0.99486 cm a degree at 57 cm.

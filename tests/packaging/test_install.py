@@ -73,6 +73,12 @@ def test_the_commands_that_init_prints_work_with_the_checkout_gone(prefix, tmp_p
     assert SANITIZED or f"{ROOT}/".encode() not in (prefix / "bin/mcrig").read_bytes()
 
 
+def test_init_starts_from_a_design_with_the_checkout_gone(prefix, tmp_path):
+    mcrig("init", "--from", "bex1999", program=prefix / "bin/mcrig", cwd=tmp_path)
+    for name, source in ("experiment.json", "configs"), ("observer.json", "configs/observers"):
+        assert (tmp_path / name).read_text() == (ROOT / source / "bex1999.json").read_text()
+
+
 def test_every_example_is_installed_and_nothing_else(prefix):
     examples = {name for name in files_under(ROOT / "configs") if name.endswith(".json")}
     assert files_under(prefix / "share/mcrig/configs") == examples | {"figure6.json"}
@@ -107,6 +113,8 @@ def test_completion_offers_commands_options_and_choices():
     assert complete("run x.json --res") == ["--resume"]
     assert complete("render --backend c") == ["cuda", "cpu"]
     assert complete("fit --lapse ") == ["free"]
+    assert complete("init --from t") == ["thompson1982"]
+    assert complete("init x --from ") == sorted(path.stem for path in ROOT.glob("configs/*.json"))
     assert complete("calibrate u") == ["uniformity"]
     assert complete("run --out ") == complete("run ") == []
 
