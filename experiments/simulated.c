@@ -77,8 +77,8 @@ static const mc_number_list *second_list(const mc_simulated_observer *observer, 
 
 // A curve belongs to the level of the reference, if there is one.
 static int interval_with_level(const mc_protocol *protocol, const mc_trial *trial) {
-    return protocol->type->has_comparison ? 2 - protocol->type->reading(protocol, trial).greater
-                                          : 0;
+    const mc_task *task = protocol->type;
+    return task->has_comparison && task->reading ? 2 - task->reading(protocol, trial).greater : 0;
 }
 
 typedef struct {

@@ -54,7 +54,7 @@ static void say_where(const worst_risks *worst, const mc_stimulus *stimulus, int
         mc_text_append(where, size, "%sthe adaptor", where[0] ? ", " : "");
         return;
     }
-    for (int i = 0, named = 0; i < 2 + protocol->factor_count; i++) {
+    for (size_t i = 0, named = 0; i < MC_COUNT(keys) && keys[i]; i++) {
         double value = mc_stimulus_get(stimulus, keys[i]);
         if (isnan(value)) {
             continue;
