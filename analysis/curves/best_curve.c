@@ -93,7 +93,7 @@ static double step_at(const mc_curve_form *form, mc_cell before, mc_cell on, mc_
     double lapse = form->lapse;
     if (form->free_lapse) {
         double misses = after.n - after.k;
-        lapse = form->has_guess ? misses / fmax(1, after.n)
+        lapse = form->has_guess ? misses / fmax(1, after.n) / mc_lapse_cost(form)
                                 : 2 * (misses + before.k) / fmax(1, after.n + before.n);
         lapse = fmin(lapse, MC_MOST_FREE_LAPSE);
     }

@@ -6,7 +6,6 @@
 
 #include "analysis/curves/best_curve.h"
 #include "analysis/statistics/warnings.h"
-#include "host/stimulus/log_speed.h"
 
 enum { DEVIANCE = MC_CURVE_ESTIMATES, VALUES };
 
@@ -17,10 +16,12 @@ typedef struct {
 } fitted;
 
 double mc_curve_stimulus(const mc_curve_form *form, const mc_curve_data *data, double x) {
-    if (!isnan(data->reference_speed)) {
-        return mc_speed_deg_s(mc_log_speed(data->reference_speed) + x);
+    if (form->shape == MC_WEIBULL) {
+        return exp(x);
     }
-    return form->shape == MC_WEIBULL ? exp(x) : x;
+    double reference = data->reference_speed;
+    return mc_scale_back(form->scale,
+                         isnan(reference) ? x : mc_scale_forward(form->scale, reference) + x);
 }
 
 static double deviance(const fitted *fit, const mc_cell *cells) {

@@ -3,8 +3,9 @@
 
 #include "analysis/curves/psychometric.h"
 
-// The trials of one curve. With a reference speed, x is the comparison's log speed less the
-// reference's; without one (NAN) it is the stimulus value, or for Weibull its logarithm.
+// The trials of one curve. With a reference speed, or whatever else the reference has of a judged
+// key, x is the comparison's value less that one, on the form's scale. Without one (NAN) it is the
+// stimulus value on that scale, or for Weibull its logarithm.
 typedef struct {
     double reference_speed, reference_level, comparison_level; // NAN where there is none
     const mc_cell *cells; // in rising order of x, each x once, none empty

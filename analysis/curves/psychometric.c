@@ -27,12 +27,16 @@ static inline sigmoid sigmoid_at(const mc_curve_form *form, double z) {
                          : (sigmoid){reached, left, hazard * left};
 }
 
+double mc_lapse_cost(const mc_curve_form *form) {
+    return !form->has_guess ? 0.5 : form->lapses_guess ? 1 - form->guess : 1;
+}
+
 double mc_curve_floor(const mc_curve_form *form, double lapse) {
     return form->has_guess ? form->guess : lapse / 2;
 }
 
 double mc_curve_ceiling(const mc_curve_form *form, double lapse) {
-    return 1 - (form->has_guess ? lapse : lapse / 2);
+    return 1 - lapse * mc_lapse_cost(form);
 }
 
 double mc_curve_probability(const mc_curve_form *form, const mc_curve *curve, double x) {
@@ -62,7 +66,7 @@ mc_curve_score mc_curve_evaluate(const mc_curve_form *form, const mc_curve *curv
         score.log_likelihood +=
             (cell->k > 0 ? cell->k * log(yes) : 0) + (noes > 0 ? noes * log(no) : 0);
         double change[] = {span * f.density, span * f.density * x,
-                           (form->has_guess ? 0 : 0.5) - f.below};
+                           form->has_guess ? -mc_lapse_cost(form) * f.below : 0.5 - f.below};
         double precision = 1 / (yes * no), residual = cell->k * no - noes * yes;
         for (int i = 0; i < parameters; i++) {
             // Where a lapse is all but impossible, its expected information is so large that the

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/statistics/resample.h"
+#include "host/stimulus/scale.h"
 
 // Weibull is Gumbel on a logarithmic axis; cells then hold ln x.
 typedef enum { MC_NORMAL, MC_LOGISTIC, MC_WEIBULL, MC_GUMBEL } mc_shape;
@@ -15,6 +16,8 @@ typedef struct {
     mc_shape shape;
     bool has_guess, free_lapse, falling;
     double guess, lapse;
+    bool lapses_guess; // a lapse is a guess, not an error: P = guess + (1 - guess)(1 - lapse) F
+    mc_scale scale;    // of x, except for Weibull
 } mc_curve_form;
 
 static inline int mc_curve_parameters(const mc_curve_form *form) {
@@ -31,6 +34,8 @@ typedef struct {
     double log_likelihood, gradient[3], information[3][3];
 } mc_curve_score;
 
+// The share of lapses that lower the ceiling.
+double mc_lapse_cost(const mc_curve_form *form);
 double mc_curve_floor(const mc_curve_form *form, double lapse);
 double mc_curve_ceiling(const mc_curve_form *form, double lapse);
 double mc_curve_probability(const mc_curve_form *form, const mc_curve *curve, double x);

@@ -45,7 +45,7 @@ static bool fit_observers(mc_fit *fit, mc_group_fit *result, const mc_resampling
                           mc_error *error) {
     const mc_group *group = result->group;
     const mc_fit_settings *settings = &fit->settings;
-    mc_observer_input input = {settings->form,
+    mc_observer_input input = {result->form,
                                group->curves,
                                result->curves,
                                group->curve_count,
@@ -69,34 +69,55 @@ static bool fit_observers(mc_fit *fit, mc_group_fit *result, const mc_resampling
     return true;
 }
 
-static bool fit_groups(mc_fit *fit, const mc_resampling *resampling, mc_error *error) {
+static mc_curve_form form_for(const mc_question *question, mc_curve_form form) {
+    if (question->kind == MC_ASKS_DETECTION) {
+        form.has_guess = form.lapses_guess = true;
+        form.guess = 0.5;
+    }
+    // With no one reference, a difference of logarithms stands for a ratio.
+    bool ratios = question->roving && question->scale != MC_SCALE_LINEAR;
+    form.scale = ratios ? MC_SCALE_LOG : question->scale;
+    return form;
+}
+
+// `done` counts the curves and scales of all groups.
+static bool fit_group(mc_fit *fit, mc_group_fit *result, const mc_resampling *resampling,
+                      size_t *done, mc_error *error) {
     mc_study *study = &fit->study;
-    bool speeds = !study->reading.x_column;
+    const mc_group *group = result->group;
+    size_t all = study->curve_count + study->scale_count;
+    result->form = form_for(&group->setup->question, fit->settings.form);
+    result->curves = mc_arena_array(&study->arena, group->curve_count, sizeof *result->curves);
+    result->scales = mc_arena_array(&study->arena, group->scale_count, sizeof *result->scales);
+    bool ok = (result->curves && result->scales) || mc_fail_memory(error);
+    for (size_t i = 0; ok && i < group->curve_count; i++) {
+        ok = mc_fit_curve(&result->form, &group->curves[i], resampling, &result->curves[i], error);
+        mc_progress(resampling->reporter, "Fitting curves", ++*done, all);
+    }
+    for (size_t i = 0; ok && i < group->scale_count; i++) {
+        ok = mc_fit_scale(&result->form, &group->triads[i], resampling, &study->arena,
+                          &result->scales[i], error);
+        mc_progress(resampling->reporter, "Fitting scales", ++*done, all);
+    }
+    return ok && (group->setup->question.kind != MC_ASKS_SPEED ||
+                  fit_observers(fit, result, resampling, error));
+}
+
+static bool fit_groups(mc_fit *fit, const mc_resampling *resampling, mc_error *error) {
+    enum { MOST_ANNOUNCED = 200 };
+    mc_study *study = &fit->study;
     fit->groups = mc_arena_array(&study->arena, study->group_count, sizeof *fit->groups);
     for (size_t i = 0, done = 0; fit->groups && i < study->group_count; i++) {
-        const mc_group *group = &study->groups[i];
-        mc_group_fit *result = &fit->groups[i];
-        result->group = group;
-        result->curves = mc_arena_array(&study->arena, group->curve_count, sizeof *result->curves);
-        if (!result->curves) {
-            break;
-        }
-        if (speeds) {
+        const mc_group *group = fit->groups[i].group = &study->groups[i];
+        if (group->setup->question.kind == MC_ASKS_SPEED && study->group_count <= MOST_ANNOUNCED) {
             mc_notify(resampling->reporter, "Fitting %zu of %zu: %s", i + 1, study->group_count,
                       group->title);
         }
-        for (size_t j = 0; j < group->curve_count; j++) {
-            if (!mc_fit_curve(&fit->settings.form, &group->curves[j], resampling,
-                              &result->curves[j], error)) {
-                return false;
-            }
-            mc_progress(resampling->reporter, "Fitting curves", ++done, study->curve_count);
-        }
-        if (speeds && !fit_observers(fit, result, resampling, error)) {
+        if (!fit_group(fit, &fit->groups[i], resampling, &done, error)) {
             return false;
         }
     }
-    if (!speeds && !study->arena.failed) {
+    if (study->reading.x_column && !study->arena.failed) {
         mc_advise_on_curves(fit);
     }
     return !study->arena.failed || mc_fail_memory(error);
@@ -132,6 +153,14 @@ void mc_fit_destroy(mc_fit *fit) {
         mc_study_free(&fit->study);
         free(fit);
     }
+}
+
+size_t mc_count_asking(const mc_fit *fit, mc_question_kind kind) {
+    size_t count = 0;
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        count += fit->study.groups[i].setup->question.kind == kind;
+    }
+    return count;
 }
 
 size_t mc_flagged_curves(const mc_group_fit *fit) {

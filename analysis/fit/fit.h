@@ -1,4 +1,4 @@
-// The whole analysis: read trials, then fit every group's curves and observers.
+// The whole analysis: read trials, then fit every group's curves, observers or scales.
 #pragma once
 
 #include "analysis/observers/observers.h"
@@ -16,6 +16,8 @@ typedef struct {
 
 typedef struct {
     const mc_group *group;
+    mc_curve_form form;     // the settings', with the scale and floor of the group's task
+    mc_scaling *scales;     // one for each set of triads
     mc_curve_fit *curves;   // one for each of the group's
     mc_observers observers; // for speed discrimination only
 } mc_group_fit;
@@ -32,6 +34,7 @@ mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settin
                    const mc_reporter *reporter, mc_error *error);
 void mc_fit_destroy(mc_fit *fit);
 
+size_t mc_count_asking(const mc_fit *fit, mc_question_kind kind); // groups
 size_t mc_flagged_curves(const mc_group_fit *fit);
 size_t mc_flagged_rows(const mc_model_fit *model);
 // The fit of the model that the settings name; NULL if the group has none.

@@ -4,7 +4,7 @@
 
 #include "analysis/report/internal.h"
 
-enum { LINE_POINTS = 61, MOST_PANELS = 48 };
+enum { LINE_POINTS = 61 };
 
 typedef struct {
     double *values;
@@ -69,9 +69,9 @@ static const char *say_level(mc_page *page, const arrangement *plan, bool of_ref
                   mc_say_value(page, plan->group->setup->level, mc_say_exact(page, level)));
 }
 
-static void plot_curve(mc_page *page, mc_panel *panel, const mc_curve_data *data,
-                       const mc_curve_fit *fit, size_t style, const char *label) {
-    const mc_curve_form *form = &page->fit->settings.form;
+void mc_plot_curve(mc_page *page, mc_panel *panel, const mc_curve_form *form,
+                   const mc_curve_data *data, const mc_curve_fit *fit, size_t style,
+                   const char *label) {
     double first = data->cells[0].x, last = data->cells[data->cell_count - 1].x;
     double x[LINE_POINTS], y[LINE_POINTS];
     for (int i = 0; i < LINE_POINTS; i++) {
@@ -98,12 +98,12 @@ static void plot_curve(mc_page *page, mc_panel *panel, const mc_curve_data *data
                                     .label = label});
 }
 
-static mc_axis share_axis(const char *label) {
+mc_axis mc_share_axis(const char *label) {
     static const double ticks[] = {0, 0.25, 0.5, 0.75, 1};
     return (mc_axis){label, .min = -0.04, .max = 1.04, .tick_count = 5, .ticks = ticks};
 }
 
-static const char curve_legend[] =
+const char mc_curve_legend[] =
     "Points are the answers, larger for more trials; sparse neighbours are pooled for display. "
     "Lines are the fitted curves, dashed if flagged.";
 
@@ -125,14 +125,14 @@ static void add_curve_panel(mc_page *page, mc_figure *figure, const mc_group_fit
                            say_level(page, plan, !plan->reference_varies, plan->held.values[held]));
             }
             panel = mc_figure_add_panel(figure, title, (mc_axis){.label = "Comparison speed (°/s)"},
-                                        share_axis("P(comparison faster)"));
+                                        mc_share_axis("P(comparison faster)"));
             mc_panel_add(panel,
                          (mc_series){MC_HORIZONTAL, 1, .y = (double[]){0.5}, .colour = MC_GREY});
             mc_panel_add(panel,
                          (mc_series){MC_VERTICAL, 1, &curve->reference_speed, .colour = MC_GREY});
         }
-        plot_curve(page, panel, curve, &fit->curves[i],
-                   place_in(plan->varied, varied_level(plan, curve)), NULL);
+        mc_plot_curve(page, panel, &fit->form, curve, &fit->curves[i],
+                      place_in(plan->varied, varied_level(plan, curve)), NULL);
     }
     for (size_t i = 0; has_level && i < plan->varied.count; i++) {
         const char *label = say_level(page, plan, plan->reference_varies, plan->varied.values[i]);
@@ -146,7 +146,7 @@ static void add_curve_panel(mc_page *page, mc_figure *figure, const mc_group_fit
 }
 
 static bool is_too_many(mc_page *page, const arrangement *plan) {
-    return plan->speeds.count * plan->held.count > (size_t)4 * MOST_PANELS ||
+    return plan->speeds.count * plan->held.count > (size_t)4 * MC_MOST_PANELS ||
            plan->varied.count > MC_MAX_LEVELS || page->arena.failed;
 }
 
@@ -168,19 +168,19 @@ void mc_show_speed_curves(mc_page *page, const mc_group_fit *fit) {
                                 : "";
     mc_html_figure(page, figure, fit->group, "curves",
                    mc_say(page, "Psychometric curves at each reference speed (upright line).%s %s",
-                          colours, curve_legend));
+                          colours, mc_curve_legend));
 }
 
 void mc_show_other_curves(mc_page *page) {
     const mc_study *study = &page->fit->study;
     mc_axis x = {.label = study->reading.x_column, .log = study->reading.log_x};
-    mc_axis y = share_axis(mc_say(page, "P(%s)", study->reading.response_column));
-    for (size_t first = 0; first < study->group_count; first += MOST_PANELS) {
+    mc_axis y = mc_share_axis(mc_say(page, "P(%s)", study->reading.response_column));
+    for (size_t first = 0; first < study->group_count; first += MC_MOST_PANELS) {
         mc_figure *figure = mc_report_figure(NULL, study->group_count);
-        for (size_t i = first; i < study->group_count && i < first + MOST_PANELS; i++) {
+        for (size_t i = first; i < study->group_count && i < first + MC_MOST_PANELS; i++) {
             const mc_group_fit *fit = &page->fit->groups[i];
             mc_panel *panel = mc_figure_add_panel(figure, fit->group->title, x, y);
-            plot_curve(page, panel, fit->group->curves, fit->curves, 0, NULL);
+            mc_plot_curve(page, panel, &fit->form, fit->group->curves, fit->curves, 0, NULL);
             if (mc_is_determined(fit->curves->warnings)) {
                 mc_panel_add(panel,
                              (mc_series){MC_VERTICAL, 1, &fit->curves->estimates[MC_MIDPOINT].value,
@@ -188,7 +188,7 @@ void mc_show_other_curves(mc_page *page) {
             }
         }
         mc_html_figure(page, figure, NULL, "curves",
-                       mc_say(page, "%s An upright line marks the midpoint.", curve_legend));
+                       mc_say(page, "%s An upright line marks the midpoint.", mc_curve_legend));
     }
 }
 
@@ -198,7 +198,7 @@ static double predicted(const mc_page *page, const mc_group_fit *fit, size_t cur
     if (!chosen || !fit->curves[curve].exists) {
         return NAN;
     }
-    const mc_curve_form *form = &page->fit->settings.form;
+    const mc_curve_form *form = &fit->form;
     const mc_curve_data *data = &fit->group->curves[curve];
     const mc_curve *model = &chosen->curves[curve];
     double speeds[3];

@@ -54,6 +54,15 @@ void mc_axis_pad(mc_axis *axis) {
     axis->max += margin;
 }
 
+mc_axis mc_span_axis(const char *label, double least, double most) {
+    bool wide = least > 0 && most > 5 * least;
+    double margin = 0.08 * (most - least), factor = pow(most / least, 0.08);
+    return (mc_axis){.label = label,
+                     .log = wide,
+                     .min = wide ? least / factor : least - margin,
+                     .max = wide ? most * factor : most + margin};
+}
+
 mc_axis mc_level_axis(mc_page *page, const mc_group *group) {
     double least = INFINITY, most = -INFINITY;
     for (const mc_curve_data *curve = group->curves; curve < group->curves + group->curve_count;
@@ -61,10 +70,5 @@ mc_axis mc_level_axis(mc_page *page, const mc_group *group) {
         least = fmin(least, fmin(curve->reference_level, curve->comparison_level));
         most = fmax(most, fmax(curve->reference_level, curve->comparison_level));
     }
-    bool wide = least > 0 && most > 5 * least;
-    double margin = 0.08 * (most - least), factor = pow(most / least, 0.08);
-    return (mc_axis){.label = mc_say_axis(page, group->setup->level),
-                     .log = wide,
-                     .min = wide ? least / factor : least - margin,
-                     .max = wide ? most * factor : most + margin};
+    return mc_span_axis(mc_say_axis(page, group->setup->level), least, most);
 }

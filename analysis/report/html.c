@@ -62,6 +62,14 @@ mc_quantity mc_quantity_of(const char *key) {
         {"lifetime_s", {"lifetime", "s"}},
         {"speed_sd_deg_s", {"speed SD", "°/s"}},
         {"rms_contrast", {"RMS contrast", ""}},
+        {"michelson_contrast", {"Michelson contrast", ""}},
+        {"phase_deg", {"phase", "°"}},
+        {"check_deg", {"check size", "°"}},
+        {"position_deg", {"position", "°"}},
+        {"position_x_deg", {"horizontal position", "°"}},
+        {"position_y_deg", {"vertical position", "°"}},
+        {"aperture_sd_deg", {"aperture SD", "°"}},
+        {"ramp_s", {"onset and offset ramps", "s"}},
         {"aperture_radius_deg", {"aperture radius", "°"}},
         {"aperture_edge_deg", {"aperture edge", "°"}},
         {"spectrum_falloff", {"spectral fall-off exponent", ""}},
@@ -89,7 +97,10 @@ mc_quantity mc_quantity_of(const char *key) {
             return known[i].quantity;
         }
     }
-    return (mc_quantity){key, ""};
+    // A component's key keeps its name, and has the unit of what follows "component2_".
+    const char *part = strchr(key, '_');
+    bool of_component = part && strncmp(key, "component", strlen("component")) == 0;
+    return (mc_quantity){key, of_component ? mc_quantity_of(part + 1).unit : ""};
 }
 
 const char *mc_say_axis(mc_page *page, const char *key) {
@@ -101,9 +112,17 @@ const char *mc_say_axis(mc_page *page, const char *key) {
     return *quantity.unit ? mc_say(page, "%s (%s)", quantity.name, quantity.unit) : quantity.name;
 }
 
+const char *mc_say_key(mc_page *page, const char *key) {
+    const char *dot = strrchr(key, '.');
+    return dot ? mc_say(page, "%s in %.*s", mc_quantity_of(dot + 1).name, (int)(dot - key), key)
+               : mc_quantity_of(key).name;
+}
+
 const char *mc_say_value(mc_page *page, const char *key, const char *value) {
     const char *dot = strrchr(key, '.'), *last = dot ? dot + 1 : key;
     mc_quantity quantity = mc_quantity_of(last);
+    // Words such as "random" and "isotropic" have no unit.
+    quantity.unit = strpbrk(value, "0123456789") ? quantity.unit : "";
     bool spaced = *quantity.unit && strcmp(quantity.unit, "°") != 0;
     const char *text =
         mc_say(page, "%s %s%s%s", quantity.name, value, spaced ? " " : "", quantity.unit);
@@ -136,6 +155,14 @@ void mc_html_estimate_cell(mc_page *page, mc_estimate estimate) {
     mc_html(page, "</td>");
 }
 
+void mc_html_if_determined(mc_page *page, mc_estimate estimate, unsigned warnings) {
+    if (mc_is_determined(warnings)) {
+        mc_html_estimate_cell(page, estimate);
+    } else {
+        mc_html(page, "<td><small>not determined</small></td>");
+    }
+}
+
 void mc_html_p_cell(mc_page *page, double p) {
     mc_html(page, "<td>$</td>", isnan(p) ? "–" : p < 0.001 ? "<0.001" : mc_say(page, "%.3f", p));
 }
@@ -145,9 +172,13 @@ void mc_html_status_cell(mc_page *page, unsigned warnings) {
             mc_warning_name(warnings));
 }
 
-void mc_html_warning(mc_page *page, unsigned warning, const char *where) {
+void mc_html_trouble(mc_page *page, unsigned warning, const char *sentence, const char *where) {
     mc_html(page, "<p class=\"trouble\"><span class=\"flag\">$</span> $ <small>$</small></p>\n",
-            mc_warning_name(warning), mc_warning_sentence(warning), where);
+            mc_warning_name(warning), sentence, where);
+}
+
+void mc_html_warning(mc_page *page, unsigned warning, const char *where) {
+    mc_html_trouble(page, warning, mc_warning_sentence(warning), where);
 }
 
 // Letters, digits and single dashes only, whatever the user's names hold.

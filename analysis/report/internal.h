@@ -5,11 +5,13 @@
 #include "analysis/report/report.h"
 #include "analysis/statistics/warnings.h"
 #include "host/base/file.h"
+#include "host/log/columns.h"
 
 void mc_write_curves_csv(const mc_fit *fit, FILE *stream);
 void mc_write_observer_csv(const mc_fit *fit, FILE *stream);
 void mc_write_models_csv(const mc_fit *fit, FILE *stream);
 void mc_write_prior_csv(const mc_fit *fit, FILE *stream);
+void mc_write_scale_csv(const mc_fit *fit, FILE *stream);
 bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error *error);
 
 // Writing goes on after a failure, which `failed` and `error` remember.
@@ -43,6 +45,8 @@ typedef struct {
 mc_quantity mc_quantity_of(const char *key);
 // "Spatial frequency (c/°)"
 const char *mc_say_axis(mc_page *page, const char *key);
+// "spatial frequency", or "spatial frequency in components.2"
+const char *mc_say_key(mc_page *page, const char *key);
 // "spatial frequency 0.8 c/°"
 const char *mc_say_value(mc_page *page, const char *key, const char *value);
 
@@ -50,10 +54,12 @@ const char *mc_say_value(mc_page *page, const char *key, const char *value);
 void mc_html_table(mc_page *page, const char *headings, int text_columns);
 void mc_html_table_end(mc_page *page);
 void mc_html_estimate_cell(mc_page *page, mc_estimate estimate);
+void mc_html_if_determined(mc_page *page, mc_estimate estimate, unsigned warnings);
 void mc_html_p_cell(mc_page *page, double p);
 void mc_html_status_cell(mc_page *page, unsigned warnings);
 // One warning's name and sentence, and where it was found.
 void mc_html_warning(mc_page *page, unsigned warning, const char *where);
+void mc_html_trouble(mc_page *page, unsigned warning, const char *sentence, const char *where);
 // Saves the figure, writes it with its caption, and destroys it. `group` may be NULL.
 void mc_html_figure(mc_page *page, mc_figure *figure, const mc_group *group, const char *name,
                     const char *caption);
@@ -71,8 +77,61 @@ void mc_plot_zero(mc_panel *panel);
 // interval.
 void mc_axis_cover(mc_axis *axis, mc_estimate estimate, double most_reach);
 void mc_axis_pad(mc_axis *axis);
-// For the levels of a group: logarithmic if they span a wide positive range.
+// Logarithmic if the range is wide and positive.
+mc_axis mc_span_axis(const char *label, double least, double most);
+// The same for the levels of a group.
 mc_axis mc_level_axis(mc_page *page, const mc_group *group);
+
+mc_axis mc_share_axis(const char *label);
+// The answers and the fitted line, which mc_curve_legend explains.
+void mc_plot_curve(mc_page *page, mc_panel *panel, const mc_curve_form *form,
+                   const mc_curve_data *data, const mc_curve_fit *fit, size_t style,
+                   const char *label);
+extern const char mc_curve_legend[];
+
+// The page shows no more than this of a large design; the tables have it all.
+enum { MC_MOST_PANELS = 48, MC_MOST_ROWS = 500, MC_MOST_LABELS = 64 };
+// Says so, if `all` is more than `shown`.
+void mc_show_remainder(mc_page *page, size_t shown, size_t all, const char *what, const char *file);
+
+// Different texts, in the order met. They are not copied.
+typedef struct {
+    int most, count;
+    const char *texts[MC_MOST_LABELS];
+} mc_labels;
+
+// Adds the text if it is new; -1 if there is no room.
+int mc_label_place(mc_labels *labels, const char *text);
+
+// Groups of one task that differ only in crossed keys or --by values.
+typedef struct {
+    const mc_group_fit *fits;
+    size_t count;
+    mc_group whole; // all of them as one, under the title that they share
+} mc_section;
+
+// The rest of the group's title.
+const char *mc_say_condition(const mc_section *section, const mc_group *group);
+void mc_show_task_sections(mc_page *page);
+void mc_show_task_curves(mc_page *page, const mc_section *section);
+void mc_show_scales(mc_page *page, const mc_section *section);
+
+// The values that a key of the logs takes in a group, as "a or b"; "" if none.
+const char *mc_say_fact(mc_page *page, const mc_group *group, const char *key);
+// Writes the markup, whose one $ is the key's value, if the group has that key.
+void mc_show_fact(mc_page *page, const mc_group *group, const char *key, const char *markup);
+// How many of the group's runs have the key, or parts of it.
+typedef enum { MC_IN_NONE, MC_IN_SOME, MC_IN_ALL } mc_extent;
+mc_extent mc_extent_of(const mc_group *group, const char *key);
+// The first parameter with each key.
+mc_parameters mc_distinct_keys(mc_page *page, const mc_group *group);
+// The values of mc_curve_key, or the levels of scales, as "a, b or c".
+const char *mc_say_distinct(mc_page *page, const mc_group *group, int which);
+// "x = ln(spatial frequency)"
+const char *mc_say_scale(mc_page *page, const mc_question *question);
+void mc_show_trial_methods(mc_page *page, const mc_group *group);
+void mc_show_design_methods(mc_page *page, const mc_group *group);
+void mc_show_task_analysis(mc_page *page);
 
 void mc_show_speed_curves(mc_page *page, const mc_group_fit *fit);
 void mc_show_other_curves(mc_page *page);

@@ -84,14 +84,6 @@ static void show_open_intervals(mc_page *page, const mc_model_fit *model) {
     }
 }
 
-static void show_if_determined(mc_page *page, mc_estimate estimate, unsigned warnings) {
-    if (mc_is_determined(warnings)) {
-        mc_html_estimate_cell(page, estimate);
-    } else {
-        mc_html(page, "<td><small>not determined</small></td>");
-    }
-}
-
 static void show_table(mc_page *page, const mc_model_fit *model, bool closed_form) {
     bool lapse = page->fit->settings.form.free_lapse;
     mc_html(page, "<details$><summary>Table of widths and slopes</summary>",
@@ -104,8 +96,8 @@ static void show_table(mc_page *page, const mc_model_fit *model, bool closed_for
         mc_html(page, "<tr><td>$</td><td>$$</td>", mc_say_exact(page, row->reference_speed),
                 row->level == row->assumed_level ? "(a assumed) " : "",
                 mc_say_exact(page, row->level));
-        show_if_determined(page, row->sigma, row->sigma_warnings);
-        show_if_determined(page, row->slope, row->slope_warnings);
+        mc_html_if_determined(page, row->sigma, row->sigma_warnings);
+        mc_html_if_determined(page, row->slope, row->slope_warnings);
         if (lapse) {
             mc_html_estimate_cell(page, row->lapse);
         }

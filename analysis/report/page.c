@@ -1,5 +1,10 @@
 // The report from top to bottom.
+#include <string.h>
+
 #include "analysis/report/internal.h"
+
+// Crossed keys can make thousands of groups, and only the first get a section.
+enum { MOST_CROSSED_SECTIONS = 24 };
 
 static const char head[] =
     "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
@@ -26,6 +31,35 @@ static const char head[] =
     ".trouble small{display:block}\n"
     "</style></head><body>\n<h1>$</h1>\n";
 
+static const char *say_title(mc_page *page) {
+    const mc_study *study = &page->fit->study;
+    const mc_question *question = &study->groups->setup->question;
+    if (question->kind == MC_ASKS_ANYTHING) {
+        return "Psychometric curves";
+    }
+    for (size_t i = 1; i < study->group_count; i++) {
+        const mc_question *other = &study->groups[i].setup->question;
+        if (other->kind != question->kind || strcmp(other->judge, question->judge) != 0) {
+            return "Results of several tasks";
+        }
+    }
+    static const char *const tasks[] = {[MC_ASKS_PAIR] = "Discrimination",
+                                        [MC_ASKS_DETECTION] = "Detection as a function",
+                                        [MC_ASKS_SINGLE] = "Judgements",
+                                        [MC_ASKS_TRIAD] = "Perceptual scale"};
+    return question->kind == MC_ASKS_SPEED ? "Speed discrimination"
+                                           : mc_say(page, "%s of %s", tasks[question->kind],
+                                                    mc_quantity_of(question->judge).name);
+}
+
+static const char *say_results(mc_page *page) {
+    const mc_study *study = &page->fit->study;
+    const char *curves = study->curve_count ? mc_say_count(page, study->curve_count, "curve") : "";
+    return study->scale_count
+               ? mc_say_also(page, curves, " and ", mc_say_count(page, study->scale_count, "scale"))
+               : curves;
+}
+
 static void show_introduction(mc_page *page) {
     const mc_study *study = &page->fit->study;
     double trials = 0, left_out = 0;
@@ -37,15 +71,14 @@ static void show_introduction(mc_page *page) {
     for (mc_reason reason = 0; reason < MC_REASONS; reason++) {
         left_out += mc_study_left_out(study, reason);
     }
-    const char *title = mc_say(
-        page, "%s%s", study->reading.x_column ? "Psychometric curves" : "Speed discrimination",
-        simulated == study->group_count ? " (simulated)" : "");
+    const char *title = mc_say(page, "%s%s", say_title(page),
+                               simulated == study->group_count ? " (simulated)" : "");
     mc_html(page, head, title, title);
     mc_html(
         page,
         "<p>$ in $, from $; <a href=\"#rows\">$ left out</a>. Brackets hold 95% intervals. See "
         "also the <a href=\"#timing\">timing</a> and the <a href=\"#methods\">methods</a>.</p>\n",
-        mc_say_count(page, trials, "trial"), mc_say_count(page, study->curve_count, "curve"),
+        mc_say_count(page, trials, "trial"), say_results(page),
         mc_say_count(page, study->source_count, "file"), mc_say_count(page, left_out, "row"));
     if (simulated > 0) {
         mc_html(page, "<p class=\"note\"><b>Results marked “simulated” come from a simulated "
@@ -70,6 +103,13 @@ static void show_model_cell(mc_page *page, const mc_model_fit *model) {
     }
 }
 
+// The group's place among those that crossed keys made, which `crossed` counts; else 0.
+static size_t crossed_place(const mc_group *group, size_t *crossed) {
+    const mc_parameters *keys = &group->setup->parameters;
+    return keys->count && keys->items[keys->count - 1].kind == MC_PARAMETER_CROSSED ? ++*crossed
+                                                                                    : 0;
+}
+
 static void show_overview(mc_page *page) {
     const mc_observer_model *shown[MC_MAX_MODELS];
     size_t count = 0;
@@ -81,11 +121,24 @@ static void show_overview(mc_page *page) {
         }
     }
     mc_html_table(page, mc_say(page, "%s|Lowest AIC", headings), 1);
+    size_t crossed = 0;
     for (size_t i = 0; i < page->fit->study.group_count; i++) {
         const mc_group_fit *fit = &page->fit->groups[i];
-        mc_html(page, "<tr><td><a href=\"#group$\">$</a></td><td>$</td><td>$</td><td>$</td>",
-                mc_say_exact(page, i + 1), fit->group->title,
-                mc_say_exact(page, fit->group->trials), mc_say_exact(page, fit->group->curve_count),
+        if (fit->group->setup->question.kind != MC_ASKS_SPEED) {
+            continue;
+        }
+        size_t place = crossed_place(fit->group, &crossed);
+        if (place > MC_MOST_ROWS) {
+            continue;
+        }
+        if (place > MOST_CROSSED_SECTIONS) {
+            mc_html(page, "<tr><td>$</td>", fit->group->title);
+        } else {
+            mc_html(page, "<tr><td><a href=\"#group$\">$</a></td>", mc_say_exact(page, i + 1),
+                    fit->group->title);
+        }
+        mc_html(page, "<td>$</td><td>$</td><td>$</td>", mc_say_exact(page, fit->group->trials),
+                mc_say_exact(page, fit->group->curve_count),
                 mc_say_exact(page, mc_flagged_curves(fit)));
         if (fit->observers.fitted) {
             for (size_t j = 0; j < count; j++) {
@@ -98,6 +151,7 @@ static void show_overview(mc_page *page) {
         }
     }
     mc_html_table_end(page);
+    mc_show_remainder(page, MC_MOST_ROWS, crossed, "crossed conditions", "curves.csv");
 }
 
 static void show_group(mc_page *page, size_t index) {
@@ -118,6 +172,21 @@ static void show_group(mc_page *page, size_t index) {
     }
     mc_html(page, "<h3>Methods</h3>\n");
     mc_show_session_methods(page, fit->group);
+}
+
+static void show_speed_groups(mc_page *page) {
+    const mc_study *study = &page->fit->study;
+    size_t crossed = 0;
+    show_overview(page);
+    for (size_t i = 0; i < study->group_count && !page->arena.failed; i++) {
+        if (study->groups[i].setup->question.kind == MC_ASKS_SPEED &&
+            crossed_place(&study->groups[i], &crossed) <= MOST_CROSSED_SECTIONS) {
+            mc_arena_free(&page->arena);
+            show_group(page, i);
+        }
+        mc_progress(study->reporter, "Writing the report", i + 1, study->group_count);
+    }
+    mc_show_remainder(page, MOST_CROSSED_SECTIONS, crossed, "crossed conditions", "curves.csv");
 }
 
 static void show_rows(mc_page *page) {
@@ -154,12 +223,10 @@ bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error
         mc_show_other_curves(&page);
         mc_show_curve_table(&page, fit->groups, groups);
     } else {
-        show_overview(&page);
-        for (size_t i = 0; i < groups && !page.arena.failed; i++) {
-            mc_arena_free(&page.arena);
-            show_group(&page, i);
-            mc_progress(fit->study.reporter, "Writing the report", i + 1, groups);
+        if (mc_count_asking(fit, MC_ASKS_SPEED)) {
+            show_speed_groups(&page);
         }
+        mc_show_task_sections(&page);
     }
     show_rows(&page);
     mc_show_timing(&page);

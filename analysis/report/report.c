@@ -11,11 +11,9 @@ enum { MOST_SUMMARY_LINES = 20 };
 static const struct {
     const char *name;
     void (*write)(const mc_fit *fit, FILE *stream); // NULL for the page
-} files[] = {{"curves.csv", mc_write_curves_csv},
-             {"observer.csv", mc_write_observer_csv},
-             {"models.csv", mc_write_models_csv},
-             {"prior.csv", mc_write_prior_csv},
-             {"report.html", NULL}};
+} files[] = {{"curves.csv", mc_write_curves_csv}, {"observer.csv", mc_write_observer_csv},
+             {"models.csv", mc_write_models_csv}, {"prior.csv", mc_write_prior_csv},
+             {"scale.csv", mc_write_scale_csv},   {"report.html", NULL}};
 
 static bool check_not_input(const mc_study *study, const char *path, mc_error *error) {
     for (size_t i = 0; i < study->source_count; i++) {
@@ -69,7 +67,15 @@ static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE 
         fputc((unsigned char)*next < ' ' ? '?' : *next, stream);
     }
     fprintf(stream, ": %.0f trials, ", group->trials);
-    if (group->curve_count == 1) {
+    if (group->scale_count == 1) {
+        fprintf(stream, "1 scale (%s)", mc_warning_name(result->scales[0].warnings));
+    } else if (group->scale_count) {
+        size_t flagged = 0;
+        for (size_t i = 0; i < group->scale_count; i++) {
+            flagged += result->scales[i].warnings != 0;
+        }
+        fprintf(stream, "%zu scales (%zu flagged)", group->scale_count, flagged);
+    } else if (group->curve_count == 1) {
         fprintf(stream, "1 curve (%s)", mc_warning_name(result->curves[0].warnings));
     } else {
         fprintf(stream, "%zu curves (%zu flagged)", group->curve_count, mc_flagged_curves(result));

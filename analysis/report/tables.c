@@ -13,6 +13,11 @@ static const char group_columns[] = "," MC_RESULT_COLUMNS;
 static const char speed_columns[] = INTERVAL("pse_log") INTERVAL("pse_deg_s") INTERVAL("bias_log")
     INTERVAL("bias_deg_s") INTERVAL("threshold_log") INTERVAL("threshold_deg_s");
 static const char other_columns[] = ",shape,guess" INTERVAL("midpoint") INTERVAL("jnd");
+static const char task_columns[] =
+    ",protocol,judge,scale,answer,reference_value,guess" INTERVAL("midpoint") INTERVAL("bias")
+        INTERVAL("jnd");
+static const char scale_columns[] = ",judge,level,value" INTERVAL("psi") INTERVAL("sigma")
+    INTERVAL("lapse") ",n,log_likelihood,status,warnings";
 static const char curve_columns[] =
     ",reference_speed,reference_level,comparison_level,n,mu,sigma,log_likelihood,status,warnings,"
     "mu_low,mu_high,sigma_low,sigma_high" INTERVAL("lapse") ",deviance,deviance_p";
@@ -36,7 +41,16 @@ static bool has_column(const char *columns, const char *name) {
     return false;
 }
 
-static void write_header(const mc_fit *fit, FILE *stream, const char *columns, const char *more) {
+static bool has_task_curves(const mc_fit *fit) {
+    bool found = false;
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        found |= mc_has_task_curves(&fit->study.groups[i].setup->question);
+    }
+    return found;
+}
+
+// Without the end of its line.
+static void write_header(const mc_fit *fit, FILE *stream, const char *columns) {
     const char *const taken[] = {group_columns,    speed_columns, other_columns, curve_columns,
                                  observer_columns, model_columns, prior_columns};
     fputs(MC_RESULT_COLUMNS, stream);
@@ -46,11 +60,13 @@ static void write_header(const mc_fit *fit, FILE *stream, const char *columns, c
         for (size_t j = 0; j < MC_COUNT(taken); j++) {
             clash |= has_column(taken[j], name);
         }
+        clash |= (columns == scale_columns && has_column(columns, name)) ||
+                 (has_task_curves(fit) && has_column(task_columns, name));
         // A name that clashes is one of ours, and so needs no quoting.
         fputs(clash ? ",by_" : ",", stream);
         mc_csv_write_text(stream, name);
     }
-    fprintf(stream, "%s%s\n", columns, more);
+    fputs(columns, stream);
 }
 
 static void write_text(FILE *stream, const char *text) {
@@ -97,10 +113,10 @@ static void write_status(FILE *stream, unsigned warnings) {
     }
 }
 
-static void write_curve(const mc_fit *fit, FILE *stream, const mc_curve_data *data,
+static void write_curve(FILE *stream, bool of_speed, const mc_curve_data *data,
                         const mc_curve_fit *curve) {
     const mc_estimate *estimates = curve->estimates;
-    write_exact(stream, data->reference_speed);
+    write_exact(stream, of_speed ? data->reference_speed : NAN);
     write_exact(stream, data->reference_level);
     write_exact(stream, data->comparison_level);
     write_number(stream, data->trials);
@@ -113,30 +129,97 @@ static void write_curve(const mc_fit *fit, FILE *stream, const mc_curve_data *da
     write_estimate(stream, estimates[MC_LAPSE], 0);
     write_number(stream, curve->deviance);
     write_number(stream, curve->deviance_p);
-    if (fit->study.reading.x_column) {
-        const mc_curve_form *form = &fit->settings.form;
-        write_text(stream, mc_shape_names[form->shape]);
-        write_exact(stream, form->has_guess ? form->guess : NAN);
-        write_estimate(stream, estimates[MC_MIDPOINT], 0);
-    } else {
-        write_estimate(stream, estimates[MC_MU], mc_log_speed(data->reference_speed));
-        write_estimate(stream, estimates[MC_MIDPOINT], 0);
-        write_estimate(stream, estimates[MC_MU], 0);
-        write_estimate(stream, estimates[MC_MIDPOINT], -data->reference_speed);
-        write_estimate(stream, estimates[MC_JND_X], 0);
-    }
+}
+
+static void write_other_columns(FILE *stream, const mc_curve_form *form,
+                                const mc_estimate *estimates) {
+    write_text(stream, mc_shape_names[form->shape]);
+    write_exact(stream, form->has_guess ? form->guess : NAN);
+    write_estimate(stream, estimates[MC_MIDPOINT], 0);
     write_estimate(stream, estimates[MC_JND], 0);
 }
 
+// They are empty for a speed of NAN.
+static void write_speed_columns(FILE *stream, double speed, const mc_estimate *estimates) {
+    double none = isnan(speed) ? NAN : 0;
+    write_estimate(stream, estimates[MC_MU], mc_log_speed(speed));
+    write_estimate(stream, estimates[MC_MIDPOINT], none);
+    write_estimate(stream, estimates[MC_MU], none);
+    write_estimate(stream, estimates[MC_MIDPOINT], -speed);
+    write_estimate(stream, estimates[MC_JND_X], none);
+    write_estimate(stream, estimates[MC_JND], none);
+}
+
+// With a roving reference, only a linear scale has a bias and a JND in the key's units.
+static void write_task_columns(FILE *stream, const mc_group_fit *fit, size_t curve) {
+    const mc_question *question = &fit->group->setup->question;
+    const mc_estimate *estimates = fit->curves[curve].estimates;
+    double reference = fit->group->curves[curve].reference_speed;
+    double none = question->roving && question->scale != MC_SCALE_LINEAR ? NAN : 0;
+    write_text(stream, question->kind == MC_ASKS_DETECTION ? "detection" : question->type);
+    write_text(stream, question->judge);
+    write_text(stream, mc_scale_names[question->scale]);
+    write_text(stream, question->answers[1]);
+    write_exact(stream, reference);
+    write_exact(stream, fit->form.has_guess ? fit->form.guess : NAN);
+    write_estimate(stream, estimates[MC_MIDPOINT], question->roving ? NAN : 0);
+    write_estimate(stream, estimates[MC_MIDPOINT], question->roving ? none : -reference);
+    write_estimate(stream, estimates[MC_JND], none);
+}
+
 void mc_write_curves_csv(const mc_fit *fit, FILE *stream) {
-    write_header(fit, stream, curve_columns,
-                 fit->study.reading.x_column ? other_columns : speed_columns);
-    for (size_t i = 0; i < fit->study.group_count; i++) {
-        const mc_group *group = fit->groups[i].group;
-        for (size_t j = 0; j < group->curve_count; j++) {
+    bool others = fit->study.reading.x_column, tasks = has_task_curves(fit);
+    bool speeds = mc_count_asking(fit, MC_ASKS_SPEED) > 0;
+    write_header(fit, stream, curve_columns);
+    fprintf(stream, "%s%s%s\n", others ? other_columns : "", speeds ? speed_columns : "",
+            tasks ? task_columns : "");
+    for (const mc_group_fit *result = fit->groups; result < fit->groups + fit->study.group_count;
+         result++) {
+        const mc_group *group = result->group;
+        bool of_speed = group->setup->question.kind == MC_ASKS_SPEED;
+        for (size_t i = 0; i < group->curve_count; i++) {
+            const mc_estimate *estimates = result->curves[i].estimates;
             write_group(fit, stream, group);
-            write_curve(fit, stream, &group->curves[j], &fit->groups[i].curves[j]);
+            write_curve(stream, of_speed, &group->curves[i], &result->curves[i]);
+            if (others) {
+                write_other_columns(stream, &result->form, estimates);
+            }
+            if (speeds) {
+                write_speed_columns(stream, of_speed ? group->curves[i].reference_speed : NAN,
+                                    estimates);
+            }
+            if (tasks) {
+                write_task_columns(stream, result, i);
+            }
             fputc('\n', stream);
+        }
+    }
+}
+
+static void write_scale(const mc_fit *fit, FILE *stream, const mc_group *group,
+                        const mc_triads *data, const mc_scaling *scale) {
+    for (int i = 0; i < data->value_count; i++) {
+        write_group(fit, stream, group);
+        write_text(stream, group->setup->question.judge);
+        write_exact(stream, data->level);
+        write_exact(stream, data->values[i]);
+        write_estimate(stream, scale->psi[i], 0);
+        write_estimate(stream, scale->sigma, 0);
+        write_estimate(stream, scale->lapse, 0);
+        write_number(stream, data->trials);
+        write_number(stream, scale->log_likelihood);
+        write_status(stream, scale->warnings);
+        fputc('\n', stream);
+    }
+}
+
+void mc_write_scale_csv(const mc_fit *fit, FILE *stream) {
+    write_header(fit, stream, scale_columns);
+    fputc('\n', stream);
+    for (const mc_group_fit *result = fit->groups; result < fit->groups + fit->study.group_count;
+         result++) {
+        for (size_t i = 0; i < result->group->scale_count; i++) {
+            write_scale(fit, stream, result->group, &result->group->triads[i], &result->scales[i]);
         }
     }
 }
@@ -161,7 +244,8 @@ static void write_observer_row(const mc_fit *fit, FILE *stream, const mc_observe
 }
 
 void mc_write_observer_csv(const mc_fit *fit, FILE *stream) {
-    write_header(fit, stream, observer_columns, "");
+    write_header(fit, stream, observer_columns);
+    fputc('\n', stream);
     for (size_t i = 0; i < fit->study.group_count; i++) {
         const mc_model_fit *model = mc_chosen_model(fit, &fit->groups[i]);
         for (size_t j = 0; model && j < model->row_count; j++) {
@@ -173,7 +257,8 @@ void mc_write_observer_csv(const mc_fit *fit, FILE *stream) {
 }
 
 void mc_write_models_csv(const mc_fit *fit, FILE *stream) {
-    write_header(fit, stream, model_columns, "");
+    write_header(fit, stream, model_columns);
+    fputc('\n', stream);
     for (size_t i = 0; i < fit->study.group_count; i++) {
         const mc_observers *observers = &fit->groups[i].observers;
         for (size_t j = 0; j < observers->model_count; j++) {
@@ -198,7 +283,8 @@ void mc_write_prior_csv(const mc_fit *fit, FILE *stream) {
     const mc_observer_model *chosen = fit->settings.model;
     const mc_observer_model *source =
         chosen->slopes == MC_SLOPE_PER_SPEED ? chosen : &mc_shared_prior_model;
-    write_header(fit, stream, prior_columns, "");
+    write_header(fit, stream, prior_columns);
+    fputc('\n', stream);
     for (size_t i = 0; i < fit->study.group_count; i++) {
         const mc_model_fit *model = mc_fit_of_model(&fit->groups[i].observers, source);
         for (size_t j = 0; model && j < model->prior_count; j++) {

@@ -36,6 +36,9 @@ static const struct {
     {"not_converged", "The search stopped before it reached the maximum."},
     {"slope_undetermined", "A slope shows only as a bias between different levels, and no trial "
                            "links this level or speed to one that would give it."},
+    {"scale_undetermined",
+     "The triads that were shown cannot fix a scale, whatever the answers. It "
+     "takes four values or more, each in several different triads."},
     {"needs_guess", "The answers may level off well above 0, as in a forced choice, but the curve "
                     "goes down to 0, which would put its midpoint and width wrong. Give the guess "
                     "rate, such as --guess 0.5 for two choices, or --guess 0."},

@@ -19,10 +19,11 @@ enum {
     MC_LINKED_TO_BOUND = 1 << 11,
     MC_NOT_CONVERGED = 1 << 12,
     MC_SLOPE_UNDETERMINED = 1 << 13,
-    MC_NEEDS_GUESS = 1 << 14,
-    MC_POOR_FIT = 1 << 15,
-    MC_LAPSE_AT_BOUND = 1 << 16,
-    MC_WARNING_END = 1 << 17,
+    MC_SCALE_UNDETERMINED = 1 << 14,
+    MC_NEEDS_GUESS = 1 << 15,
+    MC_POOR_FIT = 1 << 16,
+    MC_LAPSE_AT_BOUND = 1 << 17,
+    MC_WARNING_END = 1 << 18,
     // These leave the estimate standing.
     MC_MILD_WARNINGS = MC_POOR_FIT | MC_LAPSE_AT_BOUND,
 };

@@ -8,10 +8,13 @@
 #include "host/base/hash.h"
 #include "host/base/number.h"
 
+enum { ORIGIN_LISTS = 1024 };
+
 typedef struct {
     const mc_trial_table *sheet;
     mc_group_index *index;
-    mc_origin_list *origins;
+    mc_origin_list *origins[ORIGIN_LISTS]; // by the hash of their condition
+    int origin_count;
     const char *task;
     const char *only_observer; // for rows that name none; NULL if the file has several
     bool by_number[MC_MAX_NAMES];
@@ -67,12 +70,16 @@ static void note_odd_value(mc_study *study, int which, const char *value) {
     }
 }
 
+static int most_groups(const mc_study *study) {
+    return study->has_crossed_keys ? MC_MAX_GROUPS : MC_USUAL_MAX_GROUPS;
+}
+
 static bool add_group(mc_study *study, const mc_group *key, mc_error *error) {
-    if (study->group_count == MC_MAX_GROUPS) {
+    if (study->group_count == (size_t)most_groups(study)) {
         return mc_reject(error,
                          "there are more than %d groups of observer, stimulus and --by values; "
                          "does a --by column change from trial to trial?",
-                         MC_MAX_GROUPS);
+                         most_groups(study));
     }
     note_odd_observer(study, key->observer);
     mc_group group = *key;
@@ -132,18 +139,21 @@ static bool join_group(reader *state, const mc_group *key, const mc_origin *orig
 static const mc_origin *origin_of(reader *state, size_t row, mc_error *error) {
     const mc_trial_table *sheet = state->sheet;
     const char *condition = mc_table_label(sheet->table, row, sheet->condition);
-    int known = 0;
-    for (const mc_origin_list *entry = state->origins; entry; entry = entry->next, known++) {
-        if (strcmp(entry->origin->condition, condition ? condition : "") == 0) {
+    const char *name = condition ? condition : "";
+    mc_origin_list **list =
+        &state->origins[mc_hash(MC_HASH_START, name, strlen(name)) % ORIGIN_LISTS];
+    for (const mc_origin_list *entry = *list; entry; entry = entry->next) {
+        if (strcmp(entry->origin->condition, name) == 0) {
             return entry->origin;
         }
     }
-    if (known == MC_MAX_GROUPS) {
-        mc_reject(error, "%s has more than %d conditions", sheet->source->path, MC_MAX_GROUPS);
+    if (state->origin_count++ == most_groups(sheet->study)) {
+        mc_reject(error, "%s has more than %d conditions", sheet->source->path,
+                  most_groups(sheet->study));
         return NULL;
     }
-    mc_origin_list entry = {mc_make_origin(sheet, condition, error), state->origins};
-    state->origins = mc_arena_copy(&sheet->study->arena, &entry, 1, sizeof entry);
+    mc_origin_list entry = {mc_make_origin(sheet, condition, row, error), *list};
+    *list = mc_arena_copy(&sheet->study->arena, &entry, 1, sizeof entry);
     return entry.origin;
 }
 

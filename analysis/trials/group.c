@@ -6,6 +6,7 @@
 #include "analysis/trials/rounding.h"
 #include "analysis/trials/setups.h"
 #include "analysis/trials/tasks.h"
+#include "analysis/trials/triads.h"
 
 bool mc_group_trials(mc_grouping *grouping, const mc_trial_table *sheet, mc_observation *trials,
                      size_t count, mc_error *error) {
@@ -80,11 +81,14 @@ bool mc_finish_groups(const mc_grouping *grouping, mc_study *study, mc_observati
                       mc_error *error) {
     mc_note_pooled_columns(&grouping->watch, study);
     mc_label_setups(study);
-    if (!mc_remove_rounding_noise(study, trials, error) || !mc_settle_tasks(study, trials, error)) {
+    if (!mc_remove_rounding_noise(study, trials, error) || !mc_settle_tasks(study, trials, error) ||
+        !mc_gather_triads(study, trials, error)) {
         return false;
     }
     for (size_t i = 0; i < trials->count; i++) {
-        trials->items[i].cell.x = mc_axis_value(&study->reading, &trials->items[i]);
+        mc_observation *trial = &trials->items[i];
+        trial->cell.x =
+            mc_axis_value(&study->reading, &study->groups[trial->group].setup->question, trial);
     }
     qsort(trials->items, trials->count, sizeof *trials->items, by_cell);
     size_t cell_count = 0;

@@ -30,6 +30,7 @@ const char *mc_reason_text(mc_reason reason, const mc_study_options *reading) {
         [MC_NOT_ASKED] = "shown without a question",
         [MC_NO_ANSWER] = "no answer",
         [MC_UNUSABLE_STIMULUS] = "unusable speed (missing, or not above -0.3 deg/s)",
+        [MC_NO_JUDGED_VALUE] = "judged value missing or impossible",
         [MC_NO_LEVEL] = "missing level",
         [MC_DROPPED_FRAMES] = "dropped frames",
         [MC_TORN_LINE] = "torn last line",

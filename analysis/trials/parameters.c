@@ -1,5 +1,6 @@
 #include "analysis/trials/parameters.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,8 +12,11 @@ bool mc_parameters_add(mc_arena *arena, mc_parameters *parameters, mc_parameter_
     if (parameters->count == MC_MAX_SETUP_KEYS) {
         return false;
     }
-    parameters->items[parameters->count++] = (mc_parameter){kind, mc_arena_format(arena, "%s", key),
-                                                            mc_arena_format(arena, "%s", value)};
+    double number;
+    bool label = strcmp(key, "file") == 0 || strcmp(key, "condition") == 0;
+    parameters->items[parameters->count++] =
+        (mc_parameter){kind, mc_arena_format(arena, "%s", key), mc_arena_format(arena, "%s", value),
+                       !label && mc_number_parse(value, &number) ? number : NAN};
     return true;
 }
 
@@ -25,22 +29,40 @@ const char *mc_parameters_get(const mc_parameters *parameters, const char *key) 
     return NULL;
 }
 
-bool mc_parameter_is(const mc_parameter *parameter, const char *value) {
-    double own, other;
-    bool label = strcmp(parameter->key, "file") == 0 || strcmp(parameter->key, "condition") == 0;
-    return strcmp(parameter->value, value) == 0 ||
-           (!label && mc_number_parse(parameter->value, &own) && mc_number_parse(value, &other) &&
-            mc_same_number(own, other));
+bool mc_key_is_within(const char *key, const char *name) {
+    size_t length = strlen(name);
+    return strncasecmp(key, name, length) == 0 && (!key[length] || key[length] == '.');
 }
 
+bool mc_parameters_have(const mc_parameters *parameters, const char *name) {
+    bool found = false;
+    for (int i = 0; i < parameters->count; i++) {
+        found |= mc_key_is_within(parameters->items[i].key, name);
+    }
+    return found;
+}
+
+bool mc_parameter_is(const mc_parameter *parameter, const char *value) {
+    double other;
+    return strcmp(parameter->value, value) == 0 ||
+           (mc_number_parse(value, &other) && mc_same_number(parameter->number, other));
+}
+
+// Thousands of crossed conditions are compared with each other. They have their keys in one order,
+// and differ in the last ones.
 bool mc_parameters_equal(const mc_parameters *a, const mc_parameters *b) {
-    for (int i = 0; a->count == b->count && i < a->count; i++) {
-        const char *value = mc_parameters_get(b, a->items[i].key);
-        if (!value || !mc_parameter_is(&a->items[i], value)) {
-            return false;
+    bool equal = a->count == b->count;
+    for (int i = a->count - 1; equal && i >= 0; i--) {
+        const mc_parameter *own = &a->items[i], *other = &b->items[i];
+        if (strcmp(own->key, other->key) == 0) {
+            equal =
+                mc_same_number(own->number, other->number) || strcmp(own->value, other->value) == 0;
+        } else {
+            const char *value = mc_parameters_get(b, own->key);
+            equal = value && mc_parameter_is(own, value);
         }
     }
-    return a->count == b->count;
+    return equal;
 }
 
 const char *mc_json_as_text(mc_arena *arena, const cJSON *item) {
@@ -63,8 +85,8 @@ static bool is_number_list(const cJSON *item) {
            cJSON_IsNumber(item->child);
 }
 
-static bool add_item(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
-                     const char *key, const cJSON *item) {
+bool mc_parameters_add_json(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
+                            const char *key, const cJSON *item) {
     if (!item || cJSON_IsNull(item)) {
         return true;
     }
@@ -82,46 +104,9 @@ static bool add_item(mc_arena *arena, mc_parameters *parameters, mc_parameter_ki
     for (const cJSON *part = item->child; part; part = part->next, place++) {
         const char *name = part->string ? mc_arena_format(arena, "%s.%s", key, part->string)
                                         : mc_arena_format(arena, "%s.%d", key, place);
-        if (!add_item(arena, parameters, kind, name, part)) {
+        if (!mc_parameters_add_json(arena, parameters, kind, name, part)) {
             return false;
         }
     }
     return true;
-}
-
-static bool add_keys(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
-                     const cJSON *object, const char *const *keys) {
-    for (; *keys; keys++) {
-        if (!add_item(arena, parameters, kind, *keys, mc_json_get(object, *keys))) {
-            return false;
-        }
-    }
-    return true;
-}
-
-bool mc_parameters_add_session(mc_arena *arena, mc_parameters *parameters, const cJSON *session,
-                               const cJSON *stimulus, const char *varied) {
-    static const char *const rig_keys[] = {"width_px",          "height_px", "refresh_hz",
-                                           "pixels_per_degree", "gamma",     NULL};
-    static const char *const procedure_keys[] = {
-        "design", "speed_offsets_deg_s", "repeats", "blocks", "fixation_s", "gap_s", NULL};
-    for (const cJSON *item = stimulus->child; item; item = item->next) {
-        bool in_columns =
-            strcmp(item->string, "speed_deg_s") == 0 || (varied && !strcmp(item->string, varied));
-        if (!in_columns &&
-            !add_item(arena, parameters, MC_PARAMETER_STIMULUS, item->string, item)) {
-            return false;
-        }
-    }
-    const cJSON *config = mc_json_get(session, "config");
-    const cJSON *protocol = mc_json_get(config, "protocol");
-    const cJSON *observer = mc_json_get(session, "simulated_observer");
-    return add_item(arena, parameters, MC_PARAMETER_SETTING, "interval_s",
-                    mc_json_get(protocol, "interval_s")) &&
-           add_keys(arena, parameters, MC_PARAMETER_SETTING, mc_json_get(config, "rig"),
-                    rig_keys) &&
-           add_keys(arena, parameters, MC_PARAMETER_PROCEDURE, protocol, procedure_keys) &&
-           (!cJSON_IsObject(observer) ||
-            mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "simulated_observer",
-                              mc_json_as_text(arena, observer)));
 }

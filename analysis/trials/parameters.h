@@ -10,6 +10,7 @@ enum { MC_MAX_SETUP_KEYS = 512 };
 // Trials whose parameters differ are fitted apart, except for MC_PARAMETER_PROCEDURE.
 typedef enum {
     MC_PARAMETER_STIMULUS,
+    MC_PARAMETER_CROSSED, // of the stimulus too; these come last
     MC_PARAMETER_SETTING,
     MC_PARAMETER_PROCEDURE
 } mc_parameter_kind;
@@ -18,6 +19,7 @@ typedef struct {
     mc_parameter_kind kind;
     const char *key;   // nested ones as "components.2.sf_cpd"
     const char *value; // lists of numbers as "1, 2, 3"
+    double number;     // NAN if the value is anything else
 } mc_parameter;
 
 typedef struct {
@@ -28,11 +30,15 @@ typedef struct {
 // `parameters` must have room for MC_MAX_SETUP_KEYS. Texts are copied. False if it is full.
 bool mc_parameters_add(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
                        const char *key, const char *value);
-// `session` is the sidecar's "mcrig" object. The speed and the key `varied` are left out.
-bool mc_parameters_add_session(mc_arena *arena, mc_parameters *parameters, const cJSON *session,
-                               const cJSON *stimulus, const char *varied);
+// The same for a JSON value and all its parts. Adds nothing for NULL or null.
+bool mc_parameters_add_json(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
+                            const char *key, const cJSON *item);
 // NULL if there is no such key.
 const char *mc_parameters_get(const mc_parameters *parameters, const char *key);
+// Whether `key` is `name` or a part of it, as "adaptor.first_s" is of "adaptor". Ignores case.
+bool mc_key_is_within(const char *key, const char *name);
+// Whether any key is within `name`.
+bool mc_parameters_have(const mc_parameters *parameters, const char *name);
 // Numbers may differ by rounding.
 bool mc_parameter_is(const mc_parameter *parameter, const char *value);
 bool mc_parameters_equal(const mc_parameters *a, const mc_parameters *b);

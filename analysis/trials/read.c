@@ -5,6 +5,7 @@
 
 #include "analysis/trials/copies.h"
 #include "analysis/trials/roles.h"
+#include "analysis/trials/task_logs.h"
 #include "analysis/trials/timing.h"
 #include "host/base/file.h"
 
@@ -108,8 +109,15 @@ bool mc_read_input(mc_study *study, const mc_input *input, mc_trial_table *sheet
     mc_source *source = sheet->source = &study->sources[study->source_count++];
     *source = (mc_source){.path = input->path, .how = ""};
     mc_error sidecar_fault = {MC_OK, ""};
-    if (!read_sidecar(sheet, &sidecar_fault, error)) {
+    if (!read_sidecar(sheet, &sidecar_fault, error) || !mc_find_question(sheet, error)) {
         return false;
+    }
+    if (sheet->question.kind == MC_ASKS_NOTHING) {
+        mc_add_note(study, "Skipped %s: a passive session has no answers to fit.", input->path);
+        cJSON_Delete(source->sidecar);
+        study->source_count--;
+        study->passive_logs++;
+        return true;
     }
     if (!open_table(sheet, error)) {
         return skip_if_foreign(sheet, error);

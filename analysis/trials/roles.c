@@ -4,6 +4,7 @@
 
 #include "analysis/trials/level.h"
 #include "analysis/trials/people.h"
+#include "analysis/trials/task_logs.h"
 
 // A log has mcrig's names, whatever --column says of the tables beside it.
 static int renamed_columns(const mc_trial_table *sheet) {
@@ -39,13 +40,17 @@ static const char *value_of_file(const mc_trial_table *sheet, const char *name) 
     return NULL;
 }
 
+// The logs of other tasks have a trial to a row, whatever the tables beside them have.
+static const char *trials_column(const mc_trial_table *sheet) {
+    bool own = mc_has_own_judge(&sheet->question) && sheet->question.kind != MC_ASKS_ANYTHING;
+    return own ? NULL : sheet->study->reading.trials_column;
+}
+
 void mc_required_columns(const mc_trial_table *sheet, const char *names[MC_MAX_REQUIRED + 1]) {
     const mc_study_options *reading = &sheet->study->reading;
     const char *const measured[] = {
-        reading->x_column ? NULL : MC_REFERENCE_SPEED,
-        reading->x_column ? reading->x_column : MC_COMPARISON_SPEED,
-        reading->response_column ? reading->response_column : MC_COMPARISON_FASTER,
-        reading->trials_column,
+        sheet->names.reference, sheet->names.x,       sheet->names.response,
+        sheet->names.ends[0],   sheet->names.ends[1], trials_column(sheet),
     };
     size_t count = 0;
     for (size_t i = 0; i < MC_COUNT(measured); i++) {
@@ -96,15 +101,15 @@ static bool rename_columns(const mc_trial_table *sheet, mc_error *error) {
     return true;
 }
 
-static int find(const mc_trial_table *sheet, const char *name, const char *fallback) {
-    return name || fallback ? mc_table_find(sheet->table, name ? name : fallback) : -1;
+static int find(const mc_trial_table *sheet, const char *name) {
+    return name ? mc_table_find(sheet->table, name) : -1;
 }
 
 static mc_field_of_rows find_field(const mc_trial_table *sheet, const char *name) {
-    if (strcasecmp(name, mc_columns.observer.name) == 0 && find(sheet, name, NULL) < 0) {
+    if (strcasecmp(name, mc_columns.observer.name) == 0 && find(sheet, name) < 0) {
         return sheet->observer;
     }
-    return (mc_field_of_rows){find(sheet, name, NULL), value_of_file(sheet, name)};
+    return (mc_field_of_rows){find(sheet, name), value_of_file(sheet, name)};
 }
 
 // The observer models hold for degrees a second only.
@@ -124,17 +129,18 @@ bool mc_assign_roles(mc_trial_table *sheet, mc_error *error) {
     }
     const mc_study_options *reading = &sheet->study->reading;
     bool speeds = !reading->x_column, is_log = sheet->source->is_log;
-    sheet->x = find(sheet, reading->x_column, MC_COMPARISON_SPEED);
-    sheet->response = find(sheet, reading->response_column, MC_COMPARISON_FASTER);
-    sheet->trials = find(sheet, reading->trials_column, NULL);
-    sheet->reference_speed = speeds ? find(sheet, MC_REFERENCE_SPEED, NULL) : -1;
+    sheet->x = find(sheet, sheet->names.x);
+    sheet->response = find(sheet, sheet->names.response);
+    sheet->trials = find(sheet, trials_column(sheet));
+    sheet->reference_speed = find(sheet, sheet->names.reference);
+    sheet->ends[0] = find(sheet, sheet->names.ends[0]);
+    sheet->ends[1] = find(sheet, sheet->names.ends[1]);
     sheet->reference_level = sheet->comparison_level = -1;
-    sheet->simulated = find(sheet, mc_columns.simulated.name, NULL);
-    sheet->practice = find(sheet, mc_columns.practice.name, NULL);
-    sheet->condition = is_log ? find(sheet, mc_columns.condition.name, NULL) : -1;
-    sheet->outcome = speeds || is_log ? find(sheet, mc_columns.outcome.name, NULL) : -1;
-    sheet->dropped_frames =
-        speeds || is_log ? find(sheet, mc_columns.dropped_frames.name, NULL) : -1;
+    sheet->simulated = find(sheet, mc_columns.simulated.name);
+    sheet->practice = find(sheet, mc_columns.practice.name);
+    sheet->condition = is_log ? find(sheet, mc_columns.condition.name) : -1;
+    sheet->outcome = speeds || is_log ? find(sheet, mc_columns.outcome.name) : -1;
+    sheet->dropped_frames = speeds || is_log ? find(sheet, mc_columns.dropped_frames.name) : -1;
     if (!mc_find_observer(sheet, error)) {
         return false;
     }
@@ -143,6 +149,9 @@ bool mc_assign_roles(mc_trial_table *sheet, mc_error *error) {
     }
     for (int i = 0; i < reading->where.count; i++) {
         sheet->where[i] = find_field(sheet, reading->where.items[i].name);
+    }
+    if (speeds && (mc_has_own_judge(&sheet->question) || mc_has_task_curves(&sheet->question))) {
+        return mc_find_task_level(sheet, error);
     }
     if (speeds) {
         note_speed_unit(sheet, sheet->reference_speed);

@@ -6,16 +6,37 @@
 
 #include "analysis/trials/answers.h"
 #include "analysis/trials/sift.h"
+#include "analysis/trials/task_logs.h"
 #include "host/base/number.h"
-#include "host/stimulus/log_speed.h"
 
 #define LARGEST_STIMULUS 1e100
 
-double mc_axis_value(const mc_study_options *reading, const mc_observation *trial) {
-    if (!reading->x_column) {
-        return mc_log_speed(trial->cell.x) - mc_log_speed(trial->reference_speed);
+double mc_axis_value(const mc_study_options *reading, const mc_question *question,
+                     const mc_observation *trial) {
+    if (question->kind == MC_ASKS_ANYTHING) {
+        return reading->log_x ? log(trial->cell.x) : trial->cell.x;
     }
-    return reading->log_x ? log(trial->cell.x) : trial->cell.x;
+    if (question->roving || question->kind == MC_ASKS_TRIAD) {
+        return trial->cell.x;
+    }
+    bool relative = question->kind == MC_ASKS_SPEED || question->kind == MC_ASKS_PAIR;
+    return mc_scale_forward(question->scale, trial->cell.x) -
+           (relative ? mc_scale_forward(question->scale, trial->reference_speed) : 0);
+}
+
+static mc_reason unusable(const mc_trial_table *sheet) {
+    mc_question_kind kind = sheet->question.kind;
+    return kind == MC_ASKS_SPEED || kind == MC_ASKS_ANYTHING ? MC_UNUSABLE_STIMULUS
+                                                             : MC_NO_JUDGED_VALUE;
+}
+
+static bool lacks_level(const mc_trial_table *sheet, const mc_observation *trial) {
+    return (sheet->reference_level >= 0 && isnan(trial->reference_level)) ||
+           (sheet->comparison_level >= 0 && isnan(trial->comparison_level));
+}
+
+static bool has_numbered_answers(const mc_trial_table *sheet) {
+    return sheet->question.kind == MC_ASKS_SINGLE || sheet->question.kind == MC_ASKS_TRIAD;
 }
 
 // Instructions and breaks have rows too, whose other cells may hold anything.
@@ -31,7 +52,7 @@ static mc_reason first_reason(const mc_trial_table *sheet, size_t row) {
     return mc_has_outcome(sheet, row, MC_OUTCOME_TIMEOUT)       ? MC_TIMED_OUT
            : mc_has_outcome(sheet, row, MC_OUTCOME_INTERRUPTED) ? MC_INTERRUPTED
            : mc_has_outcome(sheet, row, MC_OUTCOME_SHOWN)       ? MC_NOT_ASKED
-           : lacks_stimulus(sheet, row)                         ? MC_UNUSABLE_STIMULUS
+           : lacks_stimulus(sheet, row)                         ? unusable(sheet)
                                                                 : MC_REASONS;
 }
 
@@ -62,12 +83,13 @@ static bool read_stimulus(const mc_trial_table *sheet, size_t row, mc_observatio
         !mc_table_number(table, row, sheet->comparison_level, &trial->comparison_level, error)) {
         return false;
     }
-    *mirrored = trial->reference_speed < 0 && trial->cell.x <= 0;
+    *mirrored =
+        sheet->question.kind == MC_ASKS_SPEED && trial->reference_speed < 0 && trial->cell.x <= 0;
     if (*mirrored) {
         trial->reference_speed = -trial->reference_speed;
         trial->cell.x = fabs(trial->cell.x);
     }
-    return true;
+    return mc_shape_task_trial(sheet, trial, error);
 }
 
 // One level below 0 may be a code for catch trials; more are an axis that has no logarithm.
@@ -96,17 +118,18 @@ static bool judge_row(const mc_trial_table *sheet, const mc_coding *coding, mc_o
     const mc_study_options *reading = &sheet->study->reading;
     double dropped = 0;
     bool mirrored = false;
-    if (!mc_read_answer(sheet, coding, trial->row, &trial->cell, error) ||
-        !read_stimulus(sheet, trial->row, trial, &mirrored, error) ||
+    bool answered = has_numbered_answers(sheet)
+                        ? mc_read_response(sheet, trial->row, &trial->cell, error)
+                        : mc_read_answer(sheet, coding, trial->row, &trial->cell, error);
+    if (!answered || !read_stimulus(sheet, trial->row, trial, &mirrored, error) ||
         !mc_table_number(sheet->table, trial->row, sheet->dropped_frames, &dropped, error)) {
         return false;
     }
-    *reason = isnan(trial->cell.k)                       ? MC_NO_ANSWER
-              : !isfinite(mc_axis_value(reading, trial)) ? MC_UNUSABLE_STIMULUS
-              : sheet->level && isnan(trial->reference_level + trial->comparison_level)
-                  ? MC_NO_LEVEL
-              : dropped > 0 && !reading->include_dropped ? MC_DROPPED_FRAMES
-                                                         : MC_REASONS;
+    *reason = isnan(trial->cell.k)                                         ? MC_NO_ANSWER
+              : !isfinite(mc_axis_value(reading, &sheet->question, trial)) ? unusable(sheet)
+              : lacks_level(sheet, trial)                                  ? MC_NO_LEVEL
+              : dropped > 0 && !reading->include_dropped                   ? MC_DROPPED_FRAMES
+                                                                           : MC_REASONS;
     *mirrored_count += mirrored && *reason == MC_REASONS;
     return *reason != MC_UNUSABLE_STIMULUS || !reading->log_x ||
            set_aside_level(sheet, trial->row, trial->cell, error);
@@ -124,8 +147,8 @@ static bool select_rows(const mc_trial_table *sheet, uint8_t *reasons, mc_observ
             return false;
         }
     }
-    mc_coding coding;
-    if (!mc_find_coding(sheet, reasons, &coding, error)) {
+    mc_coding coding = {0};
+    if (!has_numbered_answers(sheet) && !mc_find_coding(sheet, reasons, &coding, error)) {
         return false;
     }
     for (size_t row = 0; row < rows; row++) {

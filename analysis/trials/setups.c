@@ -3,25 +3,14 @@
 #include <string.h>
 
 #include "analysis/trials/level.h"
+#include "analysis/trials/log_parameters.h"
 
-static const cJSON *find_stimulus(const cJSON *session, const char *condition) {
-    const cJSON *conditions = mc_json_get(session, "conditions");
-    if (!cJSON_IsObject(conditions) || !conditions->child) {
-        return mc_json_get(mc_json_get(session, "config"), "stimulus");
-    }
-    const cJSON *entry = condition ? mc_json_get(conditions, condition) : NULL;
-    for (const cJSON *next = conditions->child; !entry && next; next = next->next) {
-        bool alone = !conditions->child->next;
-        entry = alone || (condition && mc_same_label(next->string, condition)) ? next : NULL;
-    }
-    return mc_json_get(entry, "stimulus") ? mc_json_get(entry, "stimulus") : entry;
-}
-
-static bool gather_parameters(const mc_trial_table *sheet, const char *condition,
+static bool gather_parameters(const mc_trial_table *sheet, const char *condition, size_t row,
                               mc_parameters *parameters, mc_error *error) {
     const mc_source *source = sheet->source;
     mc_study *study = sheet->study;
     mc_arena *arena = &study->arena;
+    mc_add_question_parameters(arena, &sheet->question, parameters);
     if (sheet->level) {
         mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "vary", sheet->level);
     }
@@ -29,15 +18,7 @@ static bool gather_parameters(const mc_trial_table *sheet, const char *condition
         mc_parameters_add(arena, parameters, MC_PARAMETER_PROCEDURE, "task", sheet->task);
     }
     if (source->session) {
-        const cJSON *stimulus = find_stimulus(source->session, condition);
-        if (!stimulus || !cJSON_IsObject(stimulus)) {
-            return mc_reject(error, "the sidecar of %s has no stimulus for the condition \"%s\"",
-                             source->path, condition ? condition : "");
-        }
-        return mc_parameters_add_session(arena, parameters, source->session, stimulus,
-                                         sheet->level) ||
-               mc_reject(error, "the sidecar of %s describes a stimulus with more than %d keys",
-                         source->path, MC_MAX_SETUP_KEYS);
+        return mc_add_log_parameters(sheet, condition, row, parameters, error);
     }
     if (source->is_log) {
         mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, "file", sheet->input->name);
@@ -56,12 +37,20 @@ static mc_parameters keep_parameters(mc_arena *arena, mc_parameters parameters) 
     return parameters;
 }
 
-static const mc_setup *find_setup(mc_study *study, const mc_parameters *all) {
+static bool is_pooled(const mc_study *study, const char *key) {
+    bool pooled = false;
+    for (int i = 0; i < study->reading.pool.count; i++) {
+        pooled |= mc_key_is_within(key, study->reading.pool.items[i]);
+    }
+    return pooled && !mc_is_question_key(key);
+}
+
+static const mc_setup *find_setup(const mc_trial_table *sheet, const mc_parameters *all) {
+    mc_study *study = sheet->study;
     mc_parameter items[MC_MAX_SETUP_KEYS];
     mc_parameters defining = {items, 0};
     for (int i = 0; i < all->count; i++) {
-        if (all->items[i].kind != MC_PARAMETER_PROCEDURE &&
-            !mc_names_have(&study->reading.pool, all->items[i].key)) {
+        if (all->items[i].kind != MC_PARAMETER_PROCEDURE && !is_pooled(study, all->items[i].key)) {
             items[defining.count++] = all->items[i];
         }
     }
@@ -71,22 +60,22 @@ static const mc_setup *find_setup(mc_study *study, const mc_parameters *all) {
     }
     if (!*link) {
         mc_setup setup = {keep_parameters(&study->arena, defining), mc_parameters_get(all, "vary"),
-                          "", NULL};
+                          "", NULL, sheet->question};
         *link = mc_arena_copy(&study->arena, &setup, 1, sizeof setup);
     }
     return *link;
 }
 
-const mc_origin *mc_make_origin(const mc_trial_table *sheet, const char *condition,
+const mc_origin *mc_make_origin(const mc_trial_table *sheet, const char *condition, size_t row,
                                 mc_error *error) {
     mc_arena *arena = &sheet->study->arena;
     mc_parameter items[MC_MAX_SETUP_KEYS];
     mc_parameters parameters = {items, 0};
-    if (!gather_parameters(sheet, condition, &parameters, error)) {
+    if (!gather_parameters(sheet, condition, row, &parameters, error)) {
         return NULL;
     }
     mc_origin origin = {sheet->source, mc_arena_format(arena, "%s", condition ? condition : ""),
-                        keep_parameters(arena, parameters), find_setup(sheet->study, &parameters)};
+                        keep_parameters(arena, parameters), find_setup(sheet, &parameters)};
     const mc_origin *kept = mc_arena_copy(arena, &origin, 1, sizeof origin);
     if (arena->failed) {
         mc_fail_memory(error);
@@ -99,17 +88,29 @@ static bool same_text(const char *a, const char *b) {
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
-// Between types of stimulus nearly every key differs, and the type says it all.
+static bool agree_on(const mc_setup *a, const mc_setup *b, const char *key) {
+    return same_text(mc_parameters_get(&a->parameters, key),
+                     mc_parameters_get(&b->parameters, key));
+}
+
+static bool ask_alike(const mc_setup *a, const mc_setup *b) {
+    return agree_on(a, b, "protocol") && agree_on(a, b, "judge");
+}
+
+// Between tasks, or types of stimulus, nearly every key differs, and the task or type says it all.
 static bool sets_apart(const mc_study *study, const mc_setup *setup,
                        const mc_parameter *parameter) {
+    const char *key = parameter->key;
     for (const mc_setup *other = study->setups; other; other = other->next) {
-        const char *value = mc_parameters_get(&other->parameters, parameter->key);
-        bool same_type = same_text(mc_parameters_get(&setup->parameters, "type"),
-                                   mc_parameters_get(&other->parameters, "type"));
-        bool comparable = strcmp(parameter->key, "simulated_observer") == 0
+        const char *value = mc_parameters_get(&other->parameters, key);
+        if (value && mc_parameter_is(parameter, value)) {
+            continue;
+        }
+        bool comparable = strcmp(key, "simulated_observer") == 0
                               ? value != NULL
-                              : same_type || strcmp(parameter->key, "type") == 0;
-        if (comparable && !(value && mc_parameter_is(parameter, value))) {
+                              : strcmp(key, "type") == 0 || agree_on(setup, other, "type");
+        if (strcmp(key, "protocol") == 0 || strcmp(key, "judge") == 0 ||
+            (comparable && ask_alike(setup, other))) {
             return true;
         }
     }
@@ -131,14 +132,39 @@ static const char *short_value(mc_study *study, const mc_parameter *parameter) {
     return mc_arena_format(&study->arena, "%d", number);
 }
 
+// The same keys set such setups apart from the rest, as in the thousands that `cross` makes.
+static bool are_alike(const mc_setup *a, const mc_setup *b) {
+    bool alike =
+        a->parameters.count == b->parameters.count && ask_alike(a, b) && agree_on(a, b, "type");
+    for (int i = 0; alike && i < a->parameters.count; i++) {
+        alike = strcmp(a->parameters.items[i].key, b->parameters.items[i].key) == 0;
+    }
+    return alike;
+}
+
+static void label(mc_study *study, mc_setup *setup, const bool *apart) {
+    for (int i = 0; i < setup->parameters.count; i++) {
+        const mc_parameter *parameter = &setup->parameters.items[i];
+        if (apart[i]) {
+            setup->label =
+                mc_arena_format(&study->arena, "%s%s%s=%s", setup->label, *setup->label ? "; " : "",
+                                parameter->key, short_value(study, parameter));
+        }
+    }
+}
+
 void mc_label_setups(mc_study *study) {
-    for (mc_setup *setup = study->setups; setup; setup = setup->next) {
-        for (int i = 0; i < setup->parameters.count; i++) {
-            const mc_parameter *parameter = &setup->parameters.items[i];
-            if (sets_apart(study, setup, parameter)) {
-                setup->label = mc_arena_format(&study->arena, "%s%s%s=%s", setup->label,
-                                               *setup->label ? "; " : "", parameter->key,
-                                               short_value(study, parameter));
+    for (mc_setup *first = study->setups; first; first = first->next) {
+        if (*first->label) {
+            continue;
+        }
+        bool apart[MC_MAX_SETUP_KEYS] = {0};
+        for (int i = 0; i < first->parameters.count; i++) {
+            apart[i] = sets_apart(study, first, &first->parameters.items[i]);
+        }
+        for (mc_setup *setup = first; setup; setup = setup->next) {
+            if (!*setup->label && are_alike(first, setup)) {
+                label(study, setup, apart);
             }
         }
     }

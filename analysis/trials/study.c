@@ -5,6 +5,7 @@
 
 #include "analysis/trials/copies.h"
 #include "analysis/trials/group.h"
+#include "analysis/trials/log_parameters.h"
 #include "analysis/trials/read.h"
 #include "host/base/hash.h"
 #include "host/base/text.h"
@@ -60,6 +61,10 @@ static bool reject_emptiness(const mc_study *study, mc_error *error) {
                            mc_reason_text(reason, &study->reading));
         }
     }
+    if (study->source_count == 0 && study->passive_logs > 0) {
+        return mc_reject(error, "there is nothing to fit: %s passive, and took no answers",
+                         study->passive_logs == 1 ? "the session was" : "the sessions were");
+    }
     if (study->source_count == 0) {
         return mc_reject(error, "none of the files is a table of trials%s%s",
                          study->first_skipped ? ". " : "",
@@ -114,8 +119,11 @@ static bool check_pooled_keys(mc_study *study, mc_error *error) {
         for (size_t j = 0; j < study->group_count; j++) {
             for (const mc_origin_list *entry = study->groups[j].origins; entry;
                  entry = entry->next) {
-                known |= mc_parameters_get(&entry->origin->parameters, key) != NULL;
+                known |= mc_parameters_have(&entry->origin->parameters, key);
             }
+        }
+        if (mc_is_question_key(key)) {
+            return mc_reject(error, "--pool cannot join logs that differ in %s", key);
         }
         if (!known) {
             return mc_reject(error, "--pool names \"%s\", which is not a key of any file here",

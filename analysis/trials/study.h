@@ -8,10 +8,13 @@
 #pragma once
 
 #include "analysis/curves/curve_fit.h"
+#include "analysis/scaling/scaling.h"
 #include "analysis/trials/names.h"
 #include "analysis/trials/parameters.h"
+#include "analysis/trials/question.h"
 
-enum { MC_MAX_GROUPS = 2000, MC_MAX_CURVES = 20000 };
+// More groups than the usual limit are a slip, unless a protocol crosses keys.
+enum { MC_USUAL_MAX_GROUPS = 2000, MC_MAX_GROUPS = 20000, MC_MAX_CURVES = 20000 };
 
 // How every table of results starts, so that none is taken for trials.
 #define MC_RESULT_COLUMNS "observer,simulated,stimulus,level_name"
@@ -48,6 +51,7 @@ typedef enum {
     MC_NOT_ASKED,
     MC_NO_ANSWER,
     MC_UNUSABLE_STIMULUS,
+    MC_NO_JUDGED_VALUE,
     MC_NO_LEVEL,
     MC_DROPPED_FRAMES,
     MC_TORN_LINE,
@@ -89,6 +93,7 @@ typedef struct mc_setup {
     const char *level; // the name of what varies; NULL if nothing does
     const char *label; // what sets it apart from the study's other setups; "" if there are none
     struct mc_setup *next;
+    mc_question question;
 } mc_setup;
 
 // One condition of one file.
@@ -115,6 +120,8 @@ typedef struct {
     mc_origin_list *origins;
     mc_curve_data *curves; // by speed, reference level and comparison level; cells end to end
     size_t curve_count;
+    mc_triads *triads; // in place of curves: the trials of each scale, by level
+    size_t scale_count;
     double trials;
 } mc_group;
 
@@ -131,12 +138,14 @@ typedef struct {
     size_t source_count;
     mc_setup *setups;
     mc_group *groups;
-    size_t group_count, curve_count;
+    size_t group_count, curve_count, scale_count;
     mc_cell at_zero;       // with log_x: the trials left out for a stimulus of 0
     double negative_level; // with log_x: the one below 0 that was left out, or 0
     mc_note *notes;        // what the reader of the results should know; also sent to the reporter
     const mc_reporter *reporter;
     // What the stages met, for the messages at the end.
+    size_t passive_logs;
+    bool has_crossed_keys;
     bool tasks_apart, answer_found, where_found[MC_MAX_NAMES];
     const char *where_values[MC_MAX_NAMES]; // some that the column has instead
     const char *first_skipped;              // why that file was

@@ -1,5 +1,6 @@
 #include "analysis/trials/tasks.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "analysis/trials/assign.h"
@@ -11,8 +12,12 @@ typedef struct {
     const mc_observation *last; // of a family's first group: its latest trial
 } member;
 
+// Trials with no reference come last.
 static int by_speed(const void *first, const void *second) {
     const mc_observation *a = first, *b = second;
+    if (isnan(a->reference_speed) || isnan(b->reference_speed)) {
+        return !isnan(b->reference_speed) - !isnan(a->reference_speed);
+    }
     return (a->reference_speed > b->reference_speed) - (a->reference_speed < b->reference_speed);
 }
 
@@ -27,14 +32,15 @@ static bool find_families(const mc_study *study, member *members) {
     return any;
 }
 
-static bool find_shared_speeds(mc_observations *trials, member *members) {
+static bool find_shared_speeds(const mc_study *study, mc_observations *trials, member *members) {
     qsort(trials->items, trials->count, sizeof *trials->items, by_speed);
     bool any = false;
     for (const mc_observation *trial = trials->items; trial < trials->items + trials->count;
          trial++) {
         member *head = &members[members[trial->group].family];
-        head->apart |=
-            head->last && head->last->group != trial->group && by_speed(head->last, trial) == 0;
+        bool speeds = study->groups[trial->group].setup->question.kind == MC_ASKS_SPEED;
+        head->apart |= head->last && head->last->group != trial->group &&
+                       (!speeds || by_speed(head->last, trial) == 0);
         head->last = trial;
         any |= head->apart;
     }
@@ -68,7 +74,7 @@ bool mc_settle_tasks(mc_study *study, mc_observations *trials, mc_error *error) 
     if (!find_families(study, members)) {
         return true;
     }
-    study->tasks_apart = find_shared_speeds(trials, members);
+    study->tasks_apart = find_shared_speeds(study, trials, members);
     uint32_t kept = 0;
     for (uint32_t i = 0; i < study->group_count; i++) {
         const member *head = &members[members[i].family];

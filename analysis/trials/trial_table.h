@@ -12,6 +12,12 @@ typedef struct {
     const char *fixed;
 } mc_field_of_rows;
 
+// The columns that hold the stimulus and the answer; NULL for those that a task has not.
+typedef struct {
+    const char *x, *response, *reference;
+    const char *ends[2]; // of a triad, whose middle is x
+} mc_measured_names;
+
 // Columns are -1 where absent.
 typedef struct {
     mc_study *study;
@@ -20,6 +26,9 @@ typedef struct {
     mc_table *table;
     const char *task, *session, *run; // from the sidecar or the file's name; NULL if unknown
     const char *level;                // its name; NULL if nothing varies
+    mc_question question;
+    mc_measured_names names;
+    int ends[2];
     int x, reference_speed, reference_level, comparison_level, response, trials;
     int simulated, condition, practice, outcome, dropped_frames;
     mc_field_of_rows observer, by[MC_MAX_NAMES], where[MC_MAX_NAMES];

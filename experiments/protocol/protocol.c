@@ -3,9 +3,6 @@
 #include <string.h>
 
 #include "host/base/text.h"
-#include "host/stimulus/log_speed.h"
-
-const char *const mc_scale_names[] = {"linear", "log", "log_speed", NULL};
 
 bool mc_protocol_judges(const mc_protocol *protocol, const char *key) {
     return key[0] && strcmp(protocol->judge, key) == 0;
@@ -44,20 +41,6 @@ int mc_protocol_find_condition(const mc_protocol *protocol, const char *name) {
         }
     }
     return -1;
-}
-
-double mc_scale_forward(mc_scale scale, double value) {
-    if (scale == MC_SCALE_LINEAR) {
-        return value;
-    }
-    return scale == MC_SCALE_LOG ? log(value) : mc_log_speed(value);
-}
-
-double mc_scale_back(mc_scale scale, double scaled) {
-    if (scale == MC_SCALE_LINEAR) {
-        return scaled;
-    }
-    return scale == MC_SCALE_LOG ? exp(scaled) : mc_speed_deg_s(scaled);
 }
 
 // The ending of a key that gives its units, and those; the last row fits any key.

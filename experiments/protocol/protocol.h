@@ -4,6 +4,7 @@
 
 #include "experiments/protocol/texts.h"
 #include "host/log/layout.h"
+#include "host/stimulus/scale.h"
 #include "host/stimulus/stimulus.h"
 
 enum { MC_MAX_CONDITIONS = 32, MC_MAX_CROSSED_CONDITIONS = 4096, MC_MAX_TRIALS = 100000 };
@@ -25,7 +26,6 @@ typedef enum { MC_QUEST_BIAS, MC_QUEST_CURVE } mc_quest_target;
 typedef enum { MC_ORDER_RANDOM, MC_ORDER_REFERENCE_FIRST } mc_order;
 typedef enum { MC_INTERLEAVED, MC_BLOCKED } mc_condition_order;
 typedef enum { MC_FEEDBACK_PRACTICE, MC_FEEDBACK_ALWAYS, MC_FEEDBACK_NEVER } mc_feedback;
-typedef enum { MC_SCALE_LINEAR, MC_SCALE_LOG, MC_SCALE_LOG_SPEED } mc_scale;
 
 // A stimulus key of `cross` or `random`.
 typedef struct {
@@ -105,10 +105,6 @@ mc_label_text mc_protocol_condition_name(const mc_protocol *protocol, int condit
 // The listed condition behind such a name; -1 if there is none.
 int mc_protocol_find_condition(const mc_protocol *protocol, const char *name);
 
-// The judged quantity, as tracks, curves and simulated observers take it, and back.
-double mc_scale_forward(mc_scale scale, double value);
-double mc_scale_back(mc_scale scale, double scaled);
-extern const char *const mc_scale_names[];
 // As BIDS spells those of a stimulus key; NULL if it has none.
 const char *mc_units_of(const char *key);
 // For the subject: "spatial frequency" for sf_cpd.

@@ -77,14 +77,15 @@ static const mc_option options[] = {
 
 const mc_command mc_command_fit = {
     .name = "fit",
-    .summary = "Fit psychometric curves and Bayesian observers, and write a report",
+    .summary = "Fit psychometric curves, observers and scales, and write a report",
     .operands = "FILE_OR_DIR...",
     .min_operands = 1,
     .max_operands = INT_MAX,
     .options = options,
     .repeatable = mc_repeatable_trial_options,
-    .details = "Reads session logs, or any table with reference_speed, comparison_speed and\n"
-               "comparison_faster. Folders are searched for logs. A fit that the data cannot\n"
-               "support gets a status in the tables and a sentence in the report.",
+    .details =
+        "Reads the logs of any task, or any table with reference_speed, comparison_speed and\n"
+        "comparison_faster. Folders are searched for logs. A fit that the data cannot\n"
+        "support gets a status in the tables and a sentence in the report.",
     .example = "mcrig fit data --out results",
     .run = run};
