@@ -48,12 +48,12 @@ static bool reject_values(const mc_trial_table *sheet, const mc_tally *values, b
     const char *advice =
         values->count > 2 ? mc_arena_format(&sheet->study->arena,
                                             "which is more than two. Mend the odd ones, or leave "
-                                            "them out as in --where '%s!=%.40s'",
+                                            "them out as in --where '%s!=%s'",
                                             column, values->texts[odd])
-        : given ? mc_arena_format(&sheet->study->arena, "and --answer %s is neither", given)
-                : mc_arena_format(&sheet->study->arena,
-                                  "so say which counts as yes, as in --answer %.40s",
-                                  values->texts[odd]);
+        : given
+            ? mc_arena_format(&sheet->study->arena, "and --answer %s is neither", given)
+            : mc_arena_format(&sheet->study->arena, "so say which counts as yes, as in --answer %s",
+                              values->texts[odd]);
     return mc_reject(
         error, "%s, line %zu, column %s: the answers are %s, %s%s", sheet->source->path,
         mc_table_line(sheet->table, values->first_rows[odd]), column, mc_tally_list(values).text,

@@ -16,7 +16,7 @@ typedef struct {
     mc_origin_list *origins[ORIGIN_LISTS]; // by the hash of their condition
     int origin_count;
     const char *task;
-    const char *only_observer; // for rows that name none; NULL if the file has several
+    const char *only_observer; // for rows that name none; NULL if that is unclear
     bool by_number[MC_MAX_NAMES];
 } reader;
 
@@ -126,7 +126,12 @@ static bool join_group(reader *state, const mc_group *key, const mc_origin *orig
     }
     *index = *slot;
     respell(study, &study->groups[*slot], key);
-    mc_origin_list **link = &study->groups[*slot].origins;
+    mc_origin_list ***start = &state->index->origins_of_file[*slot];
+    *start = *start ? *start : &study->groups[*slot].origins;
+    while (**start && (**start)->origin->source != origin->source) {
+        *start = &(**start)->next;
+    }
+    mc_origin_list **link = *start;
     while (*link && (*link)->origin != origin) {
         link = &(*link)->next;
     }
@@ -168,7 +173,7 @@ static const char *observer_of(const reader *state, size_t row, mc_error *error)
     if (!state->only_observer) {
         const char *column = mc_table_column_name(sheet->table, sheet->observer.column);
         mc_reject(error,
-                  "%s, line %zu: the cell of \"%s\" is blank, and the file has several observers. "
+                  "%s, line %zu: the cell of \"%s\" is blank, so its observer is unknown. "
                   "Fill in the blank cells, or leave their rows out with --where '%s!='",
                   sheet->source->path, mc_table_line(sheet->table, row), column, column);
     }
@@ -233,29 +238,24 @@ static bool holds_numbers(const mc_trial_table *sheet, int column, const mc_obse
     return any;
 }
 
-// Blank cells can only be the file's one observer's.
-static const char *find_only_observer(const mc_trial_table *sheet, const mc_observation *trials,
-                                      size_t count) {
-    const char *only = NULL;
-    size_t blanks = 0;
-    for (size_t row = 0; row < mc_table_rows(sheet->table); row++) {
-        const char *named = mc_field_label(sheet, sheet->observer, row);
-        if (named && only && strcmp(named, only) != 0 && !mc_table_is_summary(named)) {
+// Blank cells are the file's observer's if it is a log or the column names nobody, and the first
+// row's if only that one does. NULL otherwise.
+static const char *find_only_observer(const mc_trial_table *sheet) {
+    const char *first = NULL;
+    for (size_t row = 0; !sheet->source->session && row < mc_table_rows(sheet->table); row++) {
+        const char *named = mc_table_label(sheet->table, row, sheet->observer.column);
+        if (named && row > 0) {
             return NULL;
         }
-        only = only ? only : named;
+        first = first ? first : named;
     }
-    for (size_t i = 0; i < count; i++) {
-        blanks += !mc_field_label(sheet, sheet->observer, trials[i].row);
-    }
-    if (only && blanks) {
+    if (first && mc_table_rows(sheet->table) > 1) {
         mc_add_note(
             sheet->study,
-            "In %s, %zu rows with a blank \"%s\" are taken for those of its one observer, %s.",
-            sheet->source->path, blanks, mc_table_column_name(sheet->table, sheet->observer.column),
-            only);
+            "In %s, only the first row names an observer, %s, and all rows are taken for theirs.",
+            sheet->source->path, first);
     }
-    return only && !sheet->source->session ? only : sheet->observer.fixed;
+    return first ? first : sheet->observer.fixed;
 }
 
 bool mc_assign_groups(const mc_trial_table *sheet, mc_group_index *index, mc_observation *trials,
@@ -264,7 +264,7 @@ bool mc_assign_groups(const mc_trial_table *sheet, mc_group_index *index, mc_obs
     reader state = {sheet, index,
                     .task =
                         sheet->task && !mc_names_have(&reading->pool, "task") ? sheet->task : "",
-                    .only_observer = find_only_observer(sheet, trials, count)};
+                    .only_observer = find_only_observer(sheet)};
     for (int i = 0; i < reading->by.count; i++) {
         state.by_number[i] = holds_numbers(sheet, sheet->by[i].column, trials, count);
     }

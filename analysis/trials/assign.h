@@ -5,9 +5,11 @@
 
 enum { MC_RECENT_GROUPS = 1 << 14 };
 
-// Where a key was last found, by its hash. Starts zeroed.
+// Keeps the time for a row from growing with the groups and files. Starts zeroed.
 typedef struct {
-    uint16_t slots[MC_RECENT_GROUPS];
+    uint16_t slots[MC_RECENT_GROUPS]; // the group last found, by its key's hash
+    mc_origin_list *
+        *origins_of_file[MC_MAX_GROUPS]; // where each group's list reaches its latest file
 } mc_group_index;
 
 // Finds or adds the group of each of these trials, which came from `sheet`.

@@ -111,7 +111,9 @@ int mc_tally_add(mc_tally *tally, const char *text, size_t row) {
 mc_tally_text mc_tally_list(const mc_tally *tally) {
     mc_tally_text list = {""};
     for (int i = 0; i < tally->count; i++) {
-        mc_text_append(list.text, sizeof list.text, "%s\"%.40s\"", i ? ", " : "", tally->texts[i]);
+        mc_text_append(list.text, sizeof list.text, "%s\"%.*s\"", i ? ", " : "",
+                       mc_text_excerpt(tally->texts[i], strlen(tally->texts[i]), 40),
+                       tally->texts[i]);
     }
     mc_text_append(list.text, sizeof list.text, "%s", tally->more ? ", ..." : "");
     return list;

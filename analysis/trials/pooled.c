@@ -1,5 +1,6 @@
 #include "analysis/trials/pooled.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "analysis/trials/level.h"
@@ -11,14 +12,16 @@
     "adaptor adapter adapt adaptation "                                                            \
     "contrast sf tf frequency size eccentricity ecc orientation ori direction speed coherence "    \
     "luminance colour color mask noise "                                                           \
-    "cue attention pedestal standard reference stimulus stim type modality soa"
+    "cue attention pedestal standard reference stimulus stim type modality soa practice training"
+// Columns with these words in their names are no condition,
 #define BOOKKEEPING                                                                                \
-    "rt time timestamp date onset offset started stopped elapsed latency key keys button corr "    \
-    "correct acc accuracy response resp "                                                          \
-    "answer choice chosen index idx thisn thisrepn thistrialn thisindex ran order rep repeat "     \
-    "repetition block run seed "                                                                   \
-    "interval side first staircase stair track reversal stepsize step frames dropped outcome "     \
-    "practice simulated id"
+    "rt key keys button corr correct acc accuracy response resp answer choice chosen index idx "   \
+    "thisn thisrepn thistrialn thisindex ran rep repeat repetition seed interval side first "      \
+    "staircase stair track reversal stepsize step frames dropped outcome simulated"
+// these only if their values look like one,
+#define TIMES "time timestamp date onset offset started stopped elapsed latency"
+// and these only if their values are also words.
+#define COUNTERS "block run order trial trials trialnum trialnumber trialno"
 
 // More different values than this are a measurement, not a condition.
 enum { MOST_CONDITIONS = 8, CELLS_REMEMBERED = 512, MOST_IN_ADVICE = 3 };
@@ -74,10 +77,18 @@ static bool is_suspect(const mc_trial_table *sheet, int column, const mc_observa
         (paired && mc_mentions(name, "side position pos location place"))) {
         return false;
     }
-    return mc_looks_like_person(name) || mc_mentions(name, "condition cond session") ||
-           (!mc_mentions(name, BOOKKEEPING) &&
-            !mc_spells_one_of(name, strlen(name), "trial trials trialnum trialnumber trialno") &&
-            (mc_mentions(name, CONDITIONS) || crosses_trials(sheet, column, trials, count)));
+    if (mc_looks_like_person(name) || mc_mentions(name, "condition cond session")) {
+        return true;
+    }
+    if (mc_mentions(name, BOOKKEEPING)) {
+        return false;
+    }
+    if (mc_mentions(name, CONDITIONS) && !mc_mentions(name, TIMES)) {
+        return true;
+    }
+    bool counter = count && mc_mentions(name, COUNTERS) &&
+                   !isnan(mc_number_or_nan(sheet, trials->row, column));
+    return !counter && crosses_trials(sheet, column, trials, count);
 }
 
 // NULL if there is no room.

@@ -67,10 +67,18 @@ static bool says_practice(const char *text) {
             mc_has_ending(text, "_practice") || mc_has_ending(text, " practice"));
 }
 
+static bool read_flag(const mc_trial_table *sheet, size_t row, int column, int *flag,
+                      mc_error *fault) {
+    const char *text = mc_table_text(sheet->table, row, column);
+    bool letter = !sheet->source->is_log && text && !text[1] && strchr("yYtTxXnNfF", *text);
+    *flag = letter && strchr("yYtTxX", *text);
+    return letter || mc_table_flag(sheet->table, row, column, flag, fault);
+}
+
 static bool holds_flags(const mc_trial_table *sheet, int column, mc_error *fault) {
     for (size_t row = 0; row < mc_table_rows(sheet->table); row++) {
         int flag;
-        if (!mc_table_flag(sheet->table, row, column, &flag, fault)) {
+        if (!read_flag(sheet, row, column, &flag, fault)) {
             return false;
         }
     }
@@ -97,7 +105,7 @@ static bool sift_practice_by(const mc_trial_table *sheet, int column, uint8_t *r
     for (size_t row = 0; row < mc_table_rows(sheet->table); row++) {
         const char *text = mc_table_text(sheet->table, row, column);
         int flag = 0;
-        bool practice = flags ? mc_table_flag(sheet->table, row, column, &flag, &fault) && flag == 1
+        bool practice = flags  ? read_flag(sheet, row, column, &flag, &fault) && flag == 1
                         : loop ? !mc_table_is_missing(text)
                                : says_practice(text);
         if (practice && reasons[row] == MC_REASONS) {
@@ -115,6 +123,11 @@ static bool sift_practice_by(const mc_trial_table *sheet, int column, uint8_t *r
 }
 
 static bool sift_practice(const mc_trial_table *sheet, uint8_t *reasons, mc_error *error) {
+    if (sheet->input->guessed && sheet->practice < 0 && says_practice(sheet->input->stem)) {
+        mc_add_note(sheet->study,
+                    "%s is named like practice, but is fitted; --where 'file!=%s' leaves it out.",
+                    sheet->source->path, sheet->input->name);
+    }
     for (int column = 0; column < mc_table_columns(sheet->table); column++) {
         bool candidate = sheet->source->is_log
                              ? column == sheet->practice
@@ -144,59 +157,99 @@ static const char *summary_word(const mc_trial_table *sheet, size_t row) {
     return NULL;
 }
 
-static mc_cell read_cell(const mc_trial_table *sheet, size_t row) {
-    return (mc_cell){.x = mc_number_or_nan(sheet, row, sheet->x),
-                     .n = mc_number_or_nan(sheet, row, sheet->trials),
-                     .k = mc_number_or_nan(sheet, row, sheet->response)};
+typedef struct {
+    double rows, x, n, k;
+    double weighted; // k times n, which is what adds up if k is a proportion
+    bool fractions;
+} sums;
+
+static sums read_sums(const mc_trial_table *sheet, size_t row) {
+    if (sheet->trials < 0) {
+        return (sums){0};
+    }
+    double x = mc_number_or_nan(sheet, row, sheet->x),
+           n = mc_number_or_nan(sheet, row, sheet->trials);
+    double k = mc_number_or_nan(sheet, row, sheet->response);
+    return isnan(n + k) ? (sums){0} : (sums){1, isnan(x) ? 0 : x, n, k, k * n, k != floor(k)};
 }
 
-static void add_cell(mc_cell *sum, mc_cell cell) {
-    sum->x += isnan(cell.x) ? 0 : cell.x;
-    sum->n += isnan(cell.n) ? 0 : cell.n;
-    sum->k += isnan(cell.k) ? 0 : cell.k;
+static sums add(sums a, sums b) {
+    return (sums){
+        a.rows + b.rows,           a.x + b.x, a.n + b.n, a.k + b.k, a.weighted + b.weighted,
+        a.fractions || b.fractions};
 }
 
-// Subtotals and a grand total add up to twice the rest. Proportions do not add up.
-static bool adds_up(mc_cell totals, mc_cell rest) {
+// As near as proportions that were rounded can be.
+static bool is_near(double a, double b) {
+    return fabs(a - b) <= 0.01 * b;
+}
+
+// Subtotals and a grand total add up to twice the rest.
+static bool adds_up(sums totals, sums rest) {
     double times = round(totals.n / rest.n);
     return times >= 1 && totals.n == times * rest.n &&
-           (totals.k == times * rest.k || rest.k != floor(rest.k));
+           (totals.k == times * rest.k ||
+            (rest.fractions && is_near(totals.weighted, times * rest.weighted)));
 }
 
-// A person or a condition may be called "All" or "Sum", so the word alone does not decide.
-static void sift_totals(const mc_trial_table *sheet, uint8_t *reasons) {
+static bool averages(sums means, sums rest) {
+    return means.rows > 0 && rest.rows >= 2 * means.rows &&
+           ((means.fractions && !rest.fractions) ||
+            is_near(means.k / means.rows, rest.k / rest.rows));
+}
+
+typedef struct {
+    mc_tally words;
+    sums labelled, rest; // the rows with and without such a word
+    size_t end_of_rest;  // one past the last row without
+} summaries;
+
+static summaries find_summaries(const mc_trial_table *sheet, uint8_t *reasons) {
     size_t rows = mc_table_rows(sheet->table);
-    mc_tally words = {0};
-    mc_cell totals = {0}, rest = {0};
+    summaries found = {0};
+    sums block = {0};
     for (size_t row = 0; row < rows; row++) {
         const char *word = summary_word(sheet, row);
-        mc_cell cell = sheet->trials >= 0 ? read_cell(sheet, row) : (mc_cell){0};
-        // A spreadsheet's sum below every column, with no label.
-        if (!word && row + 1 == rows && rows > 2 && adds_up(cell, rest) && cell.n == rest.n &&
-            mc_same_number(cell.x, rest.x)) {
-            reasons[row] = reasons[row] == MC_REASONS ? MC_TOTALS : reasons[row];
-        }
-        add_cell(word ? &totals : &rest, cell);
+        sums own = read_sums(sheet, row);
+        // A spreadsheet's sum below every column need have no label.
+        bool is_sum = word ? block.rows > 1 && adds_up(own, block)
+                           : row + 1 == rows && rows > 2 && adds_up(own, found.rest) &&
+                                 mc_same_number(own.x, found.rest.x);
+        reasons[row] = is_sum && reasons[row] == MC_REASONS ? MC_TOTALS : reasons[row];
+        block = word ? (sums){0} : add(block, own);
         if (word) {
-            mc_tally_add(&words, word, row);
+            mc_tally_add(&found.words, word, row);
+            found.labelled = add(found.labelled, own);
+        } else {
+            found.rest = add(found.rest, own);
+            found.end_of_rest = row + 1;
         }
     }
-    for (size_t row = 0; words.count && row < rows; row++) {
+    return found;
+}
+
+// A person or a condition may be called "All" or "Average", so the word alone does not decide.
+static void sift_totals(const mc_trial_table *sheet, uint8_t *reasons) {
+    summaries found = find_summaries(sheet, reasons);
+    for (size_t row = 0; found.words.count && row < mc_table_rows(sheet->table); row++) {
         const char *word = reasons[row] == MC_REASONS ? summary_word(sheet, row) : NULL;
         if (!word) {
             continue;
         }
-        mc_tally probe = words;
+        mc_tally probe = found.words;
         int index = mc_tally_add(&probe, word, row);
-        bool alone = index < 0 || words.counts[index] == 1;
-        bool averages =
-            sheet->trials >= 0 && rest.n > 0 && mc_mentions(word, "mean average avg median");
-        if (alone || averages || adds_up(totals, rest) || isnan(read_cell(sheet, row).x)) {
+        // One row makes no curve.
+        bool alone =
+            (index < 0 || found.words.counts[index] == 1) &&
+            (row >= found.end_of_rest || word == mc_field_label(sheet, sheet->observer, row));
+        bool is_mean = mc_mentions(word, "mean average avg median");
+        if (alone || isnan(mc_number_or_nan(sheet, row, sheet->x)) ||
+            (is_mean ? averages : adds_up)(found.labelled, found.rest)) {
             reasons[row] = MC_TOTALS;
-        } else if (row == words.first_rows[index] && mc_mentions(word, "total totals subtotal")) {
+        } else if (index >= 0 && row == found.words.first_rows[index]) {
             mc_add_note(sheet->study,
-                        "%s, line %zu: the rows labelled \"%s\" are not the sum of the others, and "
-                        "are fitted; --where 'COLUMN!=%s' leaves them out.",
+                        "%s, line %zu: \"%s\" is read as a label, since its rows do not sum up the "
+                        "others; --where 'COLUMN!=%s' leaves them out.",
                         sheet->source->path, mc_table_line(sheet->table, row), word, word);
         }
     }

@@ -129,6 +129,16 @@ bool mc_text_ends_with(const char *text, const char *ending) {
            strcmp(text + strlen(text) - strlen(ending), ending) == 0;
 }
 
+int mc_text_excerpt(const char *text, size_t length, int most) {
+    if (length <= (size_t)most) {
+        return (int)length;
+    }
+    while (most > 0 && (text[most] & 0xC0) == 0x80) {
+        most--;
+    }
+    return most;
+}
+
 void mc_text_append(char *buffer, size_t size, const char *format, ...) {
     size_t used = strlen(buffer);
     va_list arguments;

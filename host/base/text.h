@@ -11,6 +11,8 @@ char *mc_text_decode(const char *bytes, size_t size, const char *name, mc_error 
 char *mc_text_read(const char *path, size_t limit, mc_error *error);
 
 bool mc_text_ends_with(const char *text, const char *ending);
+// For "%.*s": how many of `length` bytes to show, at most `most`, without splitting a character.
+int mc_text_excerpt(const char *text, size_t length, int most);
 // Appends to the string in `buffer`, cutting what does not fit.
 void mc_text_append(char *buffer, size_t size, const char *format, ...) MC_PRINTF(3, 4);
 

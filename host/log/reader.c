@@ -74,7 +74,11 @@ bool mc_log_parse_rows(mc_log_layout *layout, const char *text, const char *name
     mc_column_name seed = mc_column_name_of(&mc_columns.seeds, 0);
     const char *const required[] = {mc_columns.number.name, seed.text, NULL};
     mc_table *table = mc_table_parse(text, name, required, error);
-    bool ok = table && mc_log_find_columns(layout, table, name, error) &&
+    bool ok = table &&
+              (!mc_table_text_lines(table) ||
+               mc_reject(error, "%s holds more than a header and its rows: %s", name,
+                         mc_table_remarks(table))) &&
+              mc_log_find_columns(layout, table, name, error) &&
               parse_table(layout, table, name, text[strlen(text) - 1] == '\n', check, rows, error);
     mc_table_destroy(table);
     return ok;

@@ -81,10 +81,10 @@ def test_blank_cells_make_no_observer(tmp_path):
     assert curves(fit_text(tmp_path, merged, *TOTALS)) == {"A": ONE, "B": OTHER}
     assert curves(fit_text(tmp_path, merged, *TOTALS, "--where", "observer=B")) == {"B": OTHER}
     assert curves(fit_text(tmp_path, f"observer,x,k,n\nA{first}", *TOTALS)) == {"A": ONE}
-    path = write_text(tmp_path / "a.csv", two("subject", "A", "B") + "1,1,\n")
+    path = write_text(tmp_path / "a.csv", two("subject", "A", ""))
     message = refusal(tmp_path, path, *TRIALS)
-    assert "line 282" in message and "--where 'subject!='" in message
-    assert curves(Fit(tmp_path, path, *TRIALS, "--where", "subject!=")) == {"A": ONE, "B": OTHER}
+    assert "line 142" in message and "--where 'subject!='" in message
+    assert curves(Fit(tmp_path, path, *TRIALS, "--where", "subject!=")) == {"A": ONE}
 
 
 SUMS = [a + b for a, b in zip(COUNTS, OTHER_COUNTS, strict=True)]
@@ -98,7 +98,7 @@ SUMS = [a + b for a, b in zip(COUNTS, OTHER_COUNTS, strict=True)]
         ("A Total,0,67,140\n", "B Total,0,96,140\nGrand Total,0,163,280\n", 3),
         ("Total,,67,140\n", "Total,0,96,140\n", 2),
         ("", count_lines("all,{x},{k},40", SUMS), 7),
-        ("", count_lines("Mean,{x},{k}.5,20"), 7),
+        ("", count_lines("Mean,{x},{k},20", [k / 2 for k in SUMS]), 7),
     ],
 )
 def test_totals_are_no_trials(tmp_path, middle, end, count):
@@ -121,6 +121,13 @@ def test_practice_is_left_out_unless_asked_for(tmp_path, column, main, practice)
     assert curves(fit) == {"a": ONE} and "140 rows: practice" in fit.stdout
     both = fit_text(tmp_path, two(column, main, practice), *TRIALS, "--by", column)
     assert curves(both, column) == {main: ONE, str(practice): OTHER}
+
+
+def test_a_condition_called_average_is_no_summary(tmp_path):
+    text = "face,x,k,n\n" + count_lines("own,{x},{k},{n}")
+    fit = fit_text(tmp_path, text + count_lines("average,{x},{k},{n}", OTHER_COUNTS), *TOTALS, "--by=face")
+    assert curves(fit, "face") == {"own": ONE, "average": OTHER}
+    assert curves(fit_text(tmp_path, text.replace("own,0,", "average,0,"), *TOTALS)) == {"a": ONE}
 
 
 def test_copies_count_once_and_other_files_are_named(tmp_path):

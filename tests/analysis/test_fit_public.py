@@ -106,3 +106,12 @@ def test_a_psychopy_file_with_one_kind_of_answer(tmp_path):
     fit = Fit(tmp_path, path, "--x", "trials.intensity", "--response", "trials.response")
     assert [row["status"] for row in fit.curves] == ["one_response"]
     assert "no answer" in fit.stdout
+
+
+def test_people_and_conditions_are_found_without_options(tmp_path):
+    options = public_data("curves/quickpsy_qpdat.csv"), "--x", "phase", "--response", "resp"
+    assert "--by cond fits them apart" in Fit(tmp_path, *options).stderr
+    expected = read_rows(public_data("curves/quickpsy_qpdat_expected.csv"))
+    for ours, theirs in zip(Fit(tmp_path, *options, "--by", "cond").curves, expected, strict=True):
+        assert (ours["observer"], ours["cond"]) == (theirs["participant"], theirs["cond"])
+        assert_same_fit(ours, theirs)

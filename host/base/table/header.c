@@ -128,23 +128,42 @@ static bool split_as_row(const search *wanted, mc_table_scanner at, mc_scanned_l
     return false;
 }
 
-// The rows start with the run of lines that have as many cells, unless the first has a word where
-// the rows have numbers.
+typedef enum { BLANK, TITLE, HEADER, ROW } line_kind;
+
+// A line with as many cells as a row is one if it has a number where rows have, or no word at all.
+static line_kind kind_of(const search *wanted, const mc_scanned_line *line, int cells) {
+    int words = 0, numbers = 0, count = 0;
+    for (; wanted->required[count]; count++) {
+        mc_table_cell cell =
+            mc_table_cell_at(line, mc_table_column_number(wanted->required[count]) - 1);
+        words += mc_table_is_word(cell);
+        numbers += mc_table_is_number(cell);
+    }
+    if (!line->filled || is_rule(line)) {
+        return BLANK;
+    }
+    if (line->count != cells) {
+        return TITLE;
+    }
+    if (words == count) {
+        return HEADER;
+    }
+    return numbers || (!words && line->filled > 1) ? ROW : TITLE;
+}
+
+// Rows above the first sure one are kept, so that they are counted or refused like any others.
 static mc_table_layout layout_above(const search *wanted, const mc_scanned_line *row) {
     mc_table_layout layout = {.start = row->start};
     mc_table_scanner at = wanted->top;
     at.separator = row->start.separator;
     mc_scanned_line line;
-    for (bool in_run = false; at.at < row->start.at; at = mc_table_next_line(at)) {
+    for (; at.at < row->start.at; at = mc_table_next_line(at)) {
         mc_table_scan_header(at, &line);
-        int first = mc_table_column_number(wanted->required[0]) - 1;
-        bool word = mc_table_is_word(mc_table_cell_at(&line, first));
-        if (line.filled && line.count != row->count) {
+        line_kind kind = kind_of(wanted, &line, row->count);
+        if (kind == TITLE) {
             layout = (mc_table_layout){.start = row->start};
-            in_run = false;
-        } else if (line.filled && (word || !in_run) && !is_rule(&line)) {
-            layout = (mc_table_layout){.start = at, .has_header = word};
-            in_run = true;
+        } else if (kind == HEADER || (kind == ROW && layout.start.at == row->start.at)) {
+            layout = (mc_table_layout){.start = at, .has_header = kind == HEADER};
         }
     }
     return layout;
@@ -244,7 +263,7 @@ static bool reject_header(const search *wanted, const candidate *nearest, const 
         mc_table_cell cell = mc_table_cell_at(&line, i);
         if (cell.length) {
             mc_text_append(present, sizeof present, "%s\"%.*s\"", *present ? ", " : "",
-                           cell.length < 80 ? (int)cell.length : 80, cell.start);
+                           mc_text_excerpt(cell.start, cell.length, 80), cell.start);
         }
     }
     return mc_reject(
@@ -271,6 +290,9 @@ bool mc_table_find_layout(const char *text, const char *name, const mc_table_req
         int number = mc_table_column_number(*next);
         wanted.names += number == 0;
         wanted.last_place = number > wanted.last_place ? number : wanted.last_place;
+    }
+    if (!text[strspn(text, " \t\n")]) {
+        return mc_reject(error, "%s is empty", name);
     }
     if (find_counting_header(&wanted, layout)) {
         return true;

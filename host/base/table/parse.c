@@ -444,9 +444,9 @@ static void describe(const builder *self) {
                table->copied_rows);
     }
     if (self->first_text.at) {
-        int length = (int)strcspn(self->first_text.at, "\n");
+        const char *text = self->first_text.at;
         REMARK(table, "text that is no row is passed over, first on line %zu (\"%.*s\")",
-               self->first_text.line, length < 60 ? length : 60, self->first_text.at);
+               self->first_text.line, mc_text_excerpt(text, strcspn(text, "\n"), 60), text);
     }
 }
 

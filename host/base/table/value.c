@@ -5,12 +5,14 @@
 
 #include "host/base/number.h"
 #include "host/base/table/internal.h"
+#include "host/base/text.h"
 
 enum { LONGEST_NUMBER = 400 };
 
 static bool is_one_of(const char *text, size_t length, const char *const *words) {
     for (; *words; words++) {
-        if (strlen(*words) == length && strncasecmp(text, *words, length) == 0) {
+        if ((!length || (**words | 32) == (*text | 32)) && strlen(*words) == length &&
+            strncasecmp(text, *words, length) == 0) {
             return true;
         }
     }
@@ -35,6 +37,9 @@ bool mc_table_is_summary_cell(mc_table_cell cell) {
     static const char *const last[] = {"total",   "totals", "subtotal", "sum",    "mean",
                                        "average", "avg",    "summe",    "gesamt", NULL};
     size_t length = cell.length - (cell.length && cell.start[cell.length - 1] == ':');
+    if (!length || cell.start[length - 1] <= '9') {
+        return false;
+    }
     const char *space = memrchr(cell.start, ' ', length), *word = space ? space + 1 : cell.start;
     return is_one_of(cell.start, length, alone) ||
            is_one_of(word, cell.start + length - word, last);
@@ -136,9 +141,10 @@ bool mc_table_is_number(mc_table_cell cell) {
 
 static bool reject_cell(const mc_table *table, size_t row, int column, const char *cause,
                         mc_error *error) {
-    return mc_reject(error, "%s, line %zu, column %.80s: \"%.80s\" %s", table->name,
+    const char *text = mc_table_text(table, row, column);
+    return mc_reject(error, "%s, line %zu, column %.80s: \"%.*s\" %s", table->name,
                      mc_table_line(table, row), table->columns[column].name,
-                     mc_table_text(table, row, column), cause);
+                     mc_text_excerpt(text, strlen(text), 80), text, cause);
 }
 
 static bool is_ambiguous(const mc_table *table, int column, const char *text) {
