@@ -5,6 +5,7 @@
 
 #include "experiments/protocol/timeline.h"
 #include "experiments/protocol/tracks.h"
+#include "host/base/number.h"
 
 enum { MOST_FAULTS_LISTED = 20 };
 // Durations are logged to the microsecond.
@@ -79,12 +80,22 @@ static bool check_timing(const mc_protocol *protocol, const mc_trial *row, mc_er
     return true;
 }
 
-static bool check_row(const mc_run_log *log, const mc_trial *row, const mc_trial *first,
-                      mc_error *error) {
+// A spreadsheet turns the subject 01 into 1, and readers take the subject NA for missing.
+static bool may_be_label(const char *cell, const char *label) {
+    double read = 0;
+    double meant = 0;
+    return strcmp(cell, "n/a") == 0 ||
+           (mc_number_parse(cell, &read) && mc_number_parse(label, &meant) && read == meant);
+}
+
+static bool check_row(const mc_run_log *log, const mc_trial *row, mc_error *error) {
     const mc_protocol *protocol = &log->config->protocol;
     mc_trial expected = *row;
     mc_trial_score(protocol, &expected);
-    expected.observer = first->observer;
+    const char *subject = mc_json_text(log->session, "subject", "");
+    if (!may_be_label(row->observer.text, subject)) {
+        snprintf(expected.observer.text, sizeof expected.observer.text, "%s", subject);
+    }
     expected.simulated = cJSON_IsTrue(mc_json_get(log->session, "simulated"));
     return check_columns(log, MC_FROM_SCORED, row, &expected, "the response makes it", error) &&
            check_columns(log, MC_FROM_SESSION, row, &expected, "the run has", error) &&
@@ -113,15 +124,29 @@ static bool check_sequence(const mc_run_log *log, const mc_trial *before, const 
                                       : mc_reject(error, "trials %d to %d are missing before it",
                                                   due, row->number - 1);
     }
-    return !before || !(row->onset_s[0] <= before->onset_s[0]) || begins_a_sitting(log, row) ||
-           mc_reject(error, "onset_1 is no later than that of the trial before");
+    if (!before || begins_a_sitting(log, row)) {
+        return true;
+    }
+    // A device that fails can cost a whole trial its fingerprints, but that ends the sitting.
+    if (before->outcome != MC_OUTCOME_INTERRUPTED && before->fingerprints[0].frames == 0) {
+        return mc_reject(error, "the trial before it was shown whole, but has no fingerprints");
+    }
+    int last = log->config->protocol.type->intervals - 1;
+    double ended_s =
+        fmax(before->onset_s[0], before->onset_s[last] + fmax(before->duration_s[last], 0) +
+                                     fmax(before->response_time_s, 0));
+    // Keys and flips are timed in different ways, which may differ by part of a frame.
+    return !(row->onset_s[0] < ended_s - 2 * row->frame_period_s) ||
+           mc_reject(error, "onset_1 is %g s, but the trial before it lasted until %g s",
+                     row->onset_s[0], ended_s);
 }
 
 int mc_audit_last_known_trial(const mc_run_log *log) {
     const cJSON *sittings = mc_json_get(log->session, "sittings");
     const cJSON *last = cJSON_GetArrayItem(sittings, cJSON_GetArraySize(sittings) - 1);
     double known = mc_json_number(last, "last_trial", mc_json_number(last, "first_trial", 1) - 1);
-    return (int)fmin(fmax(known, 0), INT_MAX);
+    // A trial's events are written just before its row.
+    return (int)fmin(fmax(fmax(known, log->last_trial_in_events - 1), 0), INT_MAX);
 }
 
 static int by_number(const void *a, const void *b) {
@@ -154,15 +179,28 @@ static void audit_rows(const mc_run_log *log, const mc_trial *const *rows, mc_pl
         if (on_plan && !mc_plan_is_complete(plan)) {
             mc_plan_record(plan, rows[i]);
         }
-        if (!check_row(log, rows[i], rows[0], &fault)) {
+        if (!check_row(log, rows[i], &fault)) {
             note(reporter, rows[i], &fault, verdict);
         }
     }
     int last = log->rows.count ? rows[log->rows.count - 1]->number : 0;
     if (mc_audit_last_known_trial(log) - (log->rows.torn_line > 0) > last) {
         verdict->faults++;
-        mc_notify(reporter, "The log ends at trial %d, but its sidecar says that it reached %d.",
+        mc_notify(reporter,
+                  "The log ends at trial %d, but the run's other files say that it reached %d.",
                   last, mc_audit_last_known_trial(log));
+    }
+}
+
+static void tell_of_repeats(const mc_run_log *log, const mc_reporter *reporter) {
+    const cJSON *sitting = NULL;
+    cJSON_ArrayForEach(sitting, mc_json_get(log->session, "sittings")) {
+        if (mc_json_get(sitting, "lost_up_to_trial")) {
+            mc_notify(reporter,
+                      "Note: trials %g to %g were lost from the log, and shown a second time.",
+                      mc_json_number(sitting, "first_trial", 0),
+                      mc_json_number(sitting, "lost_up_to_trial", 0));
+        }
     }
 }
 
@@ -182,6 +220,7 @@ bool mc_audit(const mc_run_log *log, const mc_reporter *reporter, mc_audit_verdi
         qsort(rows, log->rows.count, sizeof(const mc_trial *), by_number);
         audit_rows(log, rows, plan, reporter, verdict);
         verdict->settled = mc_plan_settled(plan);
+        tell_of_repeats(log, reporter);
     }
     mc_plan_destroy(plan);
     free(rows);

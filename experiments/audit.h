@@ -18,5 +18,5 @@ typedef struct {
 // Tells the reporter of the faults; they are no failure. Rows may lie in any order.
 bool mc_audit(const mc_run_log *log, const mc_reporter *reporter, mc_audit_verdict *verdict,
               mc_error *error);
-// The last trial that the sidecar knows to have been logged.
+// The last trial that the sidecar or the events know to have been logged.
 int mc_audit_last_known_trial(const mc_run_log *log);

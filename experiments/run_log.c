@@ -4,6 +4,7 @@
 
 #include "experiments/protocol/timeline.h"
 #include "experiments/protocol/trial.h"
+#include "host/log/events.h"
 
 mc_log_layout *mc_protocol_layout(const mc_protocol *protocol, int version, mc_error *error) {
     mc_log_layout *layout = malloc(sizeof *layout);
@@ -80,6 +81,7 @@ bool mc_run_log_read(const char *path, mc_run_log *log, mc_error *error) {
         return false;
     }
     bool ok = mc_run_log_parse(sidecar, text, path, log, error);
+    log->last_trial_in_events = ok ? mc_events_last_trial(path) : 0;
     free(text);
     return ok;
 }

@@ -12,6 +12,7 @@ typedef struct {
     int version; // of the format
     mc_log_layout *layout;
     mc_log_rows rows;
+    int last_trial_in_events; // 0 unless the log was read from a path
 } mc_run_log;
 
 // `path` is the table, in any form that host/base/table.h reads, or the sidecar beside it.

@@ -43,7 +43,7 @@ static bool catch_up(mc_ledger *ledger, const mc_run_log *log, mc_error *error) 
     return true;
 }
 
-static void tell_of_resuming(const mc_ledger *ledger, const mc_run_log *log) {
+static void tell_of_resuming(mc_ledger *ledger, const mc_run_log *log) {
     const mc_reporter *reporter = ledger->options->reporter;
     if (log->rows.torn_line) {
         mc_notify(reporter,
@@ -51,11 +51,13 @@ static void tell_of_resuming(const mc_ledger *ledger, const mc_run_log *log) {
                   log->rows.torn_line);
     }
     if ((size_t)mc_audit_last_known_trial(log) > log->rows.count + (log->rows.torn_line > 0)) {
+        ledger->lost_up_to_trial = mc_audit_last_known_trial(log);
         mc_notify(
             reporter,
-            "Warning: the log ends at trial %zu, but its sidecar says that it reached %d. The "
-            "lost trials will be shown again.",
-            log->rows.count, mc_audit_last_known_trial(log));
+            "Warning: the log ends at trial %zu, but the run's other files say that it reached "
+            "%d. If you have a longer copy, stop now and put it back; otherwise those trials "
+            "are shown again. Their old events are kept, as a file that ends in .replaced-N.",
+            log->rows.count, ledger->lost_up_to_trial);
     }
 }
 
@@ -93,8 +95,11 @@ static bool resume(mc_ledger *ledger, mc_error *error) {
     mc_run_log log = {0};
     const char *path = mc_log_writer_path(ledger->writer);
     bool ok = mc_log_writer_reopen(ledger->writer, ledger->options->run, &text, &sidecar, error) &&
-              (!text || (mc_run_log_parse(sidecar, text, path, &log, error) &&
-                         adopt_log(ledger, &log, text, error)));
+              (!text || mc_run_log_parse(sidecar, text, path, &log, error));
+    if (ok && text) {
+        log.last_trial_in_events = mc_events_last_trial(path);
+        ok = adopt_log(ledger, &log, text, error);
+    }
     if (ok) {
         mc_notify(ledger->options->reporter, "Resuming %s after trial %zu.", path, log.rows.count);
     }
@@ -103,6 +108,7 @@ static bool resume(mc_ledger *ledger, mc_error *error) {
     return ok;
 }
 
+// The run that is being resumed is live, and so passed over.
 static void warn_of_unfinished_runs(const mc_bids_place *place, const mc_reporter *reporter) {
     int last = mc_bids_last_run(place);
     for (int run = (int)fmax(last - EARLIER_RUNS_LOOKED_AT, 0) + 1; run <= last; run++) {
@@ -118,9 +124,9 @@ static void warn_of_unfinished_runs(const mc_bids_place *place, const mc_reporte
             !mc_journal_is_live(path.text)) {
             mc_notify(
                 reporter,
-                "Warning: run %d is unfinished, at %d of %d planned trials, and this starts "
-                "run %d. To go on with run %d instead, stop this one and add --resume --run %d.",
-                run, verdict.settled, verdict.planned, last + 1, run, run);
+                "Warning: run %d is unfinished, at %d of %d planned trials, and this is another "
+                "run. To go on with run %d instead, stop this one and use --resume --run %d.",
+                run, verdict.settled, verdict.planned, run, run);
         }
         mc_run_log_release(&log);
     }
@@ -144,9 +150,7 @@ bool mc_ledger_open(mc_ledger *ledger, const mc_session_options *options,
     if (!ledger->writer || (options->resume && !resume(ledger, error))) {
         return false;
     }
-    if (!options->resume) {
-        warn_of_unfinished_runs(&place, options->reporter);
-    }
+    warn_of_unfinished_runs(&place, options->reporter);
     if (!ledger->plan) {
         ledger->layout = mc_protocol_layout(protocol, MC_LOG_FORMAT_VERSION, error);
         ledger->plan = ledger->layout ? mc_plan_create(protocol, options->seed, error) : NULL;
@@ -172,6 +176,9 @@ bool mc_ledger_begin(mc_ledger *ledger, const mc_sitting *sitting, mc_error *err
                           .has_events = sitting->screen};
     ledger->begun = (ledger->sidecar || mc_fail_memory(error)) &&
                     mc_sidecar_add_sitting(ledger->sidecar, sitting, &start.origin_s, error) &&
+                    (!ledger->lost_up_to_trial ||
+                     mc_sidecar_note_lost(ledger->sidecar, ledger->lost_up_to_trial) ||
+                     mc_fail_memory(error)) &&
                     mc_log_writer_begin(ledger->writer, &start, error);
     return ledger->begun;
 }
@@ -193,4 +200,19 @@ bool mc_ledger_keep(mc_ledger *ledger, mc_trial *trial, const mc_event *events, 
 bool mc_ledger_save(mc_ledger *ledger, bool noted, mc_error *error) {
     return (noted || mc_fail_memory(error)) &&
            mc_log_writer_save_sidecar(ledger->writer, ledger->sidecar, error);
+}
+
+bool mc_ledger_end(mc_ledger *ledger, const mc_event *events, size_t event_count, mc_error *error) {
+    if (!mc_log_writer_end(ledger->writer, events, event_count, error)) {
+        return false;
+    }
+    mc_error cause;
+    if (!mc_ledger_save(ledger, mc_sidecar_note_end(ledger->sidecar, ledger->summary->shown),
+                        &cause)) {
+        mc_notify(
+            ledger->options->reporter,
+            "Warning: %s. The trials are safe; the sidecar lacks only the number of the last.",
+            cause.message);
+    }
+    return true;
 }

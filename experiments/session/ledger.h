@@ -16,6 +16,7 @@ typedef struct {
     mc_log_layout *layout;
     mc_log_writer *writer;
     cJSON *sidecar;
+    int lost_up_to_trial; // 0 unless rows were missing from the end of a resumed log
     bool begun;
 } mc_ledger;
 
@@ -30,3 +31,5 @@ bool mc_ledger_keep(mc_ledger *ledger, mc_trial *trial, const mc_event *events, 
                     mc_error *error);
 // After a note in the sidecar; `noted` is false if that ran out of memory.
 bool mc_ledger_save(mc_ledger *ledger, bool noted, mc_error *error);
+// With the events that no trial took.
+bool mc_ledger_end(mc_ledger *ledger, const mc_event *events, size_t event_count, mc_error *error);

@@ -19,7 +19,7 @@ bool mc_preflight_files(const mc_config *config, mc_calibration *calibration, mc
            mc_error_within(error, "%s", config->rig_file.text);
 }
 
-static bool check_texts(const mc_config *config, mc_error *error) {
+bool mc_preflight_texts(const mc_config *config, mc_error *error) {
     const mc_protocol *protocol = &config->protocol;
     mc_input input;
     if (!mc_input_bind(&input, &config->rig, error)) {
@@ -50,5 +50,5 @@ bool mc_preflight_session(const mc_config *config, mc_error *error) {
             error, "stimulus.size_px is [%d, %d]; it must fit the rig's screen of %dx%d",
             frame.width_px, frame.height_px, config->rig.width_px, config->rig.height_px);
     }
-    return mc_trigger_check_rig(&config->rig, error) && check_texts(config, error);
+    return mc_trigger_check_rig(&config->rig, error);
 }

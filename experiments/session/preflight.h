@@ -7,6 +7,7 @@
 // The rig's keys and calibration files, and the stimulus's place. The caller releases
 // `calibration`, which a failure leaves empty.
 bool mc_preflight_files(const mc_config *config, mc_calibration *calibration, mc_error *error);
-// What only a session minds: a frame that overhangs the screen, the trigger port's settings, and
-// texts that cannot be shown.
+// What only a session minds: a frame that overhangs the screen, and the trigger port's settings.
 bool mc_preflight_session(const mc_config *config, mc_error *error);
+// Texts that cannot be shown.
+bool mc_preflight_texts(const mc_config *config, mc_error *error);

@@ -279,6 +279,13 @@ static bool run_sitting(session *self, mc_error *error) {
     mc_ledger *ledger = &self->ledger;
     self->config = ledger->config;
     self->protocol = &ledger->config->protocol;
+    // A run that has begun cannot change its words, so they must not keep it from finishing.
+    if (!mc_preflight_texts(self->config, error)) {
+        if (!ledger->sidecar) {
+            return false;
+        }
+        mc_notify(self->options->reporter, "Warning: %s", error->message);
+    }
     if (!mc_plan_is_complete(ledger->plan) && !begin_sitting(self, error)) {
         return false;
     }
@@ -287,10 +294,11 @@ static bool run_sitting(session *self, mc_error *error) {
         return true;
     }
     bool ok = run_trials(self, error);
+    size_t count = 0;
+    const mc_event *events =
+        self->presenter ? mc_presenter_take_events(self->presenter, &count) : NULL;
     mc_error later;
-    return mc_ledger_save(ledger, mc_sidecar_note_end(ledger->sidecar, ledger->summary->shown),
-                          ok ? error : &later) &&
-           ok;
+    return mc_ledger_end(ledger, events, count, ok ? error : &later) && ok;
 }
 
 bool mc_session_run(const mc_session_options *options, mc_session_summary *summary,

@@ -139,6 +139,10 @@ bool mc_sidecar_note_ramp(cJSON *sidecar, int after_trial, mc_gamma_ramp ramp) {
            mc_json_add(entry, "gamma_ramp", cJSON_CreateString(mc_gamma_ramp_name(ramp)));
 }
 
+bool mc_sidecar_note_lost(cJSON *sidecar, int up_to_trial) {
+    return mc_json_add(this_sitting(sidecar), "lost_up_to_trial", cJSON_CreateNumber(up_to_trial));
+}
+
 bool mc_sidecar_note_end(cJSON *sidecar, int last_trial) {
     return mc_json_add(this_sitting(sidecar), "last_trial", cJSON_CreateNumber(last_trial));
 }

@@ -34,6 +34,7 @@ bool mc_sidecar_add_sitting(cJSON *sidecar, const mc_sitting *sitting, double *o
 // What happens during the present sitting. False means out of memory.
 bool mc_sidecar_note_clock_takeover(cJSON *sidecar, int trial);
 bool mc_sidecar_note_ramp(cJSON *sidecar, int after_trial, mc_gamma_ramp ramp);
+bool mc_sidecar_note_lost(cJSON *sidecar, int up_to_trial);
 bool mc_sidecar_note_end(cJSON *sidecar, int last_trial);
 // Rejects a difference, naming the first key that has one. `logged` is the sidecar's parsed config.
 bool mc_sidecar_check_same(const cJSON *sidecar, const mc_config *logged,

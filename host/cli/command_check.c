@@ -22,7 +22,10 @@ static bool check_config(const mc_config *config, int *warnings, mc_error *error
     if (ok && config->has_protocol) {
         // Such a config may still serve to render movies.
         mc_error refusal;
-        if (!mc_preflight_session(config, &refusal)) {
+        const char *port = config->rig.trigger_port;
+        if (!mc_preflight_session(config, &refusal) || !mc_preflight_texts(config, &refusal) ||
+            (port[0] && !mc_path_exists(port) &&
+             !mc_reject(&refusal, "rig.trigger_port is %s, which this computer lacks", port))) {
             mc_notify(&counting, "Warning: `mcrig run` will refuse this config: %s",
                       refusal.message);
         }

@@ -33,17 +33,44 @@ cJSON *mc_events_describe(const mc_event_table *table, const char *task) {
     return NULL;
 }
 
+// The trial of a whole line; 0 if it has none.
+static int trial_of(const char *line, const char *end) {
+    const char *duration = memchr(line, '\t', (size_t)(end - line));
+    const char *trial = duration ? memchr(duration + 1, '\t', (size_t)(end - duration)) : NULL;
+    long number = trial ? strtol(trial + 1, NULL, 10) : 0;
+    return number > 0 && number < INT_MAX ? (int)number : 0;
+}
+
 // The bytes up to the first line that is torn or belongs to `first_trial`.
 static size_t size_to_keep(const char *text, int first_trial) {
     const char *line = text;
-    for (const char *end = strchr(line, '\n'); end; line = end + 1, end = strchr(line, '\n')) {
-        const char *duration = memchr(line, '\t', (size_t)(end - line));
-        const char *trial = duration ? memchr(duration + 1, '\t', (size_t)(end - duration)) : NULL;
-        if (trial && strtol(trial + 1, NULL, 10) >= first_trial) {
-            break;
-        }
+    for (const char *end = strchr(line, '\n'); end && trial_of(line, end) < first_trial;
+         end = strchr(line, '\n')) {
+        line = end + 1;
     }
     return (size_t)(line - text);
+}
+
+static int last_trial_in(const char *text) {
+    int last = 0;
+    for (const char *end = strchr(text, '\n'); end; text = end + 1, end = strchr(text, '\n')) {
+        int trial = trial_of(text, end);
+        last = trial > last ? trial : last;
+    }
+    return last;
+}
+
+int mc_events_last_trial(const char *log_path) {
+    mc_path path;
+    mc_error unreadable;
+    const char *ending = strrchr(mc_path_name(log_path), '_');
+    char *text = ending && mc_path_format(&path, &unreadable, "%.*s" MC_EVENTS_ENDING,
+                                          (int)(ending - log_path), log_path)
+                     ? mc_log_read_text(path.text, &unreadable)
+                     : NULL;
+    int last = text ? last_trial_in(text) : 0;
+    free(text);
+    return last;
 }
 
 bool mc_events_open(mc_event_table *table, const char *path, int first_trial, mc_error *error) {
@@ -56,7 +83,12 @@ bool mc_events_open(mc_event_table *table, const char *path, int first_trial, mc
     }
     size_t size = size_to_keep(text, first_trial);
     table->flips_only = strncmp(text, FLIP_COLUMNS "\n", strlen(FLIP_COLUMNS "\n")) == 0;
-    bool ok = mc_journal_set(&table->journal, path, text, size, error) &&
+    // More than one trial without its row is no mere kill, and this is all that is left of them.
+    mc_path copy;
+    bool ok = (last_trial_in(text) <= first_trial ||
+               (mc_replaced_name(path, &copy, error) &&
+                mc_file_write(copy.text, text, strlen(text), error))) &&
+              mc_journal_set(&table->journal, path, text, size, error) &&
               (size > 0 || mc_journal_append(&table->journal, header, error));
     free(text);
     return ok;
@@ -102,9 +134,9 @@ bool mc_events_append(mc_event_table *table, int trial, const mc_event *events, 
     for (size_t at = next_flip(events, count, 0), next = 0; at < count; at = next) {
         const mc_event *flip = &events[at];
         next = next_flip(events, count, at + 1);
-        fprintf(stream, "%s\t%s\t%d\t%s\t%d", seconds(flip->time_s - origin_s).text,
-                next < count ? seconds(events[next].time_s - flip->time_s).text : "n/a", trial,
-                flip->name, flip->number);
+        fprintf(stream, "%s\t%s\t%s\t%s\t%d", seconds(flip->time_s - origin_s).text,
+                next < count ? seconds(events[next].time_s - flip->time_s).text : "n/a",
+                trial ? mc_number_format(trial).text : "n/a", flip->name, flip->number);
         if (!table->flips_only) {
             write_cells(stream, flip, next - at, MC_EVENT_MARKER, origin_s);
             write_cells(stream, flip, next - at, MC_EVENT_KEY, origin_s);

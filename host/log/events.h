@@ -23,10 +23,12 @@ typedef struct {
 } mc_event_table;
 
 // Creates the table, or reopens it and removes the events of `first_trial` and later, which a kill
-// left behind without their trial.
+// left behind without their trial. If that is more than one, it keeps a copy as PATH.replaced-N.
 bool mc_events_open(mc_event_table *table, const char *path, int first_trial, mc_error *error);
-// Times are written from `origin_s` on.
+// Times are written from `origin_s` on. Trial 0 is one that gets no row in the log.
 bool mc_events_append(mc_event_table *table, int trial, const mc_event *events, size_t count,
                       double origin_s, mc_error *error);
 // The table's BIDS sidecar. NULL if out of memory.
 cJSON *mc_events_describe(const mc_event_table *table, const char *task);
+// The last trial in the table beside a log; 0 if there is no such table.
+int mc_events_last_trial(const char *log_path);

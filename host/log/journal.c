@@ -178,14 +178,19 @@ bool mc_journal_is_intact(const mc_journal *journal) {
            now.st_mtim.tv_nsec == ours->st_mtim.tv_nsec;
 }
 
-static bool set_aside(const mc_journal *journal, mc_path *kept, mc_error *error) {
+bool mc_replaced_name(const char *path, mc_path *name, mc_error *error) {
     int number = 0;
     do {
-        if (!mc_path_format(kept, error, "%s.replaced-%d", journal->path.text, ++number)) {
+        if (!mc_path_format(name, error, "%s.replaced-%d", path, ++number)) {
             return false;
         }
-    } while (mc_path_exists(kept->text));
-    return rename(journal->path.text, kept->text) == 0 || cannot_write(journal, errno, error);
+    } while (mc_path_exists(name->text));
+    return true;
+}
+
+static bool set_aside(const mc_journal *journal, mc_path *kept, mc_error *error) {
+    return mc_replaced_name(journal->path.text, kept, error) &&
+           (rename(journal->path.text, kept->text) == 0 || cannot_write(journal, errno, error));
 }
 
 bool mc_journal_restore(mc_journal *journal, const mc_reporter *reporter, mc_error *error) {

@@ -43,3 +43,5 @@ bool mc_journal_is_intact(const mc_journal *journal);
 // Writes the file again and says so. What lay in its place is kept as PATH.replaced-N, unless
 // the journal holds all of that too. Its folder must exist.
 bool mc_journal_restore(mc_journal *journal, const mc_reporter *reporter, mc_error *error);
+// The first such name that is free.
+bool mc_replaced_name(const char *path, mc_path *name, mc_error *error);

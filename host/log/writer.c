@@ -81,7 +81,7 @@ bool mc_log_writer_reopen(mc_log_writer *writer, int run, char **text, cJSON **s
         return false;
     }
     if (!mc_path_exists(table.text)) {
-        return reject_absent(writer, run, table.text, error);
+        return reject_absent(writer, writer->run > 0, table.text, error);
     }
     char *found = mc_journal_open(&writer->trials, table.text, MC_JOURNAL_CONTINUE, &taken, error)
                       ? mc_log_read_text(table.text, error)
@@ -229,4 +229,18 @@ bool mc_log_writer_append(mc_log_writer *writer, const mc_trial *trial, const mc
 
 int mc_log_writer_last_trial(const mc_log_writer *writer) {
     return writer->next_trial - 1;
+}
+
+bool mc_log_writer_end(mc_log_writer *writer, const mc_event *events, size_t event_count,
+                       mc_error *error) {
+    bool marked = false;
+    for (size_t i = 0; i < event_count; i++) {
+        marked |= events[i].kind == MC_EVENT_MARKER;
+    }
+    pthread_mutex_lock(&writer->guard.mutex);
+    bool ok = !marked || writer->events.flips_only ||
+              mc_events_append(&writer->events, 0, events, event_count, writer->origin_s, error);
+    ok &= mc_guard_restore(&writer->guard, error);
+    pthread_mutex_unlock(&writer->guard.mutex);
+    return ok;
 }

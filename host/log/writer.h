@@ -42,3 +42,7 @@ bool mc_log_writer_append(mc_log_writer *writer, const mc_trial *trial, const mc
                           size_t event_count, mc_error *error);
 // The last whose row was kept, which it may be though appending failed.
 int mc_log_writer_last_trial(const mc_log_writer *writer);
+// Keeps the events of a trial that was abandoned, since a recording has its markers, and has a last
+// look at the files.
+bool mc_log_writer_end(mc_log_writer *writer, const mc_event *events, size_t event_count,
+                       mc_error *error);

@@ -69,7 +69,11 @@ static void make_angles_follow(const cJSON *json, const mc_pattern *old, mc_patt
 
 bool mc_stimulus_override(const cJSON *json, const char *section, mc_stimulus *stimulus,
                           mc_error *error) {
-    if (mc_json_get(json, "size_px")) {
+    const cJSON *size = mc_json_get(json, "size_px");
+    const mc_number_list *own = &stimulus->size_px;
+    if (size && !(own->count == 2 && cJSON_GetArraySize(size) == 2 &&
+                  cJSON_GetNumberValue(size->child) == own->values[0] &&
+                  cJSON_GetNumberValue(size->child->next) == own->values[1])) {
         return mc_reject(error, "%s cannot change size_px; use a config of its own", section);
     }
     const mc_family *family = mc_family_named(json, section, stimulus->family, error);

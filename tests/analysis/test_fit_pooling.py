@@ -125,7 +125,9 @@ def test_practice_is_left_out_unless_asked_for(tmp_path, column, main, practice)
 
 def test_a_condition_called_average_is_no_summary(tmp_path):
     text = "face,x,k,n\n" + count_lines("own,{x},{k},{n}")
-    fit = fit_text(tmp_path, text + count_lines("average,{x},{k},{n}", OTHER_COUNTS), *TOTALS, "--by=face")
+    fit = fit_text(
+        tmp_path, text + count_lines("average,{x},{k},{n}", OTHER_COUNTS), *TOTALS, "--by=face"
+    )
     assert curves(fit, "face") == {"own": ONE, "average": OTHER}
     assert curves(fit_text(tmp_path, text.replace("own,0,", "average,0,"), *TOTALS)) == {"a": ONE}
 

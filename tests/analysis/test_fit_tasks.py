@@ -299,7 +299,9 @@ def test_a_folder_of_several_tasks_is_fitted_apart(tmp_path):
     # One name for all, so that only what was asked keeps them apart.
     for index, protocol in enumerate((SPEED, SF, SF | {"scale": "linear"}, SINGLE)):
         simulate(tmp_path, protocol | {"task": "all"}, ROUGH, seed=index)
-        alone += Fit(tmp_path, data / f"sub-sim/beh/sub-sim_task-all_run-{index + 1}_beh.tsv").curves
+        alone += Fit(
+            tmp_path, data / f"sub-sim/beh/sub-sim_task-all_run-{index + 1}_beh.tsv"
+        ).curves
     fit = Fit(tmp_path, data)
     assert sorted(row["log_likelihood"] + row["mu"] for row in fit.curves) == sorted(
         row["log_likelihood"] + row["mu"] for row in alone

@@ -141,7 +141,8 @@ def test_a_new_run_tells_of_an_unfinished_one_and_how_to_go_on(tmp_path):
     keep_rows(log, 1)
     told = mcrig(*command).stderr
     assert "run 1 is unfinished, at 1 of 4" in told and "--resume --run 1" in told
-    mcrig(*command, "--resume", "--run", 1)
+    assert "run 1 is unfinished" in mcrig(*command, "--resume").stderr
+    assert "unfinished" not in mcrig(*command, "--resume", "--run", 1).stderr
     assert "unfinished" not in mcrig(*command).stderr
 
 
@@ -168,3 +169,38 @@ def test_a_resumed_run_keeps_the_words_that_it_began_with(tmp_path):
     config = write_config(tmp_path, None, TINY, {"texts": {"prompt": "Which?"}})
     assert "keeps the words" in mcrig(*arguments(config, tmp_path / "data"), "--resume").stderr
     assert "Which?" not in json.dumps(session_of(log)) and len(read_rows(log)) == 4
+
+
+def test_rows_lost_after_a_kill_are_known_from_the_events(display, tmp_path):
+    with person(display, tmp_path) as window:
+        window.answer("space", "1", "2", "2")
+        window.settle()
+    log, events = log_in(tmp_path), log_in(tmp_path, "events.tsv").read_text()
+    keep_rows(log, 1)
+    assert "say that it reached 2" in mcrig("replay", log, "--verify", status=1).stderr
+    with person(display, tmp_path, "--resume") as window:
+        window.answer("space", "1", "1", "1")
+        window.finish()
+    assert "the log ends at trial 1" in window.stderr
+    assert log_in(tmp_path, "events.tsv.replaced-1").read_text() == events
+    assert "shown a second time" in mcrig("replay", log, "--verify").stderr
+
+
+def test_the_markers_of_an_abandoned_trial_stay_in_the_events(display, tmp_path):
+    for flags, keys in ([], ["1", "Escape"]), (["--resume"], ["2", "Escape"]):
+        with person(display, tmp_path, *flags) as window:
+            window.answer("space", *keys)
+            window.finish(1)
+    rows = read_rows(log_in(tmp_path, "events.tsv"))
+    endings = [(row["trial"], row["marker"]) for row in rows if row["phase"] == "response"]
+    assert endings == [("1", "21"), ("n/a", "30"), ("2", "22"), ("n/a", "30")]
+
+
+def test_words_that_cannot_be_shown_do_not_keep_a_begun_run_from_finishing(tmp_path):
+    log = simulate(tmp_path, {"instructions": "short"})
+    keep_rows(log, 1)
+    for path in log.with_suffix(".json"), tmp_path / "config.json":
+        path.write_text(path.read_text().replace("short", "a\\n" * 300))
+    command = arguments(tmp_path / "config.json", tmp_path / "data")
+    assert "Warning: protocol.instructions" in mcrig(*command, "--resume").stderr
+    assert "protocol.instructions" in mcrig(*command, status=2).stderr

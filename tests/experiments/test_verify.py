@@ -18,7 +18,7 @@ def flipped(text):
     [
         ([1, 3, 4], "Trial 3: trial 2 is missing"),
         ([3, 4], "trials 1 to 2 are missing"),
-        ([1, 2, 3], "ends at trial 3, but its sidecar says that it reached 4"),
+        ([1, 2, 3], "ends at trial 3, but the run's other files say that it reached 4"),
         ([1, 2, 2, 3, 4], "Trial 2: it is in the log twice"),
     ],
 )
@@ -82,3 +82,22 @@ def test_an_unfinished_run_verifies_and_is_called_so(tmp_path):
     sidecar = log.with_suffix(".json")
     sidecar.write_text(sidecar.read_text().replace('"last_trial":\t4', '"last_trial":\t3'))
     assert "is unfinished: 3 of 4" in mcrig("replay", log, "--verify").stdout
+
+
+def test_another_subject_in_every_row_is_found_but_a_lost_zero_is_not(tmp_path):
+    log = simulate(tmp_path, {}, subject="07")
+    for label, status in ("7", 0), ("8", 1):
+        for row in range(1, 5):
+            edit(log, row, "observer", label)
+        mcrig("replay", log, "--verify", status=status)
+
+
+def test_blanked_fingerprints_and_overlapping_trials_are_found(tmp_path):
+    log = simulate(tmp_path, {})
+    for name in "fingerprint_1", "fingerprint_2":
+        edit(log, 1, name, "n/a")
+    for name, value in ("onset_1", 1), ("onset_2", 1.08), ("response_time", 55):
+        edit(log, 3, name, value)
+    edit(log, 4, "onset_1", 2)
+    told = faults_of(log)
+    assert "has no fingerprints" in told and "lasted until 56.08 s" in told
