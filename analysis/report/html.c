@@ -119,6 +119,9 @@ const char *mc_say_key(mc_page *page, const char *key) {
 }
 
 const char *mc_say_value(mc_page *page, const char *key, const char *value) {
+    if (strcmp(value, "{}") == 0) {
+        return mc_say(page, "no changes in %s", key);
+    }
     const char *dot = strrchr(key, '.'), *last = dot ? dot + 1 : key;
     mc_quantity quantity = mc_quantity_of(last);
     // Words such as "random" and "isotropic" have no unit.

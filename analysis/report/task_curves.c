@@ -1,4 +1,5 @@
 // The curves of 2afc, detection and single-interval tasks, in the judged key's own terms.
+#include <gsl/gsl_sort_double.h>
 #include <math.h>
 #include <string.h>
 
@@ -193,6 +194,28 @@ static const char *choose_abscissa(const view *self, trait *along) {
     return self->varies[CONDITION] && alone ? last->key : NULL;
 }
 
+// Of the curves that have this label, and differ only `along`.
+static void plot_trend(const view *self, mc_panel *panel, trait along, mc_curve_estimate which,
+                       size_t style, const char *label) {
+    double *x = mc_arena_array(&self->page->arena, 2 * self->count, sizeof *x);
+    if (!x) {
+        return;
+    }
+    double *y = x + self->count;
+    size_t count = 0;
+    for (const curve *one = self->curves; one < self->curves + self->count; one++) {
+        if (mc_is_determined(one->fit->warnings) && !strcmp(say_curve(self, one, along), label)) {
+            x[count] = value_of(one, along);
+            y[count] = one->fit->estimates[which].value;
+            mc_plot_estimate(panel, x[count++], one->fit->estimates[which], one->fit->warnings,
+                             style, *label ? label : NULL);
+        }
+    }
+    gsl_sort2(x, 1, y, 1, count);
+    mc_panel_add(panel,
+                 (mc_series){MC_LINE, count, x, y, .size = 1, .colour = mc_plot_colour(style)});
+}
+
 static void show_trends(const view *self) {
     mc_page *page = self->page;
     trait along;
@@ -214,13 +237,8 @@ static void show_trends(const view *self) {
     for (int jnd = 0; jnd < 2; jnd++) {
         mc_axis y = {.label = jnd ? say_with_unit(self, "JND") : say_midpoint(self)};
         mc_panel *panel = mc_figure_add_panel(figure, NULL, x, y);
-        for (const curve *one = self->curves; one < self->curves + self->count; one++) {
-            const char *label = say_curve(self, one, along);
-            if (mc_is_determined(one->fit->warnings)) {
-                mc_plot_estimate(
-                    panel, value_of(one, along), one->fit->estimates[jnd ? MC_JND : MC_MIDPOINT],
-                    one->fit->warnings, mc_label_place(&lines, label), *label ? label : NULL);
-            }
+        for (int i = 0; i < lines.count; i++) {
+            plot_trend(self, panel, along, jnd ? MC_JND : MC_MIDPOINT, i, lines.texts[i]);
         }
     }
     const char *role = along == COMPARISON_LEVEL ? "the comparison's "
@@ -251,7 +269,7 @@ static void show_table(const view *self) {
                          has[REFERENCE] ? say_with_unit(self, "Reference") : "", level,
                          roles ? " of reference" : "", has[COMPARISON_LEVEL] ? "Of comparison" : "",
                          say_midpoint(self), say_with_unit(self, "JND"), lapse ? "Lapse" : ""),
-                  has[CONDITION]);
+                  0);
     for (size_t row = 0; row < self->count && row < MC_MOST_ROWS; row++) {
         const curve *one = &self->curves[row];
         mc_html(page, has[CONDITION] ? "<tr><td>$</td>" : "<tr>", say_trait(self, one, CONDITION));

@@ -111,22 +111,24 @@ static void show_roles(mc_page *page, const mc_group *group, const mc_parameters
     static const char *const roles[] = {"reference", "comparison"};
     for (size_t i = 0; i < MC_COUNT(roles); i++) {
         if (begin(page, group, roles[i])) {
-            mc_html(page, "The $ alone had $. ", roles[i],
+            mc_html(page, "The $ differed in having $. ", roles[i],
                     say_changes(page, group, keys, mc_say(page, "%s.", roles[i])));
         }
     }
     if (begin(page, group, "adaptor")) {
         const char *changes = say_changes(page, group, keys, "adaptor.stimulus.");
         const char *top_up = mc_say_fact(page, group, "adaptor.top_up_s");
-        mc_html(page,
-                "An adaptor$$ followed fixation, for $ s at the start and after each break$. It "
-                "ended $ s before the test. ",
-                *changes ? ", which differed from the stimulus in having " : "",
-                *changes ? mc_say(page, "%s,", changes) : "",
-                mc_say_fact(page, group, "adaptor.first_s"),
-                strcmp(top_up, "0") == 0 ? ""
-                                         : mc_say(page, ", and for %s s in other trials", top_up),
-                mc_say_fact(page, group, "gap_s"));
+        mc_html(
+            page,
+            "An adaptor$$ followed fixation, for $ s at the start and after each break$$. It "
+            "ended $ s before the test. ",
+            *changes ? ", which differed from the stimulus in having " : "",
+            *changes ? mc_say(page, "%s,", changes) : "",
+            mc_say_fact(page, group, "adaptor.first_s"),
+            mc_extent_of(group, "condition_order") != MC_IN_NONE ? " or change of blocked condition"
+                                                                 : "",
+            strcmp(top_up, "0") == 0 ? "" : mc_say(page, ", and for %s s in other trials", top_up),
+            mc_say_fact(page, group, "gap_s"));
     }
 }
 
@@ -153,7 +155,9 @@ static void show_factors(mc_page *page, const mc_group *group, const mc_paramete
                 crossed);
     }
     if (begin(page, group, "condition_order")) {
-        mc_html(page, "Conditions were run one after another, in counterbalanced order. ");
+        mc_html(
+            page,
+            "Conditions were run one after another, in an order from a balanced Latin square. ");
     }
     if (begin(page, group, "seeds")) {
         mc_show_fact(page, group, "seeds", "The noise was frozen, with the seeds $. ");
@@ -191,7 +195,7 @@ static void show_levels(mc_page *page, const mc_group *group) {
     if (question->kind == MC_ASKS_SINGLE || question->kind == MC_ASKS_TRIAD) {
         mc_html(page, "The stimuli had $. ", own);
     } else if (question->roving_level) {
-        mc_html(page, "That was the comparison's; the reference had $. ", own);
+        mc_html(page, "The reference had $, and only the comparison's was random. ", own);
     } else {
         mc_html(page, "The reference had $, and the comparison $. ", own,
                 mc_say_value(page, level, mc_say_distinct(page, group, MC_BY_COMPARISON_LEVEL)));

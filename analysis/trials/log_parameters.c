@@ -15,8 +15,8 @@ typedef struct {
 
 bool mc_is_question_key(const char *key) {
     return mc_names_have(
-        &(mc_names){
-            {"protocol", "judge", "scale", "answers", "reference_value", "comparison_level"}, 6},
+        &(mc_names){{"protocol", "judge", "scale", "answers", "roving_reference", "roving_level"},
+                    6},
         key);
 }
 
@@ -32,8 +32,8 @@ void mc_add_question_parameters(mc_arena *arena, const mc_question *question,
         {"answers", question->answers[0] ? mc_arena_format(arena, "%s, %s", question->answers[0],
                                                            question->answers[1])
                                          : NULL},
-        {"reference_value", question->roving ? "random" : NULL},
-        {"comparison_level", question->roving_level ? "random" : NULL}};
+        {"roving_reference", question->roving ? "true" : NULL},
+        {"roving_level", question->roving_level ? "true" : NULL}};
     for (size_t i = 0; i < MC_COUNT(facts); i++) {
         if (facts[i][1]) {
             mc_parameters_add(arena, parameters, MC_PARAMETER_SETTING, facts[i][0], facts[i][1]);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "analysis/trials/names.h"
+#include "host/base/hash.h"
 #include "host/base/number.h"
 
 bool mc_parameters_add(mc_arena *arena, mc_parameters *parameters, mc_parameter_kind kind,
@@ -48,21 +49,27 @@ bool mc_parameter_is(const mc_parameter *parameter, const char *value) {
            (mc_number_parse(value, &other) && mc_same_number(parameter->number, other));
 }
 
-// Thousands of crossed conditions are compared with each other. They have their keys in one order,
-// and differ in the last ones.
 bool mc_parameters_equal(const mc_parameters *a, const mc_parameters *b) {
-    bool equal = a->count == b->count;
-    for (int i = a->count - 1; equal && i >= 0; i--) {
-        const mc_parameter *own = &a->items[i], *other = &b->items[i];
-        if (strcmp(own->key, other->key) == 0) {
-            equal =
-                mc_same_number(own->number, other->number) || strcmp(own->value, other->value) == 0;
-        } else {
-            const char *value = mc_parameters_get(b, own->key);
-            equal = value && mc_parameter_is(own, value);
+    // From the end, where crossed conditions differ.
+    for (int i = a->count - 1; a->count == b->count && i >= 0; i--) {
+        const char *value = mc_parameters_get(b, a->items[i].key);
+        if (!value || !mc_parameter_is(&a->items[i], value)) {
+            return false;
         }
     }
-    return equal;
+    return a->count == b->count;
+}
+
+mc_parameter_sum mc_sum_parameters(const mc_parameters *parameters) {
+    mc_parameter_sum sum = {0};
+    for (const mc_parameter *item = parameters->items; item < parameters->items + parameters->count;
+         item++) {
+        uint64_t hash = mc_hash(MC_HASH_START, item->key, strlen(item->key));
+        double term = isnan(item->number) ? 0 : item->number * (1 + (double)(hash % 1009) / 1009);
+        sum.value += term;
+        sum.slack += 1e-6 * fabs(term); // more than mc_same_number allows
+    }
+    return sum;
 }
 
 const char *mc_json_as_text(mc_arena *arena, const cJSON *item) {

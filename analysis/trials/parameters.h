@@ -43,5 +43,12 @@ bool mc_parameters_have(const mc_parameters *parameters, const char *name);
 bool mc_parameter_is(const mc_parameter *parameter, const char *value);
 bool mc_parameters_equal(const mc_parameters *a, const mc_parameters *b);
 
+// A quick test among thousands of sets of parameters: those that are equal have close sums.
+typedef struct {
+    double value, slack;
+} mc_parameter_sum;
+
+mc_parameter_sum mc_sum_parameters(const mc_parameters *parameters);
+
 // A number, word or flag as text; anything else as JSON.
 const char *mc_json_as_text(mc_arena *arena, const cJSON *item);

@@ -1,5 +1,6 @@
 #include "analysis/trials/setups.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "analysis/trials/level.h"
@@ -54,13 +55,19 @@ static const mc_setup *find_setup(const mc_trial_table *sheet, const mc_paramete
             items[defining.count++] = all->items[i];
         }
     }
+    mc_parameter_sum sum = mc_sum_parameters(&defining);
     mc_setup **link = &study->setups;
-    while (*link && !mc_parameters_equal(&(*link)->parameters, &defining)) {
+    while (*link && (fabs((*link)->sum.value - sum.value) > sum.slack ||
+                     !mc_parameters_equal(&(*link)->parameters, &defining))) {
         link = &(*link)->next;
     }
     if (!*link) {
-        mc_setup setup = {keep_parameters(&study->arena, defining), mc_parameters_get(all, "vary"),
-                          "", NULL, sheet->question};
+        mc_setup setup = {keep_parameters(&study->arena, defining),
+                          mc_parameters_get(all, "vary"),
+                          "",
+                          NULL,
+                          sheet->question,
+                          sum};
         *link = mc_arena_copy(&study->arena, &setup, 1, sizeof setup);
     }
     return *link;

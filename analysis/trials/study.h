@@ -94,6 +94,7 @@ typedef struct mc_setup {
     const char *label; // what sets it apart from the study's other setups; "" if there are none
     struct mc_setup *next;
     mc_question question;
+    mc_parameter_sum sum; // of `parameters`
 } mc_setup;
 
 // One condition of one file.

@@ -82,6 +82,11 @@ bool mc_read_response(const mc_trial_table *sheet, size_t row, mc_cell *cell, mc
                      mc_number_format(response).text);
 }
 
+// By more than rounding, so that the two never come to count as one value.
+static bool is_below(double a, double b) {
+    return b - a > 1e-6 * fmax(fabs(a), fabs(b)) + 1e-12;
+}
+
 // Whichever way it was shown, k becomes 1 if the middle was more like the lowest.
 static bool shape_triad(const mc_trial_table *sheet, mc_observation *trial, mc_error *error) {
     double first, last;
@@ -93,7 +98,7 @@ static bool shape_triad(const mc_trial_table *sheet, mc_observation *trial, mc_e
     trial->ends[0] = falling ? last : first;
     trial->ends[1] = falling ? first : last;
     trial->cell.k = falling ? trial->cell.k : 1 - trial->cell.k;
-    if (!(trial->ends[0] < trial->cell.x && trial->cell.x < trial->ends[1])) {
+    if (!is_below(trial->ends[0], trial->cell.x) || !is_below(trial->cell.x, trial->ends[1])) {
         trial->cell.x = NAN;
     }
     return true;

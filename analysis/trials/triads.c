@@ -23,7 +23,7 @@ static int by_triad(const void *first, const void *second) {
 
 static int place_of(const double *values, int count, double value) {
     int place = 0;
-    while (place < count && values[place] < value) {
+    while (place < count && values[place] < value && !mc_same_number(values[place], value)) {
         place++;
     }
     return place;
@@ -38,7 +38,7 @@ static bool find_values(const mc_observation *trials, size_t count, double *valu
     for (size_t i = 0; i < 3 * count; i++) {
         double value = member(&trials[i / 3], (int)(i % 3));
         int place = place_of(values, *found, value);
-        if (place < *found && values[place] == value) {
+        if (place < *found && mc_same_number(values[place], value)) {
             continue;
         }
         if (*found == MC_MAX_SCALED_VALUES) {

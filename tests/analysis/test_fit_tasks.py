@@ -260,7 +260,7 @@ ADAPTOR = {"stimulus": {"speed_deg_s": 8}, "first_s": 0.03, "top_up_s": 0.01}
         (
             {"conditions": [{"name": "a", "reference": {"sf_cpd": 2}}]},
             "reference",
-            "The reference alone had spatial frequency 2 c/°.",
+            "The reference differed in having spatial frequency 2 c/°.",
         ),
         (
             {"conditions": [{"name": "a", "stimulus": {"normalise": "frame"}}]},
@@ -332,3 +332,13 @@ def test_a_sidecar_that_does_not_suit_its_log_is_refused(tmp_path, change, messa
     sidecar["mcrig"]["config"]["protocol"] |= change
     path.write_text(json.dumps(sidecar))
     assert message in refusal(tmp_path, data)
+
+
+def test_the_methods_name_a_mixture_of_families_and_leave_out_what_was_judged(tmp_path):
+    parts = [{"type": "grating", "rms_contrast": 0}, {"type": "white_noise", "rms_contrast": 0.3}]
+    stimulus = {"type": "mixture", "components": parts, "rms_contrast": None}
+    protocol = DETECTION | {"judge": "component1_rms_contrast", "repeats": 1}
+    page = Fit(tmp_path, simulate(tmp_path, protocol, ROUGH, stimulus)).page
+    assert "sums of components" in page
+    assert "RMS contrast 0.3 in components.2" in page
+    assert "RMS contrast 0 in" not in page

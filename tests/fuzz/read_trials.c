@@ -16,6 +16,17 @@ static void check_curve(const mc_curve_data *curve) {
     require(trials > 0 && trials == curve->trials);
 }
 
+static void check_triads(const mc_triads *set) {
+    double trials = 0;
+    for (size_t i = 0; i < set->count; i++) {
+        const int *places = set->triads[i].places;
+        require(places[0] >= 0 && places[0] < places[1] && places[1] < places[2] &&
+                places[2] < set->value_count);
+        trials += set->cells[i].n;
+    }
+    require(trials > 0 && trials == set->trials);
+}
+
 static bool read_study(const char *bytes, size_t size, const mc_study_options *reading) {
     const char *feed = memchr(bytes, '\f', size);
     size_t start = feed ? (size_t)(feed - bytes) + 1 : 0;
@@ -32,6 +43,9 @@ static bool read_study(const char *bytes, size_t size, const mc_study_options *r
     for (size_t group = 0; accepted && group < study.group_count; group++) {
         for (size_t curve = 0; curve < study.groups[group].curve_count; curve++) {
             check_curve(&study.groups[group].curves[curve]);
+        }
+        for (size_t scale = 0; scale < study.groups[group].scale_count; scale++) {
+            check_triads(&study.groups[group].triads[scale]);
         }
     }
     mc_study_free(&study);
