@@ -233,7 +233,8 @@ def test_an_adaptor_is_topped_up_and_is_long_again_after_a_pause(display, tmp_pa
     contrast = session.contrast(slice(None))
     adaptors = runs_of(contrast[:, left > 0].any(1) & ~contrast[:, left == 0].any(1))
     assert [len(frames) for frames in adaptors] == [25, 6, 25, 6, 6]
-    tests = [frames for frames in session.lit() if frames not in adaptors]
+    assert session.lit()[::2] == adaptors
+    tests = session.lit()[1::2]
     for row, adaptor, test in zip(session.rows, adaptors[:-1], tests[:-1], strict=True):
         assert (int(row["adaptor_frames"]), len(test)) == (len(adaptor), 8)
         assert list(session.is_fixation(range(adaptor.stop, test.start))) == [True] * 3
