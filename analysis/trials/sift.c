@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/trials/numbering.h"
+
 // --where
 
 static bool matches(const mc_trial_table *sheet, int which, size_t row) {
@@ -268,5 +270,6 @@ bool mc_sift_rows(const mc_trial_table *sheet, uint8_t *reasons, mc_error *error
     if (!sheet->source->is_log) {
         sift_totals(sheet, reasons);
     }
-    return sift_practice(sheet, reasons, error);
+    return (!sheet->source->session || mc_sift_numbering(sheet, reasons, error)) &&
+           sift_practice(sheet, reasons, error);
 }

@@ -1,5 +1,5 @@
 // Rows that are no trials, whatever their stimulus and answer: those that --where does not ask
-// for, practice, and totals.
+// for, practice, totals and doubled rows of a log.
 #pragma once
 
 #include "analysis/trials/trial_table.h"

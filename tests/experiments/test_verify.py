@@ -101,3 +101,20 @@ def test_blanked_fingerprints_and_overlapping_trials_are_found(tmp_path):
     edit(log, 4, "onset_1", 2)
     told = faults_of(log)
     assert "has no fingerprints" in told and "lasted until 56.08 s" in told
+
+
+@pytest.mark.parametrize(
+    ("lines", "fitted", "told"),
+    [
+        ([1, 2, 3, 4, 3, 4], 4, "counted once: 2"),
+        ([1, 4], 2, "missing: 2"),
+        ([1, 2, 3], 3, "Of its 4 trials, missing: 1"),
+    ],
+)
+def test_fit_too_tells_of_lost_rows_and_counts_none_twice(tmp_path, lines, fitted, told):
+    log = simulate(tmp_path, {})
+    whole = log.read_text().splitlines(keepends=True)
+    log.write_text("".join(whole[line] for line in [0, *lines]))
+    result = mcrig("fit", log, "--out", tmp_path / "fit", "--bootstrap", 0)
+    assert told in result.stdout + result.stderr
+    assert sum(int(row["n"]) for row in read_rows(tmp_path / "fit/curves.csv")) == fitted
