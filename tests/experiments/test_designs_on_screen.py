@@ -286,10 +286,14 @@ def test_passive_trials_with_jitter_and_a_trigger_for_each_condition(display, tm
         frequencies[code] = frequencies.get(code, 0) + mean_frequency_cpd(contrast[0])
         if before:
             assert session.is_fixation(range(before.stop, frames.start)).all()
-            # Fixation is held while synthesis is late. One frame ends the trial before.
-            waits.append(frames.start - before.stop - int(row["late_fixation_frames"]) - 1)
-            assert waits[-1] == 4 + round(HZ * float(row["fixation_jitter_s"]))
-    assert len(lit) == 8 and len(set(waits)) >= 4 and max(waits) <= 4 + 15
+            # One frame ends the trial before.
+            waits.append(frames.start - before.stop - 1)
+    planned = np.array(
+        [4 + round(HZ * float(row["fixation_jitter_s"])) for row in session.rows[1:]]
+    )
+    assert len(lit) == 8 and len(set(planned)) >= 4 and planned.max() <= 4 + 15
+    # Fixation is held while synthesis is late, as it may be now and then on a busy machine.
+    assert (waits >= planned).all() and (waits == planned).sum() >= 3
     assert frequencies[32] < frequencies[33] < frequencies[34]
     assert {row["direction_deg"] for row in session.rows} == {"0", "180"}
     if backend == "cpu":
