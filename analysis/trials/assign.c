@@ -24,7 +24,8 @@ bool mc_same_but_for_task(const mc_group *a, const mc_group *b) {
     bool same = a->setup == b->setup && a->simulated == b->simulated &&
                 strcmp(a->observer, b->observer) == 0;
     for (int i = 0; same && i < MC_MAX_NAMES && a->by[i]; i++) {
-        same = mc_same_number(a->by_number[i], b->by_number[i]) || strcmp(a->by[i], b->by[i]) == 0;
+        same = b->by[i] && (mc_same_number(a->by_number[i], b->by_number[i]) ||
+                            strcmp(a->by[i], b->by[i]) == 0);
     }
     return same;
 }
@@ -84,7 +85,7 @@ static bool add_group(mc_study *study, const mc_group *key, mc_error *error) {
     note_odd_observer(study, key->observer);
     mc_group group = *key;
     group.observer = mc_arena_format(&study->arena, "%s", key->observer);
-    for (int i = 0; i < study->reading.by.count; i++) {
+    for (int i = 0; i < MC_MAX_NAMES && key->by[i]; i++) {
         note_odd_value(study, i, key->by[i]);
         group.by[i] = mc_arena_format(&study->arena, "%s", key->by[i]);
     }
@@ -94,7 +95,7 @@ static bool add_group(mc_study *study, const mc_group *key, mc_error *error) {
 
 // Of two spellings of a number the shorter names the group, whichever comes first.
 static void respell(mc_study *study, mc_group *group, const mc_group *key) {
-    for (int i = 0; i < study->reading.by.count; i++) {
+    for (int i = 0; i < MC_MAX_NAMES && key->by[i] && group->by[i]; i++) {
         size_t length = strlen(key->by[i]), known = strlen(group->by[i]);
         if (length < known || (length == known && strcmp(key->by[i], group->by[i]) < 0)) {
             group->by[i] = mc_arena_format(&study->arena, "%s", key->by[i]);

@@ -33,6 +33,16 @@ typedef struct mc_watched_column {
     const char *first_values[MC_MAX_GROUPS];
 } watched;
 
+static uint64_t hash_numbers(const double *numbers, size_t count) {
+    uint64_t hash = MC_HASH_START;
+    for (size_t i = 0; i < count; i++) {
+        unsigned char bytes[sizeof *numbers];
+        memcpy(bytes, &numbers[i], sizeof bytes);
+        hash = mc_hash(hash, bytes, sizeof bytes);
+    }
+    return hash;
+}
+
 // Whether the column has a few values that do not follow from the stimulus and the answer, as a
 // key's name or a level's index would.
 static bool crosses_trials(const mc_trial_table *sheet, int column, const mc_observation *trials,
@@ -50,7 +60,7 @@ static bool crosses_trials(const mc_trial_table *sheet, int column, const mc_obs
                               trial->reference_level, trial->comparison_level,
                               trial->cell.x,          sheet->trials < 0 ? trial->cell.k : 0};
         if (!mc_table_is_missing(text)) {
-            uint64_t cell = mc_hash(MC_HASH_START, key, sizeof key),
+            uint64_t cell = hash_numbers(key, MC_COUNT(key)),
                      slot = (cell >> 32) % CELLS_REMEMBERED;
             int value = mc_tally_add(&values, text, trial->row);
             crosses |= seen[slot].cell == cell && seen[slot].value != value;

@@ -120,6 +120,7 @@ static void faults_are_named_with_their_line(void **state) {
     assert_refused("a,b\n1,\"x\n2,y\n", "line 2: a quote opens");
     assert_refused("a,b\n1,\"x\n2,\"y\"\n", "line 2: a quote opens");
     assert_refused("a,\"b\n1,2\n", "line 1: a quote opens");
+    assert_refused("a,b\n1,2\n\"two\nlines,3\n", "line 3: a quote opens");
     assert_refused("a;b\n1.234,5;1\n", "thousands separators");
     assert_refused("a,b\n1,2\n1e999,2\n", "line 3, column a: \"1e999\" is not a finite number");
     assert_refused("a,b\ninf,2\n", "\"inf\" is not a finite number");

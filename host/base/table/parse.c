@@ -236,7 +236,7 @@ static bool is_units(const builder *self, const mc_scanned_line *line) {
 static bool is_comment(const builder *self, const mc_scanned_line *line) {
     mc_table_cell first = first_filled(line);
     bool spaced = line->start.separator == ' ', alone = line->count == 1 && self->part.named > 1;
-    bool marked = !first.quoted && strchr("#%", *first.start) &&
+    bool marked = first.length && !first.quoted && strchr("#%", *first.start) &&
                   (spaced ? first.length == 1 : first.start[1] == ' ');
     return mc_table_is_word(first) &&
            (marked || alone || (spaced && line->count != self->part.named));
