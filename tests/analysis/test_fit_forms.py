@@ -1,7 +1,10 @@
 """`mcrig fit` on tables as other programs write them. Every fit is checked against SciPy's."""
 
+import shutil
+
 import pytest
 from fit_inputs import Fit, refusal, trials, write_rows
+from harness import ROOT, mcrig
 from lab_files import (
     OTHER_COUNTS,
     TOTALS,
@@ -153,3 +156,10 @@ def test_speeds_in_the_other_direction_count_by_their_size(tmp_path):
         row |= {name: -row[name] for name in ("reference_speed", "comparison_speed")}
     fit = Fit(tmp_path, write_rows(tmp_path / "a.csv", [*rows, rows[0] | {"comparison_speed": 4}]))
     assert fit.curves == clean and "In 75 rows" in fit.page and "1 row: unusable" in fit.stdout
+
+
+def test_replay_passes_over_nothing_in_a_log(tmp_path):
+    shutil.copytree(ROOT / "tests/compatibility/format-1/data/sub-quest/beh", tmp_path / "beh")
+    (log,) = tmp_path.glob("beh/*_beh.tsv")
+    log.write_text(log.read_text() * 2)
+    assert "more than a header and its rows" in mcrig("replay", log, "--verify", status=2).stderr

@@ -123,13 +123,13 @@ def test_practice_is_left_out_unless_asked_for(tmp_path, column, main, practice)
     assert curves(both, column) == {main: ONE, str(practice): OTHER}
 
 
-def test_a_condition_called_average_is_no_summary(tmp_path):
+@pytest.mark.parametrize("word", ["average", "all"])
+def test_a_condition_named_like_a_summary_is_none(tmp_path, word):
     text = "face,x,k,n\n" + count_lines("own,{x},{k},{n}")
-    fit = fit_text(
-        tmp_path, text + count_lines("average,{x},{k},{n}", OTHER_COUNTS), *TOTALS, "--by=face"
-    )
-    assert curves(fit, "face") == {"own": ONE, "average": OTHER}
-    assert curves(fit_text(tmp_path, text.replace("own,0,", "average,0,"), *TOTALS)) == {"a": ONE}
+    other = count_lines(word + ",{x},{k},{n}", OTHER_COUNTS)
+    fit = fit_text(tmp_path, text + other, *TOTALS, "--by", "face")
+    assert curves(fit, "face") == {"own": ONE, word: OTHER}
+    assert curves(fit_text(tmp_path, text.replace("own,0,", word + ",0,"), *TOTALS)) == {"a": ONE}
 
 
 def test_copies_count_once_and_other_files_are_named(tmp_path):
