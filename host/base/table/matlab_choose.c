@@ -77,7 +77,7 @@ static size_t rows_of(const contents *self, const mc_matlab_record *record) {
 static void collect(contents *self, choice place) {
     matvar_t *value = place.value;
     mc_matlab_record record = is_record(value) ? record_of(self, value) : (mc_matlab_record){0};
-    bool matrix = mc_matlab_elements(value) && value->dims[0] > 1 && value->dims[1] > 1 &&
+    bool matrix = value && mc_matlab_elements(value) && value->dims[0] > 1 && value->dims[1] > 1 &&
                   (mc_matlab_is_numeric(value) || value->class_type == MAT_C_CELL);
     if ((matrix || (record.fields > 1 && rows_of(self, &record) > 1)) &&
         self->choice_count < MOST_CHOICES) {
@@ -225,7 +225,7 @@ static bool load_choice(contents *self, choice *place) {
         mc_matlab_record record = record_of(self, place->value);
         place->value = place->steps[i] < record.fields ? record.values[place->steps[i]] : NULL;
     }
-    return (mc_matlab_elements(place->value) && place->value->data) ||
+    return (place->value && mc_matlab_elements(place->value) && place->value->data) ||
            mc_reject(self->error, "%s is damaged: %s cannot be read", self->path, place->path);
 }
 
