@@ -49,10 +49,14 @@ static void save_number(FILE *stream, const sheet *source, double value, mc_rand
 
 static void save_row(FILE *stream, sheet *source, int row, mc_random *random) {
     static const char *const notes[] = {"x", "a,b", "a;b", "a\tb", "say \"no\"", "\xC3\xA9", "\""};
+    bool has_number = false;
     for (int column = 0; column < source->columns - 1; column++) {
         double value = ((double)mc_random_below(random, 40000) - 20000) / 1000;
         // One value in the file shows its decimal mark beyond doubt.
         value = row + column == 0 ? 0.5 : one_in(random, 6) ? NAN : value;
+        // A line with a note and no number at all is a footer.
+        has_number |= !isnan(value);
+        value = has_number || column < source->columns - 2 ? value : 1;
         source->numbers[row][column] = value;
         save_number(stream, source, value, random);
         fputc(source->separator, stream);
@@ -141,7 +145,8 @@ static void read_every_cell(const mc_table *table) {
             mc_error error;
             double value = 0;
             if (mc_table_number(table, row, column, &value, &error)) {
-                require(mc_table_text(table, row, column) ? isfinite(value) : isnan(value));
+                require(mc_table_is_missing(mc_table_text(table, row, column)) ? isnan(value)
+                                                                               : isfinite(value));
             } else {
                 assert_names_its_line(&error);
             }
