@@ -130,6 +130,8 @@ const char *mc_say_distinct(mc_page *page, const mc_group *group, int which);
 // "x = ln(spatial frequency)"
 const char *mc_say_scale(mc_page *page, const mc_question *question);
 void mc_show_trial_methods(mc_page *page, const mc_group *group);
+// False if all of a trial's stimuli share its level.
+bool mc_levels_have_roles(const mc_question *question);
 void mc_show_design_methods(mc_page *page, const mc_group *group);
 void mc_show_task_analysis(mc_page *page);
 

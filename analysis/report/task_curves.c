@@ -30,7 +30,8 @@ static double value_of(const curve *one, trait which) {
     return which == CONDITION   ? parameters->items[parameters->count - 1].number
            : which == REFERENCE ? one->data->reference_speed
            : which == LEVEL     ? one->data->reference_level
-                                : one->data->comparison_level;
+           : mc_levels_have_roles(&one->owner->group->setup->question) ? one->data->comparison_level
+                                                                       : NAN;
 }
 
 static bool differ(const curve *a, const curve *b, trait which) {
@@ -42,9 +43,9 @@ static const char *say_trait(const view *self, const curve *one, trait which) {
     if (which == CONDITION) {
         return mc_say_condition(self->section, one->owner->group);
     }
-    const char *role = which == COMPARISON_LEVEL                ? "comparison "
-                       : self->question->kind == MC_ASKS_SINGLE ? ""
-                                                                : "reference ";
+    const char *role = which == COMPARISON_LEVEL              ? "comparison "
+                       : mc_levels_have_roles(self->question) ? "reference "
+                                                              : "";
     return mc_say(self->page, "%s%s", role,
                   mc_say_value(self->page, which == REFERENCE ? self->question->judge : self->level,
                                mc_say_exact(self->page, value_of(one, which))));
@@ -242,7 +243,7 @@ static void show_trends(const view *self) {
         }
     }
     const char *role = along == COMPARISON_LEVEL ? "the comparison's "
-                       : along == CONDITION || self->question->kind == MC_ASKS_SINGLE
+                       : along == CONDITION || !mc_levels_have_roles(self->question)
                            ? ""
                            : "the reference's ";
     mc_html_figure(page, figure, &self->section->whole, "estimates",
@@ -260,7 +261,7 @@ static void show_table(const view *self) {
     static const mc_curve_estimate shown[] = {MC_MU, MC_SIGMA, MC_MIDPOINT, MC_JND, MC_LAPSE};
     bool lapse = self->curves->owner->form.free_lapse;
     const char *level = self->level ? mc_say_axis(page, self->level) : "";
-    bool roles = self->level && self->question->kind != MC_ASKS_SINGLE;
+    bool roles = self->level && mc_levels_have_roles(self->question);
     mc_html(page, "<details$><summary>Table of $</summary>", self->count <= 24 ? " open" : "",
             mc_say_count(page, self->count, "curve"));
     mc_html_table(page,

@@ -175,6 +175,11 @@ void mc_show_trial_methods(mc_page *page, const mc_group *group) {
     show_factors(page, group, &keys);
 }
 
+bool mc_levels_have_roles(const mc_question *question) {
+    return question->kind != MC_ASKS_SINGLE && question->kind != MC_ASKS_TRIAD &&
+           question->kind != MC_ASKS_DETECTION;
+}
+
 static void show_levels(mc_page *page, const mc_group *group) {
     const mc_question *question = &group->setup->question;
     const char *level = group->setup->level;
@@ -192,7 +197,7 @@ static void show_levels(mc_page *page, const mc_group *group) {
     }
     const char *own =
         mc_say_value(page, level, mc_say_distinct(page, group, MC_BY_REFERENCE_LEVEL));
-    if (question->kind == MC_ASKS_SINGLE || question->kind == MC_ASKS_TRIAD) {
+    if (!mc_levels_have_roles(question)) {
         mc_html(page, "The stimuli had $. ", own);
     } else if (question->roving_level) {
         mc_html(page, "The reference had $, and only the comparison's was random. ", own);

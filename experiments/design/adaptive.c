@@ -87,6 +87,9 @@ double mc_adaptive_place(const mc_adaptive *adaptive, int track) {
     }
     double one = end_of(protocol, track, 0);
     double other = end_of(protocol, track, 1);
+    if (protocol->judged_grain > 0) {
+        value = round(value / protocol->judged_grain) * protocol->judged_grain;
+    }
     value = mc_number_significant(mc_number_round(value, 12), 6);
     return mc_number_significant(fmin(fmax(value, fmin(one, other)), fmax(one, other)), 12);
 }

@@ -48,8 +48,12 @@ static bool check_own_keys(const mc_protocol *protocol, const mc_condition *cond
                            mc_error *error) {
     const mc_stimulus *own = &condition->stimulus;
     bool paired = protocol->type->has_comparison;
-    bool ok = (paired && !mc_protocol_judges(protocol, protocol->vary)) ||
-              check_not_overwritten(base, own, protocol->vary, "levels", error);
+    bool ok =
+        (paired && !protocol->is_detection && !mc_protocol_judges(protocol, protocol->vary)) ||
+        check_not_overwritten(base, own, protocol->vary, "levels", error);
+    ok = ok && (!protocol->is_detection ||
+                check_not_overwritten(own, &condition->roles[MC_ROLE_COMPARISON].stimulus,
+                                      protocol->vary, "levels", error));
     ok = ok && (paired || check_not_overwritten(base, own, protocol->judge, "values", error));
     for (int i = 0; ok && i < protocol->factor_count; i++) {
         ok = check_not_overwritten(base, own, protocol->factors[i].key,

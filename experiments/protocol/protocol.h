@@ -83,6 +83,7 @@ typedef struct {
     bool has_positions, lists_conditions;
     bool prefers_log;                // its steps are ratios
     bool is_detection;               // a contrast against 0, so that chance is one half
+    double judged_grain;             // a pixel, if the screen rounds the judged key to those; or 0
     int crossed_count, factor_count; // the crossed factors come first
     mc_factor factors[MC_MAX_FACTORS];
     int combinations;    // of the crossed factors; at least 1

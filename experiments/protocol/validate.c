@@ -11,7 +11,7 @@ typedef struct {
     const mc_protocol *protocol;
     const mc_geometry *screen;
     mc_geometry frame;
-    double least_tested, least_against, greatest_against;
+    double least_tested, least_against;
 } checker;
 
 static bool check_ramp(const mc_protocol *protocol, const mc_stimulus *stimulus, int slot,
@@ -28,6 +28,17 @@ static bool check_ramp(const mc_protocol *protocol, const mc_stimulus *stimulus,
            mc_reject(error,
                      "ramp_s is %g; onset and offset must both fit protocol.%s, so at most %g",
                      stimulus->ramp_s, key, duration_s / 2);
+}
+
+static bool check_apart(const mc_protocol *protocol, const mc_offset_px *places, int slot,
+                        mc_error *error) {
+    for (int i = 0; protocol->simultaneous && slot != MC_ADAPTOR_SLOT && i < slot; i++) {
+        if (places[i].x == places[slot].x && places[i].y == places[slot].y) {
+            return mc_reject(error, "two simultaneous stimuli come to one place, where they could "
+                                    "not be told apart");
+        }
+    }
+    return true;
 }
 
 // Says which keys of the protocol may have led to the error.
@@ -60,6 +71,7 @@ static bool check_trial(void *context, const mc_choice *choice, const mc_trial *
     if (protocol->type->check && !protocol->type->check(protocol, trial, error)) {
         return false;
     }
+    mc_offset_px places[MC_SLOTS];
     for (int slot = 0; slot < MC_SLOTS; slot++) {
         mc_stimulus stimulus;
         if (!mc_protocol_uses_slot(protocol, slot)) {
@@ -68,7 +80,9 @@ static bool check_trial(void *context, const mc_choice *choice, const mc_trial *
         if (!mc_trial_stimulus(protocol, trial, slot, &stimulus, error)) {
             return false;
         }
+        places[slot] = mc_stimulus_offset(&stimulus, self->screen);
         if (!mc_stimulus_check(&stimulus, &self->frame, error) ||
+            !check_apart(protocol, places, slot, error) ||
             !check_ramp(protocol, &stimulus, slot, error) ||
             (stimulus.position_deg.count &&
              !mc_stimulus_check_on_screen(&stimulus, self->screen, error))) {
@@ -79,15 +93,27 @@ static bool check_trial(void *context, const mc_choice *choice, const mc_trial *
         mc_reading reading = protocol->type->reading(protocol, trial);
         self->least_tested = fmin(self->least_tested, reading.tested);
         self->least_against = fmin(self->least_against, reading.against);
-        self->greatest_against = fmax(self->greatest_against, reading.against);
     }
     return true;
 }
 
+static bool has_blank_reference(void *context, const mc_choice *choice, const mc_trial *trial,
+                                mc_error *error) {
+    (void)choice, (void)error;
+    const mc_protocol *protocol = context;
+    return protocol->type->reading(protocol, trial).against == 0;
+}
+
+static bool is_detection(mc_protocol *protocol) {
+    bool blank = protocol->type->has_comparison && mc_text_ends_with(protocol->judge, "contrast");
+    mc_error unused;
+    for (int i = 0; blank && i < protocol->condition_count; i++) {
+        blank = mc_survey(protocol, i, MC_SURVEY_ALL, has_blank_reference, protocol, &unused);
+    }
+    return blank;
+}
+
 static bool settle_scale(mc_protocol *protocol, const checker *found, bool given, mc_error *error) {
-    protocol->is_detection = protocol->type->has_comparison &&
-                             mc_text_ends_with(protocol->judge, "contrast") &&
-                             found->greatest_against == 0;
     double least = protocol->is_detection ? found->least_tested
                                           : fmin(found->least_tested, found->least_against);
     if (given) {
@@ -143,12 +169,15 @@ static bool check_columns(const mc_protocol *protocol, mc_error *error) {
 
 bool mc_protocol_validate(mc_protocol *protocol, const cJSON *json, const mc_stimulus *base,
                           const mc_geometry *screen, mc_error *error) {
-    checker self = {protocol, screen,   mc_stimulus_geometry(base, screen),
-                    INFINITY, INFINITY, -INFINITY};
+    checker self = {protocol, screen, mc_stimulus_geometry(base, screen), INFINITY, INFINITY};
     if (!check_size(protocol, error) || !check_adaptive(protocol, error) ||
         !check_columns(protocol, error)) {
         return false;
     }
+    protocol->is_detection = is_detection(protocol);
+    bool in_pixels = mc_text_ends_with(protocol->judge, "check_deg") ||
+                     strncmp(protocol->judge, "position_", strlen("position_")) == 0;
+    protocol->judged_grain = in_pixels ? 1 / screen->pixels_per_degree : 0;
     for (int i = 0; i < protocol->condition_count; i++) {
         const cJSON *listed = cJSON_GetArrayItem(mc_json_get(json, "conditions"), i);
         if (!mc_survey(protocol, i, MC_SURVEY_ALL, check_trial, &self, error) ||

@@ -104,6 +104,36 @@ static void warn_of_depth(const mc_rig *rig, const mc_calibration *calibration, 
     }
 }
 
+// Such a value would be logged and fitted as it was asked for.
+static void warn_of_grain(const mc_protocol *protocol, const mc_reporter *reporter) {
+    const double grain = protocol->judged_grain;
+    double worst = 0;
+    for (int i = 0; grain > 0 && i < protocol->condition_count; i++) {
+        mc_choice choice = mc_first_choice(protocol, i);
+        int levels = mc_protocol_level_count(protocol, i);
+        for (int j = 0; j < mc_protocol_steps(protocol) * levels; j++) {
+            choice.level = j % levels;
+            choice.step = j / levels;
+            mc_trial trial = mc_trial_compose(protocol, &choice);
+            for (int interval = 0; interval < protocol->type->intervals; interval++) {
+                mc_stimulus stimulus;
+                mc_error unused;
+                double asked = mc_trial_stimulus(protocol, &trial, interval, &stimulus, &unused)
+                                   ? mc_stimulus_get(&stimulus, protocol->judge)
+                                   : 0;
+                worst =
+                    fabs(remainder(asked, grain)) > fabs(remainder(worst, grain)) ? asked : worst;
+            }
+        }
+    }
+    if (grain > 0 && fabs(remainder(worst, grain)) > 0.05 * grain) {
+        mc_notify(reporter,
+                  "Warning: %s is shown in whole pixels, so %g will be logged and fitted where %g "
+                  "was shown. Judge multiples of %.6g deg.",
+                  protocol->judge, worst, worst - remainder(worst, grain), grain);
+    }
+}
+
 bool mc_warn_of_stimuli(const mc_config *config, const mc_calibration *calibration,
                         const mc_reporter *reporter, mc_error *error) {
     mc_geometry frame = mc_config_geometry(config);
@@ -126,5 +156,8 @@ bool mc_warn_of_stimuli(const mc_config *config, const mc_calibration *calibrati
         }
     }
     warn_of_depth(&config->rig, calibration, faintest, reporter);
+    if (config->has_protocol) {
+        warn_of_grain(&config->protocol, reporter);
+    }
     return true;
 }

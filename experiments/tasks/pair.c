@@ -115,8 +115,10 @@ void mc_pair_fill(const mc_protocol *protocol, const mc_choice *choice, mc_trial
         isnan(choice->tested) ? comparison_of(protocol, values[JUDGED], choice) : choice->tested;
     if (mc_protocol_has_levels(protocol)) {
         values[LEVEL] = values[MC_VALUE_LEVEL];
+        // The signal is the comparison, and nothing else may tell the two apart.
         values[LEVEL + MC_ROLE_COMPARISON] =
-            key_of(protocol, trial, MC_ROLE_COMPARISON, protocol->vary);
+            protocol->is_detection ? values[LEVEL]
+                                   : key_of(protocol, trial, MC_ROLE_COMPARISON, protocol->vary);
     }
 }
 

@@ -56,14 +56,15 @@ extern const mc_field mc_component_fields[];
 // Entries that several tables have.
 #define MC_PATTERN_KEY(member) MC_FIELD(mc_pattern, member, MC_FIELD_NUMBER)
 #define MC_SPEED_KEY MC_PATTERN_KEY(speed_deg_s), .min = -1000, .max = 1000
+// Two turns, so that an offset may be added to any angle.
 #define MC_ANGLE_KEY(member)                                                                       \
-    MC_PATTERN_KEY(member), .min = -360, .max = 360, .infinity_word = "follow"
+    MC_PATTERN_KEY(member), .min = -720, .max = 720, .infinity_word = "follow"
 #define MC_RMS_KEY                                                                                 \
     MC_PATTERN_KEY(rms_contrast), .max = 1, .fallback = NAN, .alternative = "michelson_contrast"
 #define MC_MICHELSON_KEY                                                                           \
     MC_PATTERN_KEY(michelson_contrast), .max = 1, .fallback = NAN, .alternative = "rms_contrast"
 #define MC_FREQUENCY_KEY MC_PATTERN_KEY(sf_cpd), .min = 0.001, .max = 1000, .fallback = NAN
-#define MC_PHASE_KEY MC_PATTERN_KEY(phase_deg), .min = -360, .max = 360, .infinity_word = "random"
+#define MC_PHASE_KEY MC_PATTERN_KEY(phase_deg), .min = -720, .max = 720, .infinity_word = "random"
 #define MC_CHECK_KEY MC_PATTERN_KEY(check_deg), .above_min = true, .max = 1000, .fallback = NAN
 
 extern const mc_family mc_cloud_family;
