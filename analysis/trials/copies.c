@@ -66,7 +66,7 @@ static const cJSON *first_sitting(const cJSON *session) {
 bool mc_check_for_copy(const mc_trial_table *sheet, bool *is_copy, mc_error *error) {
     mc_study *study = sheet->study;
     mc_source *source = sheet->source;
-    source->digest = digest_of(sheet->table);
+    source->digest = study->input_count > 1 ? digest_of(sheet->table) : 0;
     for (const mc_source *other = study->sources; other < source; other++) {
         // A log may have been copied without its sidecar.
         *is_copy = other->digest == source->digest && mc_table_rows(sheet->table) > 0 &&

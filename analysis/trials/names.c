@@ -79,7 +79,7 @@ bool mc_mentions(const char *name, const char *words) {
     for (; *words; words = next_word(words)) {
         size_t length = strcspn(words, " ");
         for (const char *at = name; *at; at++) {
-            if (strncasecmp(at, words, length) == 0 &&
+            if ((*at | 32) == (*words | 32) && strncasecmp(at, words, length) == 0 &&
                 (length >= 6 || ((at == name || !is_letter(at[-1])) && !is_letter(at[length])))) {
                 return true;
             }

@@ -14,18 +14,35 @@ static const char *const others[] = {"pid",      "sid",    "prolific_pid", "work
 bool mc_looks_like_person(const char *name) {
     return mc_spells_one_of(
                name, strlen(name),
-               "id name who user userid username sn rat mouse patient workerid runid") ||
+               "id name obs who user userid username sn rat mouse patient workerid runid") ||
            mc_mentions(name, "observer subject participant subj sub sbj ppt pp vp person animal "
                              "monkey pid sid initials");
 }
 
+// "animal" may be what was shown, and "obs" what was observed. People do not take turns by the
+// trial.
+static bool changes_by_trial(const mc_trial_table *sheet, int column) {
+    const char *name = mc_table_column_name(sheet->table, column), *last = NULL;
+    if (sheet->trials >= 0 ||
+        !mc_spells_one_of(name, strlen(name), "pp vp person obs animal monkey pid sid")) {
+        return false;
+    }
+    size_t rows = mc_table_rows(sheet->table), changes = 0;
+    for (size_t row = 0; row < rows; row++) {
+        const char *label = mc_table_label(sheet->table, row, column);
+        changes += label && last && strcmp(label, last) != 0;
+        last = label ? label : last;
+    }
+    return 4 * changes > rows;
+}
+
 // A column that is empty names nobody, and one with a name for each row only counts the rows.
 static bool names_people(const mc_trial_table *sheet, int column, bool surely) {
-    if (column < 0 || mc_is_measured(sheet, column)) {
+    if (column < 0 || mc_is_measured(sheet, column) || changes_by_trial(sheet, column)) {
         return false;
     }
     size_t rows = mc_table_rows(sheet->table), filled = 0, counting = 0;
-    for (size_t row = 0; row < rows; row++) {
+    for (size_t row = 0; row < rows && (!filled || counting == row); row++) {
         filled += !mc_table_is_missing(mc_table_label(sheet->table, row, column)) ||
                   (surely && mc_table_label(sheet->table, row, column));
         counting +=

@@ -134,6 +134,49 @@ static void watch_field(mc_watch *watch, const mc_trial_table *sheet, const char
     }
 }
 
+// PsychoPy fills a loop's counter in the rows of that loop, which may be one of training.
+static void note_loop(const mc_trial_table *sheet, int column, const mc_observation *trials,
+                      size_t count) {
+    const char *name = mc_table_column_name(sheet->table, column);
+    if (!mc_has_ending(name, ".thisn")) {
+        return;
+    }
+    size_t inside = 0;
+    for (size_t i = 0; i < count; i++) {
+        inside += !mc_table_is_missing(mc_table_text(sheet->table, trials[i].row, column));
+    }
+    if (inside && 2 * inside <= count) {
+        mc_add_note(sheet->study,
+                    "The trials of the loop \"%.*s\" are pooled with the others; --where '%s=' "
+                    "leaves them out.",
+                    (int)(strlen(name) - strlen(".thisn")), name, name);
+    }
+}
+
+// PsychoPy and jsPsych score a trial that timed out, mostly as wrong.
+static void note_scored_silence(const mc_trial_table *sheet, const mc_observation *trials,
+                                size_t count) {
+    const char *score = mc_table_column_name(sheet->table, sheet->response);
+    const char *name = mc_has_ending(score, ".corr")
+                           ? mc_arena_format(&sheet->study->arena, "%.*skeys",
+                                             (int)(strlen(score) - strlen("corr")), score)
+                           : "response";
+    int keys = mc_mentions(score, "corr correct") ? mc_table_find(sheet->table, name) : -1;
+    size_t silent = 0;
+    const char *spelling = NULL;
+    for (size_t i = 0; keys >= 0 && i < count; i++) {
+        const char *text = mc_table_label(sheet->table, trials[i].row, keys);
+        spelling = mc_table_is_missing(text) ? text : spelling;
+        silent += mc_table_is_missing(text);
+    }
+    if (silent && silent < count) {
+        mc_add_note(sheet->study,
+                    "Trials with no answer in \"%s\" count as \"%s\" scores them; --where '%s!=%s' "
+                    "leaves them out.",
+                    name, score, name, spelling ? spelling : "");
+    }
+}
+
 void mc_watch_columns(mc_watch *watch, const mc_trial_table *sheet, const mc_observation *trials,
                       size_t count) {
     for (int column = 0; column < mc_table_columns(sheet->table); column++) {
@@ -141,6 +184,10 @@ void mc_watch_columns(mc_watch *watch, const mc_trial_table *sheet, const mc_obs
             watch_field(watch, sheet, mc_table_column_name(sheet->table, column),
                         (mc_field_of_rows){column, NULL}, trials, count);
         }
+        note_loop(sheet, column, trials, count);
+    }
+    if (!sheet->source->is_log && sheet->response >= 0) {
+        note_scored_silence(sheet, trials, count);
     }
     watch_field(watch, sheet, "session", (mc_field_of_rows){-1, sheet->session}, trials, count);
 }

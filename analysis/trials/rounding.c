@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/hash.h"
 #include "host/base/number.h"
 
 // Speeds and levels make curves, and may have passed through single precision. Stimuli may be as
@@ -29,10 +30,20 @@ static int by_value(const void *first, const void *second) {
 
 static size_t gather_distinct(const mc_observations *trials, quantity kind, double *values) {
     size_t count = 0, distinct = 0;
+    // Most studies have few values, which spares sorting their repeats.
+    enum { RECENT = 256 };
+    size_t recent[RECENT] = {0};
     for (int side = 0; side < kind.count; side++) {
         for (size_t i = 0; i < trials->count; i++) {
             values[count] = *member(&trials->items[i], kind.offsets[side]);
-            count += !isnan(values[count]) && (!count || values[count] != values[count - 1]);
+            if (isnan(values[count])) {
+                continue;
+            }
+            size_t *last =
+                &recent[(mc_hash(MC_HASH_START, &values[count], sizeof *values) >> 32) % RECENT];
+            if (*last >= count || values[*last] != values[count]) {
+                *last = count++;
+            }
         }
     }
     qsort(values, count, sizeof *values, by_value);

@@ -146,6 +146,7 @@ bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
     size_t count = 0;
     mc_observations trials = {0};
     bool ok = mc_find_inputs(study, paths, path_count, &inputs, &count, error);
+    study->input_count = count;
     study->sources = mc_arena_array(&study->arena, count, sizeof *study->sources);
     study->groups = mc_arena_array(&study->arena, MC_MAX_GROUPS, sizeof *study->groups);
     mc_grouping *grouping = mc_arena_array(&study->arena, 1, sizeof *grouping);

@@ -136,7 +136,7 @@ typedef struct {
     mc_arena arena;
     mc_study_options reading;
     mc_source *sources;
-    size_t source_count;
+    size_t source_count, input_count; // files that were read, and that were found
     mc_setup *setups;
     mc_group *groups;
     size_t group_count, curve_count, scale_count;

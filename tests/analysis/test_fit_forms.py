@@ -35,6 +35,15 @@ FORMS = {
     "decimal commas": (lines("{i} {x} {r}").replace(".", ","), NUMBERED, "no header"),
     "numbers and a header": ("t,a,b\n" + lines("{i},{x},{r}"), NUMBERED, "header on line 1"),
     "pandas numbers": (",0,1\n" + lines("{i},{x},{r}"), ("--x", 0, "--response", 1), "pandas"),
+    "pandas places": (",0,1\n" + lines("{i},{x},{r}"), NUMBERED, "index is column 1"),
+    "remarks": ("% run 2 1\n% 1 0\n" + lines("{i} {x} {r}"), NUMBERED, "from line 3"),
+    "commas above tabs": ("x, resp\n" + lines("{x}\t{r}"), TRIALS, "spaces"),
+    "never run": (lines("{i},{x},{r}") + "0,0,0\n" * 9, NUMBERED, "no answer: 9"),
+    "planned, never run": (
+        "x,resp,rt\n" + lines("{x},{r},0.{i}1") + "1,0,0\n1.5,0,0\n",
+        TRIALS,
+        "no answer: 2",
+    ),
     "units": ("X [deg];Resp (0/1)\n" + lines("{x};{r}"), TRIALS, "semicolons"),
     "row of units": ("x,resp\ndeg,yes/no\n" + ROWS, TRIALS, "line 2"),
     "write.table": ('"x" "resp"\n' + lines('"{i}" {x} {r}'), TRIALS, "name, as R writes it"),
@@ -96,6 +105,7 @@ AMBIGUOUS = {
     "third": ("x,resp\n" + ROWS + "1,9\n", TRIALS, "line 142", "--where 'resp!=9'"),
     "no header": (ROWS, TRIALS, "line 1", "no header", "--x 1"),
     "odd first row": ("about 1,0\n" + ROWS, ("--x", 1, "--response", 2), "line 1", "about 1"),
+    "bare commas above tabs": ("x,resp\n" + lines("{x}\t{r}"), TRIALS, "line 2", "likewise"),
     "too few columns": (ROWS, NUMBERED, "at least 3 cells"),
     "own names": ("standard,test,resp\n5,6,1\n", (), "--column reference_speed="),
     "gap between spaces": ("x rt resp\n1 0.3 1\n2 1\n3 0.4 0\n", TRIALS, "line 3", "write NA"),
@@ -117,6 +127,24 @@ def test_an_ambiguous_file_is_refused_with_its_cure(tmp_path, case):
     text, options, *parts = AMBIGUOUS[case]
     message = refusal(tmp_path, write_text(tmp_path / "a.csv", text), *options)
     assert all(part in message for part in parts), message
+
+
+def test_a_first_row_that_may_be_pandas_header_is_pointed_out(tmp_path):
+    fit = fit_text(tmp_path, "0,1\n" + ROWS, "--x", 1, "--response", 2)
+    assert fit.curves[0]["n"] == "141" and "number the columns from 0" in fit.stderr
+    assert curves(Fit(tmp_path, tmp_path / "a.csv", "--x", 0, "--response", 1)) == {"a": CLEAN}
+
+
+def test_zeros_at_the_end_may_be_trials(tmp_path):
+    rows = sorted(lines("{r},{x},{i}").splitlines(), reverse=True)
+    # No key, no time; a second block numbered 0; and trials counted down.
+    for third in (
+        lambda i, row: row[0] == "1" and i + 1,
+        lambda i, row: i < 130,
+        lambda i, row: 139 - i,
+    ):
+        text = "".join(f"{row},{third(i, row):d}\n" for i, row in enumerate(rows))
+        assert curves(fit_text(tmp_path, "resp,x,i,t\n" + text, *TRIALS)) == {"a": CLEAN}
 
 
 def test_a_proportion_that_no_count_gives_is_pointed_out(tmp_path):

@@ -55,6 +55,24 @@ def test_cells_struct_arrays_and_other_classes(tmp_path):
         assert curves(Fit(tmp_path, tmp_path / "a.mat", *TRIALS, *options)) == {"a": CLEAN}
 
 
+def test_a_struct_array_of_blocks(tmp_path):
+    path, fields = tmp_path / "a.mat", [(name, object) for name in ("x", "resp", "subject")]
+    other = np.array(answers(OTHER_COUNTS)).T
+    blocks = [(X[:50], RESP[:50], "A"), (X[50:], RESP[50:], "A"), (*other, "B"), ([], [], "")]
+    savemat(path, {"block": np.array(blocks, fields)})
+    assert curves(Fit(tmp_path, path, *TRIALS)) == {"A": CLEAN, "B": probit(OTHER_COUNTS)}
+    # Two stimuli and one answer are one trial, and no block of two.
+    savemat(path, {"trial": np.array([([x, 0], r, "A") for x, r in answers()], fields)})
+    assert "[array]" in refusal(tmp_path, path, *TRIALS)
+
+
+def test_columns_that_lie_apart_or_folded_get_advice(tmp_path):
+    folded = {"d": {"x": X.reshape(7, 20), "resp": RESP.reshape(7, 20)}}
+    for variables in folded, {"stim": {"x": X, "size": 2}, "res": {"resp": RESP, "rt": X}}:
+        savemat(tmp_path / "a.mat", variables)
+        assert "vectors in one struct" in refusal(tmp_path, tmp_path / "a.mat", *TRIALS)
+
+
 def test_a_choice_is_listed_and_the_option_settles_it(tmp_path):
     path, wide = tmp_path / "a.mat", np.vstack([SUMMARY, np.ones((2, 7))])
     savemat(path, {"pre": MATRIX, "post": np.array(answers(OTHER_COUNTS)), "wide": wide})

@@ -132,6 +132,55 @@ def test_a_condition_named_like_a_summary_is_none(tmp_path, word):
     assert curves(fit_text(tmp_path, text.replace("own,0,", word + ",0,"), *TOTALS)) == {"a": ONE}
 
 
+@pytest.mark.parametrize("word", ["Total", "Average"])
+def test_a_person_whose_answers_have_the_others_sum_by_chance_stays(tmp_path, word):
+    shallow = [4, 4, 5, 9, 13, 16, 16]
+    assert sum(shallow) == sum(COUNTS)
+    others = "AB" if word == "Average" else "A"
+    text = "".join(count_lines(name + ",{x},{k},{n}") for name in others)
+    text += count_lines(word + ",{x},{k},{n}", shallow)
+    fit = fit_text(tmp_path, "observer,x,k,n\n" + text, *TOTALS)
+    assert curves(fit) == dict.fromkeys(others, ONE) | {word: probit(shallow)}
+
+
+@pytest.mark.parametrize("label", ["practice_effect", "mental practice", "practice_blocked"])
+def test_a_condition_that_mentions_practice_is_fitted(tmp_path, label):
+    fit = fit_text(tmp_path, two("condition", "control", label), *TRIALS)
+    assert fit.curves[0]["n"] == "280" and "--by condition" in fit.stderr
+    text = "x,resp,task\n" + lines("{x},{r}," + label)
+    assert curves(fit_text(tmp_path, text, *TRIALS)) == {"a": ONE}
+
+
+@pytest.mark.parametrize("label", ["motion-practice", "practice_easy", "pracTrial"])
+def test_brief_practice_under_a_longer_name(tmp_path, label):
+    text = "x,resp,task\n" + f"1,0,{label}\n" * 8 + lines("{x},{r},motion")
+    assert curves(fit_text(tmp_path, text, *TRIALS)) == {"a": ONE}
+
+
+def test_an_animal_is_an_observer_only_in_blocks(tmp_path):
+    assert curves(fit_text(tmp_path, two("animal", "M", "N"), *TRIALS)) == {"M": ONE, "N": OTHER}
+    for name, value in ("animal", "s{x}"), ("obs", "{r}"):
+        text = f"x,resp,{name}\n" + lines("{x},{r}," + value)
+        assert curves(fit_text(tmp_path, text, *TRIALS)) == {"a": ONE}
+
+
+@pytest.mark.parametrize(
+    ("header", "odd", "usual", "score"),
+    [
+        ("x,resp,training.thisN,trials.thisN", "1,0,0,", "{x},{r},,{i}", "resp"),
+        ("x,key.corr,key.keys", "1,0,None", "{x},{r},left", "key.corr"),
+        ("x,correct,response", "1,0,null", "{x},{r},f", "correct"),
+    ],
+)
+def test_other_loops_and_scored_timeouts_are_named_with_a_cure(tmp_path, header, odd, usual, score):
+    options = "--x", "x", "--response", score
+    fit = fit_text(tmp_path, f"{header}\n{odd}\n{odd}\n" + lines(usual), *options)
+    (cure,) = re.findall(r"--where '(.*?)'", fit.stderr)
+    cured = Fit(tmp_path, tmp_path / "a.csv", *options, "--where", cure)
+    assert fit.curves[0]["n"] == "142" and curves(cured) == {"a": ONE}
+    assert "--where '" not in cured.stderr
+
+
 def test_copies_count_once_and_other_files_are_named(tmp_path):
     original = write_text(tmp_path / "study/anna.csv", "x,resp\n" + lines("{x},{r}"))
     shutil.copy(original, tmp_path / "study/anna - Copy.csv")

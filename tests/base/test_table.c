@@ -207,6 +207,19 @@ static void written_text_is_never_a_formula(void **state) {
     }
 }
 
+static void numbers_of_any_length_round_as_in_the_c_library(void **state) {
+    (void)state;
+    for (int i = 1; i <= 2000; i++) {
+        char text[64];
+        snprintf(text, sizeof text, "a\n%.*f\n", i % 19, tan(i));
+        mc_table *table = parse(text, only_a);
+        assert_true(number_at(table, 0, "a") == strtod(text + 2, NULL));
+        mc_table_destroy(table);
+    }
+    assert_refused("a\n1\n-.\n2\n", "is not a finite number");
+    assert_refused("a\n1\n1.2.3\n", "is not a number");
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_form_gives_the_clean_result),
@@ -217,6 +230,7 @@ int main(void) {
         cmocka_unit_test(only_a_short_last_line_without_an_ending_is_torn),
         cmocka_unit_test(the_column_limit_is_exact),
         cmocka_unit_test(files_are_decoded),
+        cmocka_unit_test(numbers_of_any_length_round_as_in_the_c_library),
         cmocka_unit_test(written_text_is_never_a_formula),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -107,10 +107,16 @@ static bool find_names(const search *wanted, const char *separators, mc_name_mat
     return false;
 }
 
+// As MATLAB and NumPy write them above a matrix. "#1" may be someone's name.
+static bool is_remark(const char *line) {
+    return *line == '%' || (*line == '#' && line[1] == ' ');
+}
+
 // Whether a line has every numbered column, and a number in the first of them.
 static bool is_row(const search *wanted, const mc_scanned_line *line) {
     int first = mc_table_column_number(wanted->required[0]) - 1;
-    return line->count >= wanted->last_place && mc_table_is_number(mc_table_cell_at(line, first));
+    return line->count >= wanted->last_place && !is_remark(line->start.at) &&
+           mc_table_is_number(mc_table_cell_at(line, first));
 }
 
 // Scans the line with the first separator that makes a row of it. Numbers between spaces go before
@@ -142,7 +148,7 @@ static line_kind kind_of(const search *wanted, const mc_scanned_line *line, int 
     if (!line->filled || is_rule(line)) {
         return BLANK;
     }
-    if (line->count != cells) {
+    if (line->count != cells || (is_remark(line->start.at) && words < count)) {
         return TITLE;
     }
     if (words == count) {
@@ -185,26 +191,43 @@ static bool find_numbered(const search *wanted, mc_table_layout *layout) {
 }
 
 // pandas heads unnamed columns 0, 1, 2, after an empty cell for its index.
-static bool find_counting_header(const search *wanted, mc_table_layout *layout) {
-    mc_scanned_line line;
+static bool find_counting_line(const search *wanted, mc_scanned_line *line) {
     for (const char *next = ",\t;"; *next; next++) {
-        mc_table_scan((mc_table_scanner){wanted->top.at, wanted->top.line, *next}, &line);
-        bool counts = line.filled >= 2 && line.first_filled <= 2;
-        for (int i = line.first_filled - 1; counts && i < line.count; i++) {
+        mc_table_scan((mc_table_scanner){wanted->top.at, wanted->top.line, *next}, line);
+        bool counts = line->filled >= 2 && line->first_filled <= 2;
+        for (int i = line->first_filled - 1; counts && i < line->count; i++) {
             char number[16];
-            snprintf(number, sizeof number, "%d", i - line.first_filled + 1);
-            mc_table_cell cell = mc_table_cell_at(&line, i);
+            snprintf(number, sizeof number, "%d", i - line->first_filled + 1);
+            mc_table_cell cell = mc_table_cell_at(line, i);
             counts = mc_table_match_name(cell.start, cell.length, number) == MC_NAME_SAME;
         }
-        for (const char *const *name = wanted->required; counts && *name; name++) {
-            counts = has_name(&line, *name, MC_NAME_SAME);
-        }
         if (counts) {
-            *layout = (mc_table_layout){line.start, .has_header = true, .names_are_numbers = true};
             return true;
         }
     }
     return false;
+}
+
+// The line is the header if it has the columns asked for. Otherwise those go by their places, and
+// it is a row unless it starts with the index's empty cell.
+static mc_counting_line read_counting_line(search *wanted, mc_table_layout *layout) {
+    mc_scanned_line line;
+    if (!find_counting_line(wanted, &line)) {
+        return MC_COUNTING_NONE;
+    }
+    bool named = true;
+    for (const char *const *name = wanted->required; named && *name; name++) {
+        named = has_name(&line, *name, MC_NAME_SAME);
+    }
+    if (named) {
+        *layout = (mc_table_layout){line.start, .has_header = true, .counting = MC_COUNTING_NAMES};
+        return MC_COUNTING_NAMES;
+    }
+    if (line.first_filled == 1 || wanted->names) {
+        return MC_COUNTING_ROW;
+    }
+    wanted->top = line.next;
+    return MC_COUNTING_SKIPPED;
 }
 
 // R's write.table and pandas' printed tables start each row with a name that the header lacks:
@@ -233,17 +256,27 @@ static bool has_row_names(const mc_scanned_line *header) {
     return rows > 0;
 }
 
-static void inspect_rows(mc_table_layout *layout) {
+static bool inspect_rows(mc_table_layout *layout, const char *name, mc_error *error) {
     mc_scanned_line header, row;
     mc_table_scan_header(layout->start, &header);
-    // A script may print its header with tabs and its rows with spaces.
-    if (layout->start.separator == '\t' && header.filled > 1 &&
-        mc_table_scan_filled(header.next, &row) && row.count == 1) {
+    // A script may print its header with tabs or commas, and its rows with spaces.
+    int names = header.filled;
+    if (layout->start.separator != ' ' && names > 1 && mc_table_scan_filled(header.next, &row) &&
+        row.count == 1) {
         mc_table_scan((mc_table_scanner){row.start.at, row.start.line, ' '}, &row);
-        layout->start.separator = row.count == header.filled && has_only_numbers(&row) ? ' ' : '\t';
+        layout->start.separator =
+            row.count == names && has_only_numbers(&row) ? ' ' : layout->start.separator;
         mc_table_scan_header(layout->start, &header);
+        if (header.filled < names) {
+            return mc_reject(
+                error,
+                "%s, line %zu: this row is separated by spaces or tabs, but the header "
+                "is not; separate its names likewise",
+                name, row.start.line);
+        }
     }
     layout->row_names = header.filled == header.count && has_row_names(&header);
+    return true;
 }
 
 static bool reject_header(const search *wanted, const candidate *nearest, const char *name,
@@ -294,11 +327,15 @@ bool mc_table_find_layout(const char *text, const char *name, const mc_table_req
     if (!text[strspn(text, " \t\n")]) {
         return mc_reject(error, "%s is empty", name);
     }
-    if (find_counting_header(&wanted, layout)) {
+    mc_counting_line counting = read_counting_line(&wanted, layout);
+    if (counting == MC_COUNTING_NAMES) {
         return true;
     }
     if (!wanted.names && wanted.last_place) {
-        return find_numbered(&wanted, layout) ||
+        bool found = find_numbered(&wanted, layout);
+        bool above = counting == MC_COUNTING_ROW && found && layout->start.at != wanted.top.at;
+        layout->counting = above ? MC_COUNTING_NONE : counting;
+        return found ||
                mc_reject(error, "%s has no line of at least %d cells with a number in column %s",
                          name, wanted.last_place, wanted.required[0]);
     }
@@ -311,6 +348,5 @@ bool mc_table_find_layout(const char *text, const char *name, const mc_table_req
         return reject_header(&wanted, &nearest, name, request->advice, error);
     }
     *layout = (mc_table_layout){.start = nearest.start, .has_header = true};
-    inspect_rows(layout);
-    return true;
+    return inspect_rows(layout, name, error);
 }

@@ -104,11 +104,19 @@ bool mc_table_is_summary_cell(mc_table_cell cell);
 
 // header.c
 
+// What is made of a first line of 0, 1, 2 and so on, which is how pandas heads unnamed columns.
+typedef enum {
+    MC_COUNTING_NONE,
+    MC_COUNTING_NAMES,
+    MC_COUNTING_SKIPPED,
+    MC_COUNTING_ROW
+} mc_counting_line;
+
 typedef struct {
     mc_table_scanner start; // of the header, or of the first row if there is none
     bool has_header;
-    bool names_are_numbers; // 0, 1, 2 and so on, as pandas writes them
-    bool row_names;         // each row starts with a cell that the header does not name
+    mc_counting_line counting;
+    bool row_names; // each row starts with a cell that the header does not name
 } mc_table_layout;
 
 bool mc_table_find_layout(const char *text, const char *name, const mc_table_request *request,

@@ -58,3 +58,6 @@ void mc_matlab_write_matrix(FILE *stream, const matvar_t *matrix, bool transpose
 // A row for each element of a struct array. Of a single struct, `rows` rows from the fields of that
 // length, with single values repeated.
 void mc_matlab_write_record(FILE *stream, const mc_matlab_record *record, size_t rows);
+// For each element of a struct array, as many rows as its field `leading` has values. A last column
+// numbers the elements.
+void mc_matlab_write_blocks(FILE *stream, const mc_matlab_record *record, size_t leading);

@@ -8,6 +8,8 @@
 
 enum { MOST_VARIABLES = 4096, MOST_CHOICES = 256, DEEPEST = 4, LONGEST_PATH = 256 };
 
+#define GATHER "Named columns must be vectors in one struct, as after t.x = stim.x(:)"
+
 // The name that --variable has for vectors that were saved side by side.
 static const char workspace[] = "workspace";
 
@@ -143,11 +145,28 @@ static bool reject_choices(contents *self, int least, const char *cause, const c
     if (!*list) {
         return mc_reject(self->error,
                          "%s has no matrix, struct of vectors or struct array. Save a MATLAB table "
-                         "with writetable, or as table2struct gives it",
+                         "with writetable, or as table2struct gives it. " GATHER,
                          self->path);
     }
     return mc_reject(self->error, "%s %s; it has %s%s%s", self->path, cause, list,
                      advice ? ". " : "", advice ? advice : "");
+}
+
+// Whether the needed columns are all there, but as matrices or in different structs.
+static bool has_fields_apart(contents *self) {
+    for (const char *const *name = self->request->required; *name; name++) {
+        bool found = false;
+        for (size_t i = 0; i <= self->variable_count && !found; i++) {
+            matvar_t *value = i < self->variable_count ? self->variables[i] : NULL;
+            mc_matlab_record record =
+                is_record(value) ? record_of(self, value) : (mc_matlab_record){0};
+            found = field_named(&record, *name) != NULL;
+        }
+        if (!found) {
+            return false;
+        }
+    }
+    return true;
 }
 
 static const choice *choose(contents *self) {
@@ -167,7 +186,7 @@ static const choice *choose(contents *self) {
         reject_choices(self, 0, "has no table under the name that --variable gives", NULL);
     } else if (!best) {
         reject_choices(self, 0, "has no variable with all the columns needed",
-                       self->request->advice);
+                       self->by_name && has_fields_apart(self) ? GATHER : self->request->advice);
     } else if (ties) {
         reject_choices(self, best_fitness, "has several variables that could be the table",
                        "Choose one with --variable NAME");
@@ -267,6 +286,25 @@ static bool write_matrix(contents *self, const choice *place, FILE *stream,
     return true;
 }
 
+// Whether each element of a struct array is a block of trials, with the needed fields as vectors of
+// one length. Elements that are still empty pass.
+static bool holds_blocks(const contents *self, const mc_matlab_record *record) {
+    const char *const *required = self->request->required;
+    size_t longest = 0;
+    for (size_t i = 0; required[0] && record->count > 1 && i < record->count; i++) {
+        size_t rows = mc_matlab_length(field_named(record, required[0])[i * record->fields]);
+        longest = rows > longest ? rows : longest;
+        for (const char *const *name = required; *name; name++) {
+            const matvar_t *value = field_named(record, *name)[i * record->fields];
+            bool label = name > required + 1 && mc_matlab_length(value) == 1;
+            if (mc_matlab_length(value) != rows && !label) {
+                return false;
+            }
+        }
+    }
+    return longest > 1;
+}
+
 static bool write_record(contents *self, const choice *place, FILE *stream,
                          mc_matlab_text *result) {
     mc_matlab_record record = record_of(self, place->value);
@@ -285,7 +323,15 @@ static bool write_record(contents *self, const choice *place, FILE *stream,
         }
     }
     result->has_names = true;
-    mc_matlab_write_record(stream, &record, rows);
+    if (holds_blocks(self, &record)) {
+        snprintf(result->form, sizeof result->form,
+                 "%s (%zu blocks of trials, numbered in the column \"element\")", place->path,
+                 rows);
+        mc_matlab_write_blocks(stream, &record,
+                               field_named(&record, self->request->required[0]) - record.values);
+    } else {
+        mc_matlab_write_record(stream, &record, rows);
+    }
     return true;
 }
 

@@ -154,6 +154,16 @@ static bool has_letter_for_each(const matvar_t *value, size_t rows) {
     return mc_matlab_length(value) == 1 && mc_matlab_elements(value) == rows && rows > LONGEST_NAME;
 }
 
+static void write_field(FILE *stream, const matvar_t *value, size_t row, size_t rows) {
+    if (has_letter_for_each(value, rows)) {
+        write_text(stream, value, row, rows);
+    } else if (mc_matlab_length(value) == rows) {
+        write_element(stream, value, row);
+    } else {
+        write_single(stream, value);
+    }
+}
+
 static bool is_column(const mc_matlab_record *record, size_t field, size_t rows) {
     size_t length = mc_matlab_length(record->values[field]);
     return record->count > 1 || length == rows || length == 1;
@@ -173,15 +183,31 @@ void mc_matlab_write_record(FILE *stream, const mc_matlab_record *record, size_t
             if (!is_column(record, field, rows)) {
                 continue;
             }
-            if (record->count == 1 && has_letter_for_each(value, rows)) {
-                write_text(stream, value, row, rows);
-            } else if (record->count == 1 && mc_matlab_length(value) == rows) {
-                write_element(stream, value, row);
+            if (record->count == 1) {
+                write_field(stream, value, row, rows);
             } else {
                 write_single(stream, value);
             }
             fputc('\t', stream);
         }
         fputc('\n', stream);
+    }
+}
+
+void mc_matlab_write_blocks(FILE *stream, const mc_matlab_record *record, size_t leading) {
+    for (size_t field = 0; field < record->fields; field++) {
+        fprintf(stream, "%s\t", record->names[field]);
+    }
+    fputs("element\n", stream);
+    for (size_t block = 0; block < record->count; block++) {
+        matvar_t *const *values = record->values + block * record->fields;
+        size_t rows = mc_matlab_length(values[leading]);
+        for (size_t row = 0; row < rows; row++) {
+            for (size_t field = 0; field < record->fields; field++) {
+                write_field(stream, values[field], row, rows);
+                fputc('\t', stream);
+            }
+            fprintf(stream, "%zu\n", block + 1);
+        }
     }
 }

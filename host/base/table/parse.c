@@ -409,7 +409,10 @@ static bool take_lines(builder *self) {
         }
         self->after_blank = blank;
     }
-    end_part(self);
+    // A single table repeats nothing.
+    if (self->parts > 1) {
+        end_part(self);
+    }
     return true;
 }
 
@@ -425,10 +428,12 @@ static void describe(const builder *self) {
                    words[strchr(separators, table->separator) - separators],
                    self->layout->has_header ? "with the header on" : "with no header, from",
                    table->header_line);
-    if (self->layout->names_are_numbers) {
-        REMARK(table,
-               "line %zu counts from 0, and is read as the columns' names, as pandas writes them",
-               table->header_line);
+    static const char *const counting[] = {
+        [MC_COUNTING_NAMES] = "is read as the columns' names, as pandas writes them",
+        [MC_COUNTING_SKIPPED] = "is passed over as pandas' header, so that the index is column 1",
+        [MC_COUNTING_ROW] = "is read as a row; if it is pandas' header, number the columns from 0"};
+    if (self->layout->counting) {
+        REMARK(table, "the first line counts from 0, and %s", counting[self->layout->counting]);
     }
     if (self->layout->row_names) {
         REMARK(table,

@@ -106,15 +106,16 @@ const char *mc_table_label(const mc_table *table, size_t row, int column) {
         return NULL;
     }
     const char *text = table->text + table->offsets[index / MC_TABLE_CELLS_PER_OFFSET];
-    for (size_t skip = index % MC_TABLE_CELLS_PER_OFFSET; skip > 0; skip--) {
-        text += strlen(text) + 1;
+    for (size_t skip = index % MC_TABLE_CELLS_PER_OFFSET; skip > 0; text++) {
+        skip -= !*text;
     }
-    return !*text || strcasecmp(text + (*text == '#'), "n/a") == 0 ? NULL : text;
+    const char *word = text + (*text == '#');
+    return !*text || (*word && word[1] == '/' && strcasecmp(word, "n/a") == 0) ? NULL : text;
 }
 
 const char *mc_table_text(const mc_table *table, size_t row, int column) {
     const char *text = mc_table_label(table, row, column);
-    return text && strcmp(text, "NA") != 0 ? text : NULL;
+    return text && (*text != 'N' || strcmp(text, "NA") != 0) ? text : NULL;
 }
 
 bool mc_table_fill_down(mc_table *table, int column, mc_error *error) {

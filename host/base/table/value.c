@@ -9,6 +9,14 @@
 
 enum { LONGEST_NUMBER = 400 };
 
+static size_t count_digits(const char *text) {
+    size_t count = 0;
+    while (text[count] >= '0' && text[count] <= '9') {
+        count++;
+    }
+    return count;
+}
+
 static bool is_one_of(const char *text, size_t length, const char *const *words) {
     for (; *words; words++) {
         if ((!length || (**words | 32) == (*text | 32)) && strlen(*words) == length &&
@@ -28,7 +36,7 @@ static bool is_missing(const char *text, size_t length) {
 }
 
 bool mc_table_is_missing(const char *text) {
-    return !text || is_missing(text, strlen(text));
+    return !text || (!count_digits(text + (*text == '-')) && is_missing(text, strlen(text)));
 }
 
 bool mc_table_is_summary_cell(mc_table_cell cell) {
@@ -51,15 +59,9 @@ bool mc_table_is_summary(const char *text) {
 
 // Some locales write U+2212 for the minus sign.
 static size_t sign_size(const char *text) {
-    return *text == '-' || *text == '+' ? 1 : strncmp(text, "\xE2\x88\x92", 3) == 0 ? 3 : 0;
-}
-
-static size_t count_digits(const char *text) {
-    size_t count = 0;
-    while (text[count] >= '0' && text[count] <= '9') {
-        count++;
-    }
-    return count;
+    return *text == '-' || *text == '+'                                  ? 1
+           : text[0] == '\xE2' && text[1] == '\x88' && text[2] == '\x92' ? 3
+                                                                         : 0;
 }
 
 static unsigned decimal_mark(const char *text) {
@@ -97,7 +99,11 @@ unsigned mc_table_marks(const char *text) {
         return 0;
     }
     unsigned percent = text[length - 1] == '%' ? MC_MARK_PERCENT : MC_MARK_NO_PERCENT;
-    return decimal_mark(text) | (strpbrk(text, "123456789") ? percent : 0);
+    const char *digit = text;
+    while (*digit && (*digit < '1' || *digit > '9')) {
+        digit++;
+    }
+    return decimal_mark(text) | (*digit ? percent : 0);
 }
 
 // Whether the mark in a cell such as 1,234 is a decimal one. The column decides, else the file.
@@ -113,7 +119,34 @@ static bool is_decimal(const mc_table *table, int column, bool point) {
                  : !(table->marks & MC_MARK_MAYBE_POINT) && table->separator == ';';
 }
 
+// Most cells are like -0.25. Up to 15 digits and their power of ten are exact, so that one division
+// rounds as strtod does.
+static bool parse_short(const char *text, size_t size, double *value) {
+    enum { EXACT_DIGITS = 15 };
+    size_t first = size && *text == '-';
+    double digits = 0, scale = 1;
+    bool point = false;
+    for (size_t at = first; at < size && size <= EXACT_DIGITS; at++) {
+        if (text[at] >= '0' && text[at] <= '9') {
+            digits = 10 * digits + (text[at] - '0');
+            scale *= point ? 10 : 1;
+        } else if (text[at] == '.' && !point) {
+            point = true;
+        } else {
+            return false;
+        }
+    }
+    if (size > EXACT_DIGITS || size == first + point) {
+        return false;
+    }
+    *value = (first ? -digits : digits) / scale;
+    return true;
+}
+
 static bool parse_with_either_mark(const char *text, size_t size, double *value) {
+    if (parse_short(text, size, value)) {
+        return true;
+    }
     char plain[LONGEST_NUMBER + sizeof "e-2"];
     size_t length = 0, at = 0;
     if (size >= LONGEST_NUMBER) {
@@ -193,7 +226,7 @@ bool mc_table_flag(const mc_table *table, size_t row, int column, int *value, mc
         return true;
     }
     for (size_t i = 0; i < MC_COUNT(words); i++) {
-        if (strcasecmp(text, words[i]) == 0) {
+        if ((*text | 32) == *words[i] && strcasecmp(text, words[i]) == 0) {
             *value = (int)(i % 2);
             return true;
         }
