@@ -61,6 +61,8 @@ def test_a_struct_array_of_blocks(tmp_path):
     blocks = [(X[:50], RESP[:50], "A"), (X[50:], RESP[50:], "A"), (*other, "B"), ([], [], "")]
     savemat(path, {"block": np.array(blocks, fields)})
     assert curves(Fit(tmp_path, path, *TRIALS)) == {"A": CLEAN, "B": probit(OTHER_COUNTS)}
+    apart = Fit(tmp_path, path, *TRIALS, "--by", "element").curves
+    assert {row["element"]: row["n"] for row in apart} == {"1": "50", "2": "90", "3": "140"}
     # Two stimuli and one answer are one trial, and no block of two.
     savemat(path, {"trial": np.array([([x, 0], r, "A") for x, r in answers()], fields)})
     assert "[array]" in refusal(tmp_path, path, *TRIALS)

@@ -60,4 +60,5 @@ void mc_matlab_write_matrix(FILE *stream, const matvar_t *matrix, bool transpose
 void mc_matlab_write_record(FILE *stream, const mc_matlab_record *record, size_t rows);
 // For each element of a struct array, as many rows as its field `leading` has values. A last column
 // numbers the elements.
+#define MC_MATLAB_BLOCK "element"
 void mc_matlab_write_blocks(FILE *stream, const mc_matlab_record *record, size_t leading);

@@ -64,6 +64,11 @@ static matvar_t **field_named(const mc_matlab_record *record, const char *wanted
     return found;
 }
 
+// Whether the name is that of the column which numbers a struct array's blocks.
+static bool is_block_number(const mc_matlab_record *record, const char *name) {
+    return record->count > 1 && strcmp(name, MC_MATLAB_BLOCK) == 0 && !field_named(record, name);
+}
+
 // The length of the first required field, or else of the longest.
 static size_t rows_of(const contents *self, const mc_matlab_record *record) {
     const char *first = self->request->required[0];
@@ -111,7 +116,7 @@ static int fitness(contents *self, const choice *place) {
     }
     mc_matlab_record record = record_of(self, place->value);
     for (const char *const *name = self->request->required; *name; name++) {
-        if (!field_named(&record, *name)) {
+        if (!field_named(&record, *name) && !is_block_number(&record, *name)) {
             return 0;
         }
     }
@@ -290,14 +295,16 @@ static bool write_matrix(contents *self, const choice *place, FILE *stream,
 // one length. Elements that are still empty pass.
 static bool holds_blocks(const contents *self, const mc_matlab_record *record) {
     const char *const *required = self->request->required;
+    matvar_t **first = required[0] && record->count > 1 ? field_named(record, required[0]) : NULL;
     size_t longest = 0;
-    for (size_t i = 0; required[0] && record->count > 1 && i < record->count; i++) {
-        size_t rows = mc_matlab_length(field_named(record, required[0])[i * record->fields]);
+    for (size_t i = 0; first && i < record->count; i++) {
+        size_t rows = mc_matlab_length(first[i * record->fields]);
         longest = rows > longest ? rows : longest;
         for (const char *const *name = required; *name; name++) {
-            const matvar_t *value = field_named(record, *name)[i * record->fields];
-            bool label = name > required + 1 && mc_matlab_length(value) == 1;
-            if (mc_matlab_length(value) != rows && !label) {
+            matvar_t **field = field_named(record, *name);
+            size_t length = field ? mc_matlab_length(field[i * record->fields]) : rows;
+            // The third and later may name the block or count its trials.
+            if (length != rows && (length != 1 || name < required + 2)) {
                 return false;
             }
         }
@@ -309,8 +316,12 @@ static bool write_record(contents *self, const choice *place, FILE *stream,
                          mc_matlab_text *result) {
     mc_matlab_record record = record_of(self, place->value);
     size_t rows = rows_of(self, &record);
+    bool blocks = holds_blocks(self, &record);
     for (const char *const *name = self->request->required; *name; name++) {
         matvar_t **field = field_named(&record, *name);
+        if (blocks && is_block_number(&record, *name)) {
+            continue;
+        }
         if (!field) {
             return mc_reject(self->error, "%s: %s has no field \"%s\"", self->path, result->form,
                              *name);
@@ -323,10 +334,10 @@ static bool write_record(contents *self, const choice *place, FILE *stream,
         }
     }
     result->has_names = true;
-    if (holds_blocks(self, &record)) {
+    if (blocks) {
         snprintf(result->form, sizeof result->form,
-                 "%s (%zu blocks of trials, numbered in the column \"element\")", place->path,
-                 rows);
+                 "%s (%zu blocks of trials, numbered in the column \"" MC_MATLAB_BLOCK "\")",
+                 place->path, rows);
         mc_matlab_write_blocks(stream, &record,
                                field_named(&record, self->request->required[0]) - record.values);
     } else {

@@ -198,7 +198,7 @@ void mc_matlab_write_blocks(FILE *stream, const mc_matlab_record *record, size_t
     for (size_t field = 0; field < record->fields; field++) {
         fprintf(stream, "%s\t", record->names[field]);
     }
-    fputs("element\n", stream);
+    fputs(MC_MATLAB_BLOCK "\n", stream);
     for (size_t block = 0; block < record->count; block++) {
         matvar_t *const *values = record->values + block * record->fields;
         size_t rows = mc_matlab_length(values[leading]);
