@@ -141,14 +141,14 @@ static void show_overview(mc_page *page) {
         mc_html(page, "<td>$</td><td>$</td><td>$</td>", mc_say_exact(page, fit->group->trials),
                 mc_say_exact(page, fit->group->curve_count),
                 mc_say_exact(page, mc_flagged_curves(fit)));
-        if (fit->observers.fitted) {
+        if (fit->observers.fitted && fit->group->setup->level) {
             for (size_t j = 0; j < count; j++) {
                 show_model_cell(page, mc_fit_of_model(&fit->observers, shown[j]));
             }
             mc_html(page, "<td>$</td></tr>\n", mc_best_model(&fit->observers)->model->name);
         } else {
-            mc_html(page, "<td colspan=\"$\">not fitted</td></tr>\n",
-                    mc_say_exact(page, count + 1));
+            mc_html(page, "<td colspan=\"$\">$</td></tr>\n", mc_say_exact(page, count + 1),
+                    fit->group->setup->level ? "not fitted" : "no levels to compare");
         }
     }
     mc_html_table_end(page);

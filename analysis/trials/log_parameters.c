@@ -160,11 +160,25 @@ static void add_keys(gatherer *self, mc_parameter_kind kind, const cJSON *object
     }
 }
 
+// A condition may change the protocol's adaptor, or go without.
+static void add_adaptor(gatherer *self, const cJSON *own) {
+    if (cJSON_IsFalse(own)) {
+        return;
+    }
+    add(self, MC_PARAMETER_SETTING, "adaptor", mc_json_get(self->protocol, "adaptor"));
+    for (const cJSON *item = cJSON_IsObject(own) ? own->child : NULL; item; item = item->next) {
+        const char *key = mc_arena_format(self->arena, "adaptor.stimulus.%s", item->string);
+        drop(self->parameters, key);
+        drop(self->parameters,
+             mc_arena_format(self->arena, "adaptor.stimulus.%s", alternative_of(item->string)));
+        add(self, MC_PARAMETER_SETTING, key, item);
+    }
+}
+
 static void add_session(gatherer *self) {
     static const char *const rig_keys[] = {"width_px",          "height_px", "refresh_hz",
                                            "pixels_per_degree", "gamma",     NULL};
-    static const char *const setting_keys[] = {"positions_deg", "simultaneous", "adaptor", "seeds",
-                                               NULL};
+    static const char *const setting_keys[] = {"positions_deg", "simultaneous", "seeds", NULL};
     static const char *const procedure_keys[] = {"design",
                                                  "speed_offsets_deg_s",
                                                  "speed_ratios",
@@ -243,6 +257,7 @@ bool mc_add_log_parameters(const mc_trial_table *sheet, const char *condition, s
     }
     add_stimulus(&self, stimulus);
     add_roles(&self, entry);
+    add_adaptor(&self, mc_json_get(entry, "adaptor"));
     add_session(&self);
     return add_factors(&self, row, error) &&
            (!self.full ||

@@ -14,6 +14,7 @@ static const mc_field condition_fields[] = {
     {.key = "stimulus", .kind = MC_FIELD_NESTED},
     {.key = "reference", .kind = MC_FIELD_NESTED},
     {.key = "comparison", .kind = MC_FIELD_NESTED},
+    {.key = "adaptor", .kind = MC_FIELD_NESTED},
     {MC_FIELD(mc_condition, levels, MC_FIELD_LIST), .min = -1e12, .max = 1e12},
     {MC_FIELD(mc_condition, trigger, MC_FIELD_INTEGER), .min = 1, .max = UINT8_MAX},
     {0}};
@@ -45,13 +46,9 @@ static bool overrides(const cJSON *changes, const mc_condition *condition, const
     return hidden;
 }
 
-static bool read_role(const cJSON *changes, const char *section, const mc_protocol *protocol,
-                      mc_condition *condition, mc_role role, mc_error *error) {
-    mc_role_stimulus *own = &condition->roles[role];
-    own->stimulus = condition->stimulus;
-    if (!changes) {
-        return true;
-    }
+static bool change_role(const cJSON *changes, const char *section, const mc_protocol *protocol,
+                        const mc_condition *condition, mc_role_stimulus *own,
+                        char kept[MC_CHANGES_MAX], mc_error *error) {
     if (!mc_stimulus_override(changes, section, &own->stimulus, error)) {
         return false;
     }
@@ -64,9 +61,16 @@ static bool read_role(const cJSON *changes, const char *section, const mc_protoc
         return mc_fail_memory(error);
     }
     cJSON_Minify(text);
-    size_t length = (size_t)snprintf(own->changes, sizeof own->changes, "%s", text);
+    size_t length = (size_t)snprintf(kept, MC_CHANGES_MAX, "%s", text);
     free(text);
-    return length < sizeof own->changes || mc_reject(error, "%s is too long", section);
+    return length < MC_CHANGES_MAX || mc_reject(error, "%s is too long", section);
+}
+
+static bool read_role(const cJSON *changes, const char *section, const mc_protocol *protocol,
+                      mc_condition *condition, mc_role role, mc_error *error) {
+    mc_role_stimulus *own = &condition->roles[role];
+    own->stimulus = condition->stimulus;
+    return !changes || change_role(changes, section, protocol, condition, own, own->changes, error);
 }
 
 // The key of the protocol that sets this one for that role, whatever the role says; or NULL.
@@ -157,11 +161,30 @@ static bool read_condition(const cJSON *json, const mc_stimulus *base, mc_protoc
            (!condition->trigger || check_trigger(protocol, condition, section, error));
 }
 
-static bool read_adaptor(const cJSON *json, mc_protocol *protocol, mc_error *error) {
+static bool read_own_adaptor(const cJSON *json, mc_protocol *protocol, int index, mc_error *error) {
+    mc_condition *condition = &protocol->conditions[index];
+    char section[64];
+    snprintf(section, sizeof section, "protocol.conditions[%d].adaptor", index + 1);
+    if (!mc_protocol_uses_slot(protocol, MC_ADAPTOR_SLOT)) {
+        return mc_reject(error, "%s has no use without protocol.adaptor", section);
+    }
+    condition->is_baseline = cJSON_IsFalse(json);
+    if (!cJSON_IsObject(json)) {
+        return condition->is_baseline ||
+               mc_reject(error, "%s must be an object of stimulus keys, or false", section);
+    }
+    return change_role(json, section, protocol, condition, &condition->roles[MC_ROLE_ADAPTOR],
+                       condition->own_adaptor, error);
+}
+
+static bool read_adaptor(const cJSON *json, const cJSON *conditions, mc_protocol *protocol,
+                         mc_error *error) {
     bool ok = !json || mc_fields_read(json, "protocol.adaptor", adaptor_groups, protocol, error);
     for (int i = 0; ok && i < protocol->condition_count; i++) {
+        const cJSON *own = mc_json_get(cJSON_GetArrayItem(conditions, i), "adaptor");
         ok = read_role(mc_json_get(json, "stimulus"), "protocol.adaptor.stimulus", protocol,
-                       &protocol->conditions[i], MC_ROLE_ADAPTOR, error);
+                       &protocol->conditions[i], MC_ROLE_ADAPTOR, error) &&
+             (!own || read_own_adaptor(own, protocol, i, error));
     }
     return ok;
 }
@@ -181,7 +204,7 @@ bool mc_conditions_read(const cJSON *json, const mc_stimulus *base, mc_protocol 
             return false;
         }
     }
-    return read_adaptor(mc_json_get(json, "adaptor"), protocol, error);
+    return read_adaptor(mc_json_get(json, "adaptor"), list, protocol, error);
 }
 
 static bool add_changes(cJSON *object, const char *key, const mc_role_stimulus *role) {
@@ -192,6 +215,9 @@ static bool fill_condition(cJSON *json, const mc_condition *condition) {
     return mc_json_add(json, "stimulus", mc_stimulus_to_json(&condition->stimulus)) &&
            add_changes(json, role_keys[0], &condition->roles[0]) &&
            add_changes(json, role_keys[1], &condition->roles[1]) &&
+           (!condition->is_baseline || cJSON_AddFalseToObject(json, "adaptor")) &&
+           (!condition->own_adaptor[0] ||
+            mc_json_add(json, "adaptor", cJSON_Parse(condition->own_adaptor))) &&
            mc_fields_write(json, condition_groups, condition);
 }
 

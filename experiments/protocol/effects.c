@@ -120,7 +120,7 @@ static bool trials_differ(const mc_protocol *protocol, const mc_trial *one, cons
         mc_stimulus a;
         mc_stimulus b;
         mc_error unused;
-        if (mc_protocol_uses_slot(protocol, slot) &&
+        if (mc_trial_uses_slot(protocol, one, slot) &&
             mc_trial_stimulus(protocol, one, slot, &a, &unused) &&
             mc_trial_stimulus(protocol, other, slot, &b, &unused) && !is_idle(&a, key) &&
             !mc_stimulus_look_alike(&a, &b, frame)) {

@@ -37,10 +37,12 @@ typedef struct {
 // In a task with no comparison, every interval has the reference's role.
 typedef enum { MC_ROLE_REFERENCE, MC_ROLE_COMPARISON, MC_ROLE_ADAPTOR, MC_ROLES } mc_role;
 
+enum { MC_CHANGES_MAX = 2 * MC_FIELD_TEXT_MAX };
+
 typedef struct {
     mc_stimulus stimulus;
-    char changes[2 * MC_FIELD_TEXT_MAX]; // the JSON that set it apart from its condition, or ""
-    unsigned own_factors;                // a bit for each factor that those changes override
+    char changes[MC_CHANGES_MAX]; // the JSON that set it apart from its condition, or ""
+    unsigned own_factors;         // a bit for each factor that those changes override
 } mc_role_stimulus;
 
 // As listed. With `cross`, it stands for one condition for each combination.
@@ -48,8 +50,10 @@ typedef struct {
     char name[MC_LABEL_MAX + 1];
     mc_stimulus stimulus;
     mc_role_stimulus roles[MC_ROLES];
-    mc_number_list levels; // empty for the protocol's
-    int trigger;           // of its first combination; 0 for none
+    mc_number_list levels;            // empty for the protocol's
+    int trigger;                      // of its first combination; 0 for none
+    char own_adaptor[MC_CHANGES_MAX]; // the JSON of its further changes to the adaptor, or ""
+    bool is_baseline;                 // it goes without the protocol's adaptor
 } mc_condition;
 
 typedef struct mc_task mc_task;

@@ -1,6 +1,7 @@
 #include "experiments/protocol/survey.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct {
     const mc_protocol *protocol;
@@ -11,6 +12,14 @@ typedef struct {
 mc_choice mc_first_choice(const mc_protocol *protocol, int condition) {
     return (mc_choice){
         .condition = condition, .step = mc_protocol_end_step(protocol, 0), .tested = NAN};
+}
+
+mc_choice mc_longest_choice(const mc_protocol *protocol) {
+    int condition = protocol->condition_count - 1;
+    for (int i = condition; i >= 0; i--) {
+        condition = protocol->conditions[i].is_baseline ? condition : i;
+    }
+    return mc_first_choice(protocol, condition);
 }
 
 static void set_index(const mc_protocol *protocol, int factor, int index, mc_choice *choice) {
@@ -88,6 +97,41 @@ bool mc_survey(const mc_protocol *protocol, int condition, mc_survey_depth depth
     return ok;
 }
 
+// A crossed condition's listed name stands for its first combination.
+static bool choose_condition(const mc_protocol *protocol, const char *name, mc_choice *choice,
+                             mc_error *error) {
+    int listed = choice->condition = mc_protocol_find_condition(protocol, name);
+    for (int i = 0; listed >= 0 && i < protocol->combinations; i++) {
+        choice->combination = i;
+        if (strcmp(name, protocol->conditions[listed].name) == 0 ||
+            strcmp(name, mc_protocol_condition_name(protocol, listed, i).text) == 0) {
+            return true;
+        }
+    }
+    return mc_reject(error,
+                     "the protocol has no condition \"%s\"; its first is %s, and its last %s", name,
+                     mc_protocol_condition_name(protocol, 0, 0).text,
+                     mc_protocol_condition_name(protocol, protocol->condition_count - 1,
+                                                protocol->combinations - 1)
+                         .text);
+}
+
+bool mc_sample_stimulus(const mc_protocol *protocol, const char *condition, int slot,
+                        mc_stimulus *stimulus, mc_error *error) {
+    mc_choice choice =
+        slot == MC_ADAPTOR_SLOT ? mc_longest_choice(protocol) : mc_first_choice(protocol, 0);
+    choice.step = mc_protocol_end_step(protocol, 1);
+    if (condition && !choose_condition(protocol, condition, &choice, error)) {
+        return false;
+    }
+    mc_trial trial = mc_trial_compose(protocol, &choice);
+    if (!mc_trial_uses_slot(protocol, &trial, slot)) {
+        return mc_reject(error, "the trials of condition \"%s\" have no %s%s", trial.condition.text,
+                         slot == MC_ADAPTOR_SLOT ? "" : "interval ", mc_slot_names[slot]);
+    }
+    return mc_trial_stimulus(protocol, &trial, slot, stimulus, error);
+}
+
 enum { STIMULI_REMEMBERED = 32 };
 
 typedef struct {
@@ -120,7 +164,7 @@ static bool sift(void *context, const mc_choice *choice, const mc_trial *trial, 
     }
     for (int slot = 0; slot < MC_SLOTS; slot++) {
         mc_stimulus stimulus;
-        if (!mc_protocol_uses_slot(protocol, slot) ||
+        if (!mc_trial_uses_slot(protocol, trial, slot) ||
             self->comparisons != (protocol->type->has_comparison && slot == 1)) {
             continue;
         }

@@ -16,8 +16,15 @@ bool mc_survey(const mc_protocol *protocol, int condition, mc_survey_depth depth
                mc_trial_visitor *visit, void *context, mc_error *error);
 // The first trial that it visits.
 mc_choice mc_first_choice(const mc_protocol *protocol, int condition);
+// That of the first condition with an adaptor, if there is one.
+mc_choice mc_longest_choice(const mc_protocol *protocol);
 // Moves one factor of a choice to its least (0) or greatest (1) value.
 void mc_choice_set_end(const mc_protocol *protocol, int factor, int end, mc_choice *choice);
+
+// A stimulus of a trial with the reference first, the first level and the task's greatest step.
+// `condition` is a name as logs have it, or NULL for the first.
+bool mc_sample_stimulus(const mc_protocol *protocol, const char *condition, int slot,
+                        mc_stimulus *stimulus, mc_error *error);
 
 typedef bool mc_stimulus_visitor(void *context, const mc_stimulus *stimulus, int slot,
                                  mc_error *error);

@@ -12,9 +12,11 @@ void mc_trial_set_pace(const mc_protocol *protocol, double frame_period_s, doubl
                        bool adapted, mc_trial *trial) {
     trial->frame_period_s = frame_period_s;
     trial->interval_frames = mc_measured_frames(protocol->interval_s, frame_period_s, refresh_hz);
+    double adaptor_s = adapted ? protocol->adaptor.top_up_s : protocol->adaptor.first_s;
     trial->values[MC_VALUE_ADAPTOR_FRAMES] =
-        mc_measured_frames(adapted ? protocol->adaptor.top_up_s : protocol->adaptor.first_s,
-                           frame_period_s, refresh_hz);
+        mc_trial_uses_slot(protocol, trial, MC_ADAPTOR_SLOT)
+            ? mc_measured_frames(adaptor_s, frame_period_s, refresh_hz)
+            : 0;
 }
 
 static bool lasts(double frames, double duration_s, const mc_trial *trial) {
@@ -33,9 +35,11 @@ bool mc_trial_check_pace(const mc_protocol *protocol, const mc_trial *trial, mc_
     if (jitter_s < 0 || jitter_s > protocol->fixation_jitter_s) {
         return mc_reject(error, "fixation_jitter_s does not fit the sidecar's");
     }
-    return !mc_protocol_uses_slot(protocol, MC_ADAPTOR_SLOT) ||
-           lasts(adaptor_frames, protocol->adaptor.first_s, trial) ||
-           lasts(adaptor_frames, protocol->adaptor.top_up_s, trial) ||
+    bool fits = mc_trial_uses_slot(protocol, trial, MC_ADAPTOR_SLOT)
+                    ? lasts(adaptor_frames, protocol->adaptor.first_s, trial) ||
+                          lasts(adaptor_frames, protocol->adaptor.top_up_s, trial)
+                    : !(adaptor_frames > 0);
+    return fits ||
            mc_reject(error, "adaptor_frames and frame_period do not fit the sidecar's adaptor");
 }
 

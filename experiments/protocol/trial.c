@@ -5,6 +5,8 @@
 
 #include "host/base/number.h"
 
+const char *const mc_slot_names[MC_SLOTS + 1] = {"1", "2", "3", "adaptor"};
+
 void mc_shape_add(mc_log_shape *shape, mc_task_column column, const char *format, ...) {
     assert(shape->count < MC_MAX_TASK_COLUMNS);
     va_list arguments;
@@ -156,6 +158,12 @@ bool mc_trial_stimulus(const mc_protocol *protocol, const mc_trial *trial, int s
     return slot == MC_ADAPTOR_SLOT
                ? mc_role_stimulus_of(protocol, trial, MC_ROLE_ADAPTOR, 0, stimulus, error)
                : protocol->type->stimulus(protocol, trial, slot, stimulus, error);
+}
+
+bool mc_trial_uses_slot(const mc_protocol *protocol, const mc_trial *trial, int slot) {
+    return mc_protocol_uses_slot(protocol, slot) &&
+           (slot != MC_ADAPTOR_SLOT ||
+            !protocol->conditions[mc_trial_condition(protocol, trial)].is_baseline);
 }
 
 bool mc_protocol_uses_slot(const mc_protocol *protocol, int slot) {

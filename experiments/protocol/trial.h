@@ -32,3 +32,6 @@ bool mc_judged_stimulus(const mc_protocol *protocol, const mc_trial *trial, int 
 bool mc_trial_stimulus(const mc_protocol *protocol, const mc_trial *trial, int slot,
                        mc_stimulus *stimulus, mc_error *error);
 bool mc_protocol_uses_slot(const mc_protocol *protocol, int slot);
+// The same, except that a baseline has no adaptor.
+bool mc_trial_uses_slot(const mc_protocol *protocol, const mc_trial *trial, int slot);
+extern const char *const mc_slot_names[MC_SLOTS + 1];

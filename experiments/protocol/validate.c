@@ -74,7 +74,7 @@ static bool check_trial(void *context, const mc_choice *choice, const mc_trial *
     mc_offset_px places[MC_SLOTS];
     for (int slot = 0; slot < MC_SLOTS; slot++) {
         mc_stimulus stimulus;
-        if (!mc_protocol_uses_slot(protocol, slot)) {
+        if (!mc_trial_uses_slot(protocol, trial, slot)) {
             continue;
         }
         if (!mc_trial_stimulus(protocol, trial, slot, &stimulus, error)) {

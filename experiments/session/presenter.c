@@ -31,7 +31,7 @@ static int hold_frames(double frame_period_s) {
 static bool longest_timeline(const mc_presenter_setup *setup, mc_timeline *timeline,
                              mc_error *error) {
     const mc_protocol *protocol = &setup->config->protocol;
-    mc_choice choice = mc_first_choice(protocol, 0);
+    mc_choice choice = mc_longest_choice(protocol);
     mc_trial trial = mc_trial_compose(protocol, &choice);
     double refresh_hz = setup->config->rig.refresh_hz;
     mc_trial_set_pace(protocol, setup->frame_period_s, refresh_hz,

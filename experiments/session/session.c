@@ -25,7 +25,7 @@ typedef struct {
     mc_ledger ledger;
     mc_geometry geometry;
     mc_trial trial; // the present one
-    bool adapted;   // the adaptor was seen in the last trial, and nothing has interrupted since
+    bool adapted;   // the adaptor has been seen, and nothing has interrupted since
     bool quit;
     // With a display:
     mc_screen screen;
@@ -233,7 +233,7 @@ static bool run_trial(session *self, mc_error *error) {
     const double refresh_hz = self->config->rig.refresh_hz;
     mc_trial_set_pace(self->protocol, self->geometry.frame_period_s, refresh_hz, self->adapted,
                       &self->trial);
-    self->adapted = true;
+    self->adapted |= self->trial.values[MC_VALUE_ADAPTOR_FRAMES] > 0;
     mc_timeline timeline;
     int response = observer ? 1 : 0;
     if (!mc_timeline_of(self->protocol, &self->trial, refresh_hz, &timeline, error) ||

@@ -1,12 +1,11 @@
 #include "experiments/audit.h"
 #include "experiments/protocol/timeline.h"
+#include "experiments/protocol/trial.h"
 #include "experiments/remake.h"
 #include "experiments/replay.h"
 #include "host/cli/console.h"
 #include "host/cli/export.h"
 #include "host/cli/synthesis.h"
-
-static const char *const slot_names[MC_SLOTS + 1] = {"1", "2", "3", "adaptor"};
 
 static bool write_frame(void *export, const float *pixels, mc_error *error) {
     return mc_export_write(export, pixels, error);
@@ -27,7 +26,7 @@ static cJSON *trial_parameters(const mc_replay_options *replay, const mc_timelin
         cJSON *entry = intervals ? cJSON_CreateObject() : NULL;
         ok = cJSON_AddItemToArray(intervals, entry) &&
              mc_json_add(entry, "interval",
-                         slot == MC_ADAPTOR_SLOT ? cJSON_CreateString(slot_names[slot])
+                         slot == MC_ADAPTOR_SLOT ? cJSON_CreateString(mc_slot_names[slot])
                                                  : cJSON_CreateNumber(slot + 1)) &&
              cJSON_AddNumberToObject(entry, "frames", clips[i].frames) &&
              cJSON_AddNumberToObject(entry, "seed", clips[i].seed) &&
@@ -54,7 +53,7 @@ static bool write_trial(const mc_arguments *arguments, const mc_replay_options *
     }
     if (first == timeline.clip_count) {
         return mc_reject(error, "--interval is %s, which trial %d does not have",
-                         slot_names[slot < 0 ? 0 : slot], replay->trials->number);
+                         mc_slot_names[slot < 0 ? 0 : slot], replay->trials->number);
     }
     int end = slot < 0 ? timeline.clip_count : first + 1;
     int frames = timeline.clips[first].frames;
@@ -156,7 +155,7 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
     mc_replay_options replay = {
         .log = &log, .reporter = &mc_console, .stop = mc_console_catch_stop()};
     if (!mc_argument_integer(arguments, "trial", 1, INT_MAX, &trial, error) ||
-        !mc_argument_choice(arguments, "interval", slot_names, &slot, error) ||
+        !mc_argument_choice(arguments, "interval", mc_slot_names, &slot, error) ||
         !mc_argument_synth_options(arguments, &replay.synthesis, error)) {
         return false;
     }

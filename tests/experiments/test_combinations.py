@@ -1,10 +1,12 @@
 """Keys of a protocol that act on each other: what is shown must be what is logged and fitted."""
 
+import json
+
 import numpy as np
 import pytest
-from desktop import replayed
+from desktop import RIG, Window, log_in, replayed, wait_until
 from harness import mcrig, read_rows, write_config
-from simulations import NO_SPEEDS, TINY, simulate
+from simulations import NO_SPEEDS, TINY, arguments, edit, keep_rows, plan_of, simulate
 
 GRATING = {"type": "grating", "size_px": [32, 8], "sf_sd_cpd": None}
 GRATING |= {"orientation_sd_deg": None, "lifetime_s": None}
@@ -77,3 +79,117 @@ def test_a_judged_value_between_pixels_is_warned_of(tmp_path):
     said = check(tmp_path, VERNIER | {"values": [-0.25, 0.02, 0.25]})
     assert "0.02 will be logged and fitted where 0 was shown" in said
     assert "whole pixels" not in check(tmp_path, VERNIER | {"values": [-0.25, 0.0625, 0.25]})
+
+
+ADAPTATION = NO_SPEEDS | {
+    "speed_ratios": [0.7, 1.4],
+    "adaptor": {"stimulus": {"speed_deg_s": 8, "sf_cpd": 2}, "first_s": 0.3, "top_up_s": 0.05},
+    "conditions": [
+        {"name": "baseline", "adaptor": False},
+        {"name": "fast"},
+        {"name": "slow", "adaptor": {"speed_deg_s": 2}},
+    ],
+    "repeats": 3,
+}
+
+
+def test_conditions_have_adaptors_of_their_own_or_none(tmp_path):
+    log = simulate(tmp_path, ADAPTATION | {"condition_order": "blocked"}, observer=curve(0, 0.4))
+    rows, whole = read_rows(log), plan_of(log)
+    for name, speed in (("baseline", None), ("fast", 8), ("slow", 2)):
+        own = [row for row in rows if row["condition"] == name]
+        assert [int(row["adaptor_frames"]) for row in own] == ([30] + [5] * 5 if speed else [0] * 6)
+        flags = ["--trial", own[0]["trial"], "--interval", "adaptor", "--out", tmp_path / "a.npy"]
+        mcrig("replay", log, *flags, status=0 if speed else 2)
+        if speed:
+            (shown,) = json.loads((tmp_path / "a.npy.json").read_text())["intervals"]
+            assert (shown["stimulus"]["speed_deg_s"], shown["stimulus"]["sf_cpd"]) == (speed, 2)
+    summary, curves, _ = fit(log)
+    assert [row["n"] for row in curves] == ["6"] * 3
+    assert "observer" not in summary and "AIC" not in summary
+
+    keep_rows(log, 6)
+    mcrig(*arguments(tmp_path / "config.json", tmp_path / "data", curve(0, 0.4)), "--resume")
+    assert plan_of(log) == whole
+    mcrig("replay", log, "--verify")
+    baseline = next(int(row["trial"]) for row in rows if row["condition"] == "baseline")
+    edit(log, baseline, "adaptor_frames", 5)
+    assert "adaptor_frames" in mcrig("replay", log, "--verify", status=2).stderr
+
+
+def test_an_interleaved_baseline_does_not_stand_for_the_first_adaptor(tmp_path):
+    began = set()
+    for seed in range(6):
+        log = simulate(tmp_path / str(seed), ADAPTATION, observer=curve(0, 0.4), seed=seed)
+        rows = read_rows(log)
+        began.add(rows[0]["condition"])
+        frames = [int(row["adaptor_frames"]) for row in rows if row["condition"] != "baseline"]
+        assert frames == [30] + [5] * 11
+    assert "baseline" in began
+
+
+def test_a_window_has_room_for_an_adaptor_that_the_first_condition_lacks(display, tmp_path):
+    protocol = ADAPTATION | {"repeats": 1, "speed_ratios": [2]}
+    config = write_config(tmp_path, RIG, {"size_px": [40, 40]}, protocol)
+    with Window(display, tmp_path, "run", config, "--subject", "s", "--out", "data") as window:
+        window.answer("space", "1", "1", "1")
+        window.finish()
+    flips = read_rows(log_in(tmp_path, "events.tsv"))
+    assert sum(flip["phase"] == "adaptor" for flip in flips) == 30 + 5
+    mcrig("replay", log_in(tmp_path), "--verify")
+
+
+def test_check_counts_every_blocked_adaptor_and_no_baseline(tmp_path):
+    protocol = ADAPTATION | {"condition_order": "blocked", "blocks": 2}
+    protocol |= {"adaptor": {"stimulus": {}, "first_s": 60, "top_up_s": 6}}
+    protocol |= {"fixation_s": 0.4, "interval_s": 0.5, "gap_s": 1}
+    # 36 trials of 3 s with their answers; 4 long adaptors and 20 short ones, each with its gap.
+    assert f"{(36 * 3 + 4 * 61 + 20 * 7) / 60:.1f} min" in check(tmp_path, protocol)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"adaptor": None}, "conditions[1].adaptor has no use without protocol.adaptor"),
+        ({"conditions": [{"name": "a", "adaptor": True}]}, "an object of stimulus keys, or false"),
+        ({"conditions": [{"name": "a", "adaptor": {"first_s": 1}}]}, '"first_s"'),
+    ],
+)
+def test_a_senseless_adaptor_of_a_condition_is_refused(tmp_path, changes, words):
+    assert words in check(tmp_path, ADAPTATION | changes, status=2)
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        (["--condition", "slow_2", "--interval", "adaptor"], (2, 2, 90)),
+        (["--interval", "2"], (7, 1.28, 0)),
+    ],
+)
+def test_preview_shows_and_saves_a_stimulus_of_the_protocol(display, tmp_path, flags, expected):
+    protocol = ADAPTATION | {"cross": {"direction_deg": [0, 90]}}
+    config = write_config(tmp_path, RIG, {"size_px": [40, 40]}, protocol)
+    saved = tmp_path / "saved.json"
+    with Window(display, tmp_path, "preview", config, "--full-screen", "--out", saved, *flags) as window:
+        wait_until(lambda: window.frames.stat().st_size, "a frame")
+        window.xdotool("key", "s")
+        wait_until(saved.exists, "the saved config")
+        window.xdotool("key", "Escape")
+        window.finish()
+    sections = json.loads(saved.read_text())
+    keys = ("speed_deg_s", "sf_cpd", "direction_deg")
+    assert tuple(sections["stimulus"][key] for key in keys) == expected
+    assert "protocol" not in sections
+
+
+@pytest.mark.parametrize(
+    ("protocol", "flags", "words"),
+    [
+        (ADAPTATION, ["--condition", "fast_2"], "its first is baseline, and its last slow"),
+        (ADAPTATION, ["--condition", "baseline", "--interval", "adaptor"], "have no adaptor"),
+        (ADAPTATION, ["--interval", "3"], "have no interval 3"),
+        (None, ["--interval", "1"], "need a config with a protocol"),
+    ],
+)
+def test_preview_refuses_a_stimulus_that_is_never_shown(tmp_path, protocol, flags, words):
+    assert words in mcrig("preview", write_config(tmp_path, None, TINY, protocol), *flags, status=2).stderr

@@ -43,11 +43,29 @@ static void describe_design(const mc_protocol *protocol, const mc_reporter *repo
     }
 }
 
+// What adaptors add to a session whose every trial had a top-up; baselines take away.
+static double adaptation_s(const mc_protocol *protocol) {
+    double adapted = 0, adapted_levels = 0, levels = 0;
+    for (int i = 0; i < protocol->condition_count; i++) {
+        bool has_adaptor = !protocol->conditions[i].is_baseline;
+        adapted += has_adaptor * protocol->combinations;
+        adapted_levels += has_adaptor * mc_protocol_level_count(protocol, i);
+        levels += mc_protocol_level_count(protocol, i);
+    }
+    double starts = protocol->condition_order == MC_BLOCKED ? adapted : 1;
+    double baselines = mc_protocol_trials_per_block(protocol) * (1 - adapted_levels / levels);
+    double top_up_s = protocol->adaptor.top_up_s;
+    return adapted == 0
+               ? 0
+               : protocol->blocks * (starts * (protocol->adaptor.first_s - top_up_s) -
+                                     baselines * (top_up_s > 0 ? top_up_s + protocol->gap_s : 0));
+}
+
 static bool describe_session(const mc_config *config, const mc_reporter *reporter,
                              mc_error *error) {
     const mc_protocol *protocol = &config->protocol;
     const double period_s = 1 / config->rig.refresh_hz;
-    mc_choice choice = mc_first_choice(protocol, 0);
+    mc_choice choice = mc_longest_choice(protocol);
     mc_trial trial = mc_trial_compose(protocol, &choice);
     mc_timeline timeline;
     mc_trial_set_pace(protocol, period_s, config->rig.refresh_hz, true, &trial);
@@ -63,8 +81,8 @@ static bool describe_session(const mc_config *config, const mc_reporter *reporte
     int trials = per_block * protocol->blocks + protocol->practice_trials;
     double trial_s = (mc_timeline_frames(&timeline) - 1) * period_s;
     double answer_s = protocol->type->response_means ? TYPICAL_RESPONSE_S : 0;
-    double session_s = trials * (trial_s + protocol->fixation_jitter_s / 2 + answer_s) +
-                       protocol->blocks * (protocol->adaptor.first_s - protocol->adaptor.top_up_s);
+    double session_s =
+        trials * (trial_s + protocol->fixation_jitter_s / 2 + answer_s) + adaptation_s(protocol);
     mc_notify(reporter, "Session");
     describe_design(protocol, reporter);
     mc_notify(reporter, MC_FACT "%d: %d block%s of %d, and %d for practice", "trials", trials,
@@ -97,7 +115,8 @@ static void describe_condition(const mc_config *config, const mc_condition *cond
         describe_stimulus(config, &condition->stimulus, protocol->interval_s, reporter);
     }
     for (mc_role role = 0; role < MC_ROLES; role++) {
-        if (condition->roles[role].changes[0]) {
+        if (condition->roles[role].changes[0] &&
+            (role != MC_ROLE_ADAPTOR || !condition->is_baseline)) {
             mc_notify(reporter, "%s%s%s", roles[role], of, name);
             describe_stimulus(config, &condition->roles[role].stimulus,
                               role == MC_ROLE_ADAPTOR ? protocol->adaptor.first_s
