@@ -80,7 +80,7 @@ static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE 
     } else {
         fprintf(stream, "%zu curves (%zu flagged)", group->curve_count, mc_flagged_curves(result));
     }
-    // The models are about differences between levels.
+    // Without levels there is no slope to find, which is no fault.
     const mc_model_fit *model = group->setup->level ? mc_chosen_model(fit, result) : NULL;
     if (model) {
         fprintf(stream, "; %s observer %s", model->model->name, model->warnings ? "flagged" : "ok");
@@ -89,7 +89,7 @@ static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE 
                     mc_warning_name(model->warnings));
         }
     }
-    if (group->setup->level && result->observers.fitted) {
+    if (result->observers.fitted) {
         fprintf(stream, "; lowest AIC: %s", mc_best_model(&result->observers)->model->name);
     }
     fputc('\n', stream);

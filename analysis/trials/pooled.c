@@ -80,7 +80,10 @@ static bool is_suspect(const mc_trial_table *sheet, int column, const mc_observa
     if (mc_is_stimulus_pair(sheet, column) || strcmp(name, MC_REFERENCE_SPEED) == 0) {
         return true;
     }
-    // A log's sidecar says what its conditions are.
+    // A log's sidecar says what its conditions are, but not why two of them show the same.
+    if (sheet->source->is_log && strcmp(name, "condition") == 0) {
+        return crosses_trials(sheet, column, trials, count);
+    }
     bool paired = strncmp(name, MC_REFERENCE_PREFIX, strlen(MC_REFERENCE_PREFIX)) == 0 ||
                   strncmp(name, MC_COMPARISON_PREFIX, strlen(MC_COMPARISON_PREFIX)) == 0;
     if (sheet->source->is_log ||

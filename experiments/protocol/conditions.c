@@ -74,14 +74,16 @@ static bool read_role(const cJSON *changes, const char *section, const mc_protoc
 }
 
 // The key of the protocol that sets this one for that role, whatever the role says; or NULL.
-static const char *set_elsewhere(const mc_protocol *protocol, mc_role role, const char *key) {
+static const char *set_elsewhere(const mc_protocol *protocol, const mc_stimulus *stimulus,
+                                 mc_role role, const char *key) {
     if (protocol->has_positions && strncmp(key, "position_", strlen("position_")) == 0) {
         return "protocol.positions_deg";
     }
-    if (role == MC_ROLE_REFERENCE) {
-        return strcmp(key, protocol->vary) == 0 ? "protocol.levels" : NULL;
+    const char *set = role == MC_ROLE_REFERENCE ? protocol->vary : protocol->judge;
+    if (strcmp(key, set) != 0 && strcmp(key, mc_stimulus_alternative(stimulus, set).text) != 0) {
+        return NULL;
     }
-    return mc_protocol_judges(protocol, key) ? "the task" : NULL;
+    return role == MC_ROLE_REFERENCE ? "protocol.levels" : "the task";
 }
 
 static bool read_roles(const cJSON *json, const char *section, const mc_protocol *protocol,
@@ -98,7 +100,8 @@ static bool read_roles(const cJSON *json, const char *section, const mc_protocol
             return false;
         }
         for (const cJSON *key = changes ? changes->child : NULL; key; key = key->next) {
-            const char *setter = set_elsewhere(protocol, role, key->string);
+            const char *setter =
+                set_elsewhere(protocol, &condition->roles[role].stimulus, role, key->string);
             if (setter) {
                 return mc_reject(error, "%s.%s has no effect, because %s sets it", inner,
                                  key->string, setter);

@@ -38,9 +38,16 @@ static bool check_changes(const cJSON *changes, const mc_stimulus *before, const
 
 static bool check_not_overwritten(const mc_stimulus *base, const mc_stimulus *own, const char *key,
                                   const char *setter, mc_error *error) {
-    double value = mc_stimulus_get(own, key);
-    return isnan(value) || value == mc_stimulus_get(base, key) || base->family != own->family ||
-           mc_reject(error, "%s has no effect, because protocol.%s sets it", key, setter);
+    const mc_stimulus_key alternative = mc_stimulus_alternative(own, key);
+    const char *const keys[] = {key, alternative.text};
+    for (size_t i = 0; i < MC_COUNT(keys) && base->family == own->family; i++) {
+        double value = mc_stimulus_get(own, keys[i]);
+        if (!isnan(value) && value != mc_stimulus_get(base, keys[i])) {
+            return mc_reject(error, "%s has no effect, because protocol.%s sets it", keys[i],
+                             setter);
+        }
+    }
+    return true;
 }
 
 static bool check_own_keys(const mc_protocol *protocol, const mc_condition *condition,
@@ -55,6 +62,11 @@ static bool check_own_keys(const mc_protocol *protocol, const mc_condition *cond
                 check_not_overwritten(own, &condition->roles[MC_ROLE_COMPARISON].stimulus,
                                       protocol->vary, "levels", error));
     ok = ok && (paired || check_not_overwritten(base, own, protocol->judge, "values", error));
+    // An adaptor keeps the condition's place.
+    for (int i = 0; ok && i < 2 && protocol->has_positions && !protocol->adaptor.first_s; i++) {
+        ok = check_not_overwritten(base, own, i ? "position_y_deg" : "position_x_deg",
+                                   "positions_deg", error);
+    }
     for (int i = 0; ok && i < protocol->factor_count; i++) {
         ok = check_not_overwritten(base, own, protocol->factors[i].key,
                                    i < protocol->crossed_count ? "cross" : "random", error);

@@ -167,6 +167,27 @@ static bool check_columns(const mc_protocol *protocol, mc_error *error) {
     return true;
 }
 
+// Keys that say one thing in two ways would both be logged, and only one of them shown.
+static bool check_alternatives(const mc_protocol *protocol, const mc_stimulus *stimulus,
+                               mc_error *error) {
+    const char *keys[2 + MC_MAX_FACTORS] = {protocol->judge, protocol->vary};
+    for (int i = 0; i < protocol->factor_count; i++) {
+        keys[2 + i] = protocol->factors[i].key;
+    }
+    for (int i = 0; i < 2 + protocol->factor_count; i++) {
+        const mc_stimulus_key other = mc_stimulus_alternative(stimulus, keys[i]);
+        for (int j = 0; j < i && other.text[0]; j++) {
+            if (strcmp(keys[j], other.text) == 0) {
+                return mc_reject(error,
+                                 "%s and %s set the same thing; name only one of them in "
+                                 "protocol.judge, vary, cross and random",
+                                 keys[j], keys[i]);
+            }
+        }
+    }
+    return true;
+}
+
 bool mc_protocol_validate(mc_protocol *protocol, const cJSON *json, const mc_stimulus *base,
                           const mc_geometry *screen, mc_error *error) {
     checker self = {protocol, screen, mc_stimulus_geometry(base, screen), INFINITY, INFINITY};
@@ -180,7 +201,8 @@ bool mc_protocol_validate(mc_protocol *protocol, const cJSON *json, const mc_sti
     protocol->judged_grain = in_pixels ? 1 / screen->pixels_per_degree : 0;
     for (int i = 0; i < protocol->condition_count; i++) {
         const cJSON *listed = cJSON_GetArrayItem(mc_json_get(json, "conditions"), i);
-        if (!mc_survey(protocol, i, MC_SURVEY_ALL, check_trial, &self, error) ||
+        if (!check_alternatives(protocol, &protocol->conditions[i].stimulus, error) ||
+            !mc_survey(protocol, i, MC_SURVEY_ALL, check_trial, &self, error) ||
             !mc_check_condition_effects(protocol, i, listed, base, &self.frame, error)) {
             return protocol->lists_conditions &&
                    mc_error_within(error, "condition \"%s\"", protocol->conditions[i].name);

@@ -1,6 +1,8 @@
 // Reading, changing and writing a stimulus's keys.
 #include "host/stimulus/stimulus.h"
 
+#include <stdio.h>
+
 #include "host/stimulus/mixture/component.h"
 #include "host/stimulus/retype.h"
 
@@ -187,6 +189,20 @@ double mc_stimulus_get(const mc_stimulus *stimulus, const char *key) {
         return stimulus->pattern.rms_contrast * M_SQRT2;
     }
     return strcmp(key, "ramp_s") == 0 ? 0 : NAN;
+}
+
+mc_stimulus_key mc_stimulus_alternative(const mc_stimulus *stimulus, const char *key) {
+    const char *inner = key;
+    int index = component_of(stimulus, &inner);
+    const mc_family *family =
+        index < 0 ? stimulus->family : mc_stimulus_part(stimulus, index).family;
+    const mc_field *field = mc_fields_find(family->fields, inner).field;
+    mc_stimulus_key other = {""};
+    if (field && field->alternative) {
+        snprintf(other.text, sizeof other.text, "%.*s%s", (int)(inner - key), key,
+                 field->alternative);
+    }
+    return other;
 }
 
 bool mc_stimulus_set(mc_stimulus *stimulus, const char *key, double value, mc_error *error) {

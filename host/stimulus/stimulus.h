@@ -103,6 +103,11 @@ cJSON *mc_stimulus_to_json(const mc_stimulus *stimulus);
 // position_x_deg and position_y_deg are the halves of position_deg. None of these allocates.
 // True if the key is numeric and its type, or that of a component, takes it; it may be unset.
 bool mc_stimulus_has_key(const mc_stimulus *stimulus, const char *key);
+typedef struct {
+    char text[64];
+} mc_stimulus_key;
+// The key that says the same thing another way, and is unset by setting this one; or "".
+mc_stimulus_key mc_stimulus_alternative(const mc_stimulus *stimulus, const char *key);
 // NAN if the key is unset or unknown. Infinite for "isotropic", "infinite" and "random".
 double mc_stimulus_get(const mc_stimulus *stimulus, const char *key);
 bool mc_stimulus_set(mc_stimulus *stimulus, const char *key, double value, mc_error *error);

@@ -106,7 +106,7 @@ def test_conditions_have_adaptors_of_their_own_or_none(tmp_path):
             assert (shown["stimulus"]["speed_deg_s"], shown["stimulus"]["sf_cpd"]) == (speed, 2)
     summary, curves, _ = fit(log)
     assert [row["n"] for row in curves] == ["6"] * 3
-    assert "observer" not in summary and "AIC" not in summary
+    assert "observer" not in summary
 
     keep_rows(log, 6)
     mcrig(*arguments(tmp_path / "config.json", tmp_path / "data", curve(0, 0.4)), "--resume")
@@ -170,7 +170,9 @@ def test_preview_shows_and_saves_a_stimulus_of_the_protocol(display, tmp_path, f
     protocol = ADAPTATION | {"cross": {"direction_deg": [0, 90]}}
     config = write_config(tmp_path, RIG, {"size_px": [40, 40]}, protocol)
     saved = tmp_path / "saved.json"
-    with Window(display, tmp_path, "preview", config, "--full-screen", "--out", saved, *flags) as window:
+    with Window(
+        display, tmp_path, "preview", config, "--full-screen", "--out", saved, *flags
+    ) as window:
         wait_until(lambda: window.frames.stat().st_size, "a frame")
         window.xdotool("key", "s")
         wait_until(saved.exists, "the saved config")
@@ -192,4 +194,64 @@ def test_preview_shows_and_saves_a_stimulus_of_the_protocol(display, tmp_path, f
     ],
 )
 def test_preview_refuses_a_stimulus_that_is_never_shown(tmp_path, protocol, flags, words):
-    assert words in mcrig("preview", write_config(tmp_path, None, TINY, protocol), *flags, status=2).stderr
+    assert (
+        words
+        in mcrig("preview", write_config(tmp_path, None, TINY, protocol), *flags, status=2).stderr
+    )
+
+
+LIFETIMES = NO_SPEEDS | {"type": "single", "judge": "lifetime_s", "values": [0.1, 0.2]}
+LIFETIMES |= {"answers": ["short", "long"]}
+CONTRASTS = NO_SPEEDS | {"type": "2afc", "judge": "rms_contrast", "ratios": [0.5, 2]}
+MIXTURE = TINY | {"type": "mixture", "components": [{}, {}]}
+
+
+def changed(role, **keys):
+    return {"conditions": [{"name": "a", role: keys}]}
+
+
+@pytest.mark.parametrize(
+    ("protocol", "stimulus", "words"),
+    [
+        (LIFETIMES | {"vary": "speed_sd_deg_s", "levels": [1, 2]}, TINY, "set the same thing"),
+        (CONTRASTS | {"vary": "michelson_contrast", "levels": [0.1]}, GRATING, "the same thing"),
+        (
+            LIFETIMES
+            | {
+                "judge": "component2_lifetime_s",
+                "vary": "component2_speed_sd_deg_s",
+                "levels": [1],
+            },
+            MIXTURE,
+            "component2_lifetime_s and component2_speed_sd_deg_s set the same thing",
+        ),
+        (LIFETIMES | changed("stimulus", speed_sd_deg_s=3), TINY, "speed_sd_deg_s has no effect"),
+        (
+            {"cross": {"lifetime_s": [0.1, 0.2]}} | changed("stimulus", speed_sd_deg_s=3),
+            TINY,
+            "speed_sd_deg_s has no effect, because protocol.cross sets it",
+        ),
+        (
+            {"vary": "lifetime_s", "levels": [0.1]} | changed("reference", speed_sd_deg_s=3),
+            TINY,
+            "reference.speed_sd_deg_s has no effect",
+        ),
+        (
+            CONTRASTS | changed("comparison", michelson_contrast=0.5),
+            GRATING,
+            "comparison.michelson_contrast has no effect",
+        ),
+        (PLACES | changed("stimulus", position_deg=[0, 1]), TINY, "protocol.positions_deg sets it"),
+    ],
+)
+def test_a_key_that_another_replaces_is_refused(tmp_path, protocol, stimulus, words):
+    assert words in check(tmp_path, protocol, stimulus, status=2)
+
+
+def test_fit_says_when_it_pools_conditions_that_differ_only_in_name(tmp_path):
+    def said(name, **protocol):
+        log = simulate(tmp_path / name, protocol | {"repeats": 4})
+        return mcrig("fit", log, "--out", tmp_path / "fit", "--bootstrap", 0).stderr
+
+    assert "--by condition" in said("eyes", conditions=[{"name": "left"}, {"name": "right"}])
+    assert "pooled" not in said("speeds", cross={"speed_deg_s": [4, 8]})
