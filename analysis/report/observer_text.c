@@ -146,12 +146,16 @@ static void show_section(mc_page *page, const mc_group *group, const mc_model_fi
 }
 
 void mc_show_observers(mc_page *page, const mc_group_fit *fit) {
+    if (!fit->group->setup->level) {
+        mc_html(page, "<p>The observer models explain a bias by a difference in level, and these "
+                      "trials have no levels. Their widths in observer.csv assume no bias.</p>\n");
+        return;
+    }
     const mc_model_fit *chosen = mc_chosen_model(page->fit, fit);
     if (chosen) {
         show_section(page, fit->group, chosen);
     }
-    // With no levels, the models are one and the same.
-    for (size_t i = 0; fit->group->setup->level && i < fit->observers.model_count; i++) {
+    for (size_t i = 0; i < fit->observers.model_count; i++) {
         const mc_model_fit *other = &fit->observers.models[i];
         if (other != chosen && other->model->slopes != MC_NO_SLOPES) {
             show_section(page, fit->group, other);

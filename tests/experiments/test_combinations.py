@@ -104,9 +104,9 @@ def test_conditions_have_adaptors_of_their_own_or_none(tmp_path):
         if speed:
             (shown,) = json.loads((tmp_path / "a.npy.json").read_text())["intervals"]
             assert (shown["stimulus"]["speed_deg_s"], shown["stimulus"]["sf_cpd"]) == (speed, 2)
-    summary, curves, _ = fit(log)
+    summary, curves, page = fit(log)
     assert [row["n"] for row in curves] == ["6"] * 3
-    assert "observer" not in summary
+    assert "observer" not in summary and "<h3>Per-level observer" not in page
 
     keep_rows(log, 6)
     mcrig(*arguments(tmp_path / "config.json", tmp_path / "data", curve(0, 0.4)), "--resume")
