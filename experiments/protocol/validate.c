@@ -71,7 +71,7 @@ static bool check_trial(void *context, const mc_choice *choice, const mc_trial *
     if (protocol->type->check && !protocol->type->check(protocol, trial, error)) {
         return false;
     }
-    mc_offset_px places[MC_SLOTS];
+    mc_offset_px places[MC_SLOTS] = {{0}};
     for (int slot = 0; slot < MC_SLOTS; slot++) {
         mc_stimulus stimulus;
         if (!mc_trial_uses_slot(protocol, trial, slot)) {
