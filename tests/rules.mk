@@ -10,7 +10,9 @@ TEST_SUPPORT := $(call objects_of,$(wildcard tests/support/*.c))
 TEST_LIBS := $(call package_libs,cmocka) $(DISPLAY_LIBS) $(CORE_LIBS)
 # What the Python tests need beside `all`.
 TEST_TOOLS :=
-TEST_ENV := MCRIG_BUILD='$(abspath $(BUILD))' XDG_CACHE_HOME='$(abspath $(BUILD))/cache' \
+# Up to GCC 13, watching thread-local blocks now and then crashes the leak check at exit.
+TEST_ENV := ASAN_OPTIONS=intercept_tls_get_addr=0 \
+    MCRIG_BUILD='$(abspath $(BUILD))' XDG_CACHE_HOME='$(abspath $(BUILD))/cache' \
     LSAN_OPTIONS='suppressions=$(CURDIR)/tests/support/leaks.txt:print_suppressions=0' \
     PYTHONDONTWRITEBYTECODE=1
 
@@ -33,7 +35,8 @@ $(BUILD)/results/%.log: $(BUILD)/tests/% FORCE
 
 test-unit: $(CHOSEN_TESTS:$(BUILD)/tests/%=$(BUILD)/results/%.log)
 
-TEST_JOBS ?= 2
+# One more than the cores of a small machine, since window tests mostly wait.
+TEST_JOBS ?= 3
 RUN_PYTEST = $(TEST_ENV) $(PYTHON) -m pytest -q -rs -p no:cacheprovider \
     -n $(TEST_JOBS) tests
 test-program: all $(TEST_TOOLS)

@@ -9,7 +9,7 @@
 //   Every swap first waits until the frame before has been shown.
 //
 //   MODEL_HZ=RATE
-//   MODEL_LATE=N       this swap, counted from 0 after the first wait for keys, misses a refresh
+//   MODEL_LATE=N       after the first wait for keys, every Nth swap misses a refresh
 //   MODEL_RECORD=FILE  at exit, a line for each swap: when its frame was shown, when mcrig next
 //                      looked for events, and how often mcrig had slept by then
 #include <GL/glew.h>
@@ -68,7 +68,7 @@ void SDL_GL_SwapWindow(SDL_Window *window) {
     double shown_s = driver_is("variable") ? fmax(now_s(), last_shown_s() + period_s)
                                            : period_s * (floor(now_s() / period_s) + 1);
     if (count_at_first_wait >= 0 && setting("MODEL_LATE")[0] &&
-        count - count_at_first_wait == strtol(setting("MODEL_LATE"), NULL, 10)) {
+        (count - count_at_first_wait + 1) % strtol(setting("MODEL_LATE"), NULL, 10) == 0) {
         shown_s += period_s;
     }
     if (count == MAX_SWAPS) {

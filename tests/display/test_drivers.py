@@ -22,6 +22,7 @@ def under_driver(display, folder, driver, *flags):
         "LD_PRELOAD": f"{spy_environment()['LD_PRELOAD']} {model}",
         "MODEL_DRIVER": driver,
         "MODEL_HZ": str(HZ),
+        # Once in each interval, however long fixation is held.
         "MODEL_LATE": "15",
         "MODEL_RECORD": str(folder / "record"),
         # Mesa then draws on the render thread, and waits for no thread of lower priority.

@@ -9,7 +9,7 @@ import time
 import numpy as np
 import pytest
 from desktop import log_in, replayed, session_of
-from harness import MCRIG, ROOT, environment, mcrig, read_rows, write_config, write_json
+from harness import MCRIG, ROOT, SANITIZED, environment, mcrig, read_rows, write_config, write_json
 from scipy.stats import norm
 from simulations import TINY, arguments, edit, keep_rows, plan_of, simulate
 
@@ -96,7 +96,8 @@ DESIGNS = {
 def test_200_kills_each_resume_to_the_unbroken_session(tmp_path):
     chance = random.Random(1)
     kills = kills_in_trials = sessions = 0
-    while kills < 200:
+    # Sanitizers make each start slow, and a killed process tells them nothing.
+    while kills < (30 if SANITIZED else 200):
         design = list(DESIGNS)[sessions % 3]
         sessions += 1
         config = write_config(tmp_path, None, TINY, DESIGNS[design] | {"blocks": 4})
@@ -135,7 +136,7 @@ def test_200_kills_each_resume_to_the_unbroken_session(tmp_path):
                 mcrig(*arguments(config, out), "--resume")
                 break
         assert plan_of(log_in(out)) == plan_of(unbroken)
-    assert kills_in_trials > 60
+    assert kills_in_trials > 0.3 * (30 if SANITIZED else 200)
 
 
 @pytest.mark.parametrize("design", DESIGNS)
