@@ -86,3 +86,8 @@ const char *mc_say_distinct(mc_page *page, const mc_group *group, int which) {
     }
     return mc_say(page, "%s, …", list);
 }
+
+const char *mc_say_condition(const mc_section *section, const mc_group *group) {
+    const char *rest = group->title + strlen(section->whole.title);
+    return rest + strspn(rest, "; ");
+}

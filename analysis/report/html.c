@@ -220,3 +220,11 @@ void mc_html_figure(mc_page *page, mc_figure *figure, const mc_group *group, con
             mc_say(page, "%d", page->figures), caption, path);
     mc_figure_destroy(figure);
 }
+
+void mc_show_remainder(mc_page *page, size_t shown, size_t all, const char *what,
+                       const char *file) {
+    if (all > shown) {
+        mc_html(page, "<p>These are the first $ of $ $; $ has them all.</p>\n",
+                mc_say_exact(page, shown), mc_say_exact(page, all), what, file);
+    }
+}

@@ -68,11 +68,6 @@ static mc_group join(mc_arena *arena, const mc_group_fit *fits, size_t count) {
     return whole;
 }
 
-const char *mc_say_condition(const mc_section *section, const mc_group *group) {
-    const char *rest = group->title + strlen(section->whole.title);
-    return rest + strspn(rest, "; ");
-}
-
 static void show_section(mc_page *page, const mc_group_fit *fits, size_t count) {
     mc_section section = {fits, count, join(&page->arena, fits, count)};
     if (page->arena.failed) {
@@ -110,12 +105,4 @@ void mc_show_task_sections(mc_page *page) {
         show_section(page, fits, count);
     }
     mc_arena_free(&arena);
-}
-
-void mc_show_remainder(mc_page *page, size_t shown, size_t all, const char *what,
-                       const char *file) {
-    if (all > shown) {
-        mc_html(page, "<p>These are the first $ of $ $; $ has them all.</p>\n",
-                mc_say_exact(page, shown), mc_say_exact(page, all), what, file);
-    }
 }
