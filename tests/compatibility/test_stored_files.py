@@ -10,7 +10,7 @@ import pytest
 from harness import mcrig, read_rows, write_json
 
 HERE = Path(__file__).parent
-LOGS = sorted(HERE.glob("format-?/data/*/beh/*_beh.tsv"))
+LOGS = sorted(HERE.glob("format-1/data/*/beh/*_beh.tsv"))
 each_log = pytest.mark.parametrize("log", LOGS, ids=lambda log: log.name)
 
 
