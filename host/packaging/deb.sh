@@ -59,7 +59,7 @@ Suggests: bash-completion, ffmpeg, fonts-noto-cjk, fonts-noto-core, python3-nump
 Section: science
 Priority: optional
 Description: real-time Motion Cloud stimuli, speed discrimination and observer fits
- Makes Motion Clouds a frame at a time, runs two-interval speed discrimination
+ Makes Motion Clouds a frame at a time, runs timed psychophysical sessions
  on a calibrated display, and fits psychometric curves and Bayesian observers.
  Includes the C library and its Python module. CUDA is not needed.
 END
