@@ -51,7 +51,8 @@ static bool fit_observers(mc_fit *fit, mc_group_fit *result, const mc_resampling
                                group->curve_count,
                                settings->reference_slope,
                                settings->reference_level,
-                               *resampling};
+                               *resampling,
+                               .profiles_slopes = true};
     if (!mc_fit_observers(&input, &fit->study.arena, &result->observers, error)) {
         return false;
     }

@@ -128,10 +128,7 @@ enum { TERMS = 7 };
 // A curve, and how its intercept, slope and lapse change with the parameters that it uses.
 typedef struct {
     mc_curve curve;
-    struct {
-        int parameter, moves;
-        double rate;
-    } terms[TERMS];
+    mc_curve_term terms[TERMS];
 } linked_curve;
 
 static linked_curve link_curve(const mc_model *model, const double *parameters, size_t index) {
@@ -159,15 +156,14 @@ static linked_curve link_curve(const mc_model *model, const double *parameters, 
     };
 }
 
-static void add_score(const linked_curve *link, const mc_curve_score *score, int count,
-                      double *gradient, double *information) {
-    for (int i = 0; i < TERMS; i++) {
-        int row = link->terms[i].parameter, moves = link->terms[i].moves;
-        gradient[row] += link->terms[i].rate * score->gradient[moves];
-        for (int j = 0; j < TERMS; j++) {
-            information[row * count + link->terms[j].parameter] +=
-                link->terms[i].rate * link->terms[j].rate *
-                score->information[moves][link->terms[j].moves];
+void mc_add_curve_score(const mc_curve_term *terms, int term_count, const mc_curve_score *score,
+                        int count, double *gradient, double *information) {
+    for (int i = 0; i < term_count; i++) {
+        int row = terms[i].parameter, moves = terms[i].moves;
+        gradient[row] += terms[i].rate * score->gradient[moves];
+        for (int j = 0; j < term_count; j++) {
+            information[row * count + terms[j].parameter] +=
+                terms[i].rate * terms[j].rate * score->information[moves][terms[j].moves];
         }
     }
 }
@@ -181,7 +177,8 @@ static double evaluate(const void *context, const double *parameters, double *gr
         linked_curve link = link_curve(model, parameters, i);
         mc_curve_score score =
             mc_curve_evaluate(&model->form, &link.curve, cells, model->curves[i].cell_count);
-        add_score(&link, &score, model->parameter_count, gradient, information);
+        mc_add_curve_score(link.terms, TERMS, &score, model->parameter_count, gradient,
+                           information);
         sum += score.log_likelihood;
     }
     return sum;
@@ -236,7 +233,7 @@ int mc_model_freedom(const mc_model *model) {
     const mc_curve_score even = {.information = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     for (size_t i = 0; i < model->curve_count; i++) {
         linked_curve link = link_curve(model, parameters, i);
-        add_score(&link, &even, count, gradient, information);
+        mc_add_curve_score(link.terms, TERMS, &even, count, gradient, information);
     }
     mc_model_answers data = {model, NULL};
     mc_likelihood likelihood = mc_model_likelihood(&data);

@@ -65,6 +65,16 @@ double mc_model_sigma(const mc_model *model, const double *parameters, int speed
 // Whether that width has run to zero, or grown without limit.
 bool mc_model_at_bound(const mc_model *model, const double *parameters, int speed, int level);
 
+// How a parameter moves a curve's intercept (0), slope (1) or lapse (2).
+typedef struct {
+    int parameter, moves;
+    double rate;
+} mc_curve_term;
+
+// The chain rule, from a curve's score to the gradient and information of `count` parameters.
+void mc_add_curve_score(const mc_curve_term *terms, int term_count, const mc_curve_score *score,
+                        int count, double *gradient, double *information);
+
 // Answers to the model's stimuli: its own, or others in the same order.
 typedef struct {
     const mc_model *model;

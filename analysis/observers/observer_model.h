@@ -3,7 +3,7 @@
 #pragma once
 
 #include "analysis/arena.h"
-#include "analysis/observers/model.h"
+#include "analysis/observers/slopes.h"
 
 typedef struct mc_observer_model mc_observer_model;
 
@@ -15,6 +15,7 @@ typedef struct {
     double reference_slope; // NAN for the one that minimises the sum of squared slopes
     double reference_level; // NAN for the level that most trials show
     mc_resampling resampling;
+    bool profiles_slopes; // which takes about as long as the fits themselves
 } mc_observer_input;
 
 // One level at one reference speed.
@@ -52,6 +53,8 @@ typedef struct {
     mc_prior_point *prior; // for MC_SLOPE_PER_SPEED, if two or more speeds have a slope
     size_t prior_count;
     unsigned prior_warnings;
+    mc_slopes *slopes;         // for MC_SLOPE_PER_SPEED, if asked for and any speed has one
+    mc_estimate law_parameter; // if the model names one
 } mc_model_fit;
 
 // Gets `model` fitted to some or all of the input's curves, and appends its rows to `fit`, which
@@ -79,6 +82,7 @@ struct mc_observer_model {
     // NULL if it suits all data. Else `needs` says in words what it checks of speeds and levels.
     bool (*applies)(const mc_model *model);
     const char *needs;
+    const char *law_parameter; // the name of the one that its variances follow from; may be NULL
 
     mc_model_slopes slopes;
     mc_model_describer *describe; // NULL only without a structure

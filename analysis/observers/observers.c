@@ -87,6 +87,9 @@ static void flag_rows(mc_model_fit *fit, size_t first, unsigned warnings) {
         fit->rows[i].slope_warnings |= warnings;
     }
     fit->prior_warnings |= warnings;
+    if (fit->slopes) {
+        fit->slopes->warnings |= warnings;
+    }
 }
 
 static void score_free_curves(const folds *split, mc_model_fit *fit) {
@@ -228,6 +231,10 @@ const mc_model_fit *mc_fit_of_model(const mc_observers *observers, const mc_obse
         }
     }
     return NULL;
+}
+
+const mc_observer_model *mc_prior_model(const mc_observer_model *chosen) {
+    return chosen->slopes == MC_SLOPE_PER_SPEED ? chosen : &mc_shared_prior_model;
 }
 
 const mc_model_fit *mc_best_model(const mc_observers *observers) {

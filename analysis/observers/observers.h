@@ -15,5 +15,8 @@ bool mc_fit_observers(const mc_observer_input *input, mc_arena *arena, mc_observ
 
 // NULL if that model was not fitted.
 const mc_model_fit *mc_fit_of_model(const mc_observers *observers, const mc_observer_model *model);
+// The one that speaks for the prior: `chosen` if that has a slope for each speed, else
+// shared-prior.
+const mc_observer_model *mc_prior_model(const mc_observer_model *chosen);
 // By AIC; the simpler model wins a tie. Needs `fitted`.
 const mc_model_fit *mc_best_model(const mc_observers *observers);

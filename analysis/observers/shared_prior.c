@@ -2,16 +2,13 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "analysis/observers/ridge.h"
 #include "analysis/observers/rows.h"
 #include "analysis/statistics/warnings.h"
 #include "host/stimulus/log_speed.h"
 
-static double slope_of(const double *parameters, int speed) {
-    return parameters[mc_speed_parameter(speed, MC_PULL)] /
-           exp(parameters[mc_speed_parameter(speed, MC_LOG_GAIN)]);
-}
-
-// For each speed: its slope, its lapse, then each level's sigma.
+// For each speed: its slope, its lapse, then each level's sigma. After them all, the parameter of
+// the variances' law.
 enum { SLOPE, LAPSE, SIGMAS };
 
 static int value_index(const mc_model *model, int speed, int which) {
@@ -24,23 +21,14 @@ static void refit(const void *context, const mc_cell *cells, double *values) {
     mc_model_refit(model, cells, parameters);
     for (int speed = 0; speed < model->speed_count; speed++) {
         double *own = values + value_index(model, speed, 0);
-        own[SLOPE] = slope_of(parameters, speed);
+        own[SLOPE] = mc_model_slope(parameters, speed);
         own[LAPSE] = parameters[mc_speed_parameter(speed, MC_MODEL_LAPSE)];
         for (int level = 0; level < model->level_count; level++) {
             own[SIGMAS + level] = mc_resampled_sigma(model, parameters, speed, level);
         }
     }
-}
-
-static bool compares_levels(const mc_model *model, int speed) {
-    for (size_t i = 0; i < model->curve_count; i++) {
-        const mc_curve_data *curve = &model->curves[i];
-        if (curve->reference_speed == model->speeds[speed] &&
-            fabs(curve->reference_level - curve->comparison_level) > 0) {
-            return true;
-        }
-    }
-    return false;
+    values[value_index(model, model->speed_count, 0)] =
+        parameters[mc_level_parameter(model, 0, MC_VARIANCE)];
 }
 
 // A bias is slope times a difference of variances. If equal widths fit as well as unequal ones,
@@ -65,7 +53,7 @@ static bool trace_prior(const mc_model *model, const double *values, int samples
     }
     size_t count = 0;
     for (int from = -1, to = 0; to < model->speed_count; to++) {
-        if (!compares_levels(model, to)) {
+        if (!mc_speed_has_slope(model, to)) {
             continue;
         }
         for (int step = count ? 1 : 0; from >= 0 && step <= MC_PRIOR_STEPS; step++) {
@@ -74,9 +62,9 @@ static bool trace_prior(const mc_model *model, const double *values, int samples
             double share = (step - 0.5) / MC_PRIOR_STEPS;
             for (int i = 0; step > 0 && i <= samples; i++) {
                 double a = i < samples ? values[value_index(model, from, SLOPE) * samples + i]
-                                       : slope_of(model->parameters, from);
+                                       : mc_model_slope(model->parameters, from);
                 double b = i < samples ? values[value_index(model, to, SLOPE) * samples + i]
-                                       : slope_of(model->parameters, to);
+                                       : mc_model_slope(model->parameters, to);
                 scratch[i] = sums[i] += stride * (a + share * (b - a));
             }
             prior[count++] = (mc_prior_point){
@@ -101,11 +89,18 @@ static unsigned judge_slope(const mc_observer_row *rows, size_t count) {
     return all | (any & MC_NEGATIVE_SLOPE) | (any & ~all & MC_AT_BOUND ? MC_LINKED_TO_BOUND : 0);
 }
 
+static bool add_profile(const mc_model *model, mc_arena *arena, mc_model_fit *fit) {
+    mc_slopes slopes;
+    mc_profile_slopes(model, fit->prior_warnings, &slopes);
+    fit->slopes = slopes.count ? mc_arena_copy(arena, &slopes, 1, sizeof slopes) : NULL;
+    return !arena->failed;
+}
+
 bool mc_describe_shared_prior(const mc_model *model, const mc_observer_input *input,
                               mc_arena *arena, mc_model_fit *fit, mc_error *error) {
-    int samples = input->resampling.samples;
+    int samples = input->resampling.samples, law_index = value_index(model, model->speed_count, 0);
     mc_bootstrap bootstrap = {
-        .value_count = value_index(model, model->speed_count, 0),
+        .value_count = law_index + 1,
         .refit = refit,
         .context = model,
         .stage = mc_arena_format(arena, "Resampling the %s observer", fit->model->name)};
@@ -120,9 +115,9 @@ bool mc_describe_shared_prior(const mc_model *model, const mc_observer_input *in
 
     for (int speed = 0; speed < model->speed_count; speed++) {
         double *own = values + value_index(model, speed, 0) * samples;
-        bool has_slope = compares_levels(model, speed);
+        bool has_slope = mc_speed_has_slope(model, speed);
         mc_estimate slope =
-            mc_observer_interval(has_slope ? slope_of(model->parameters, speed) : NAN,
+            mc_observer_interval(has_slope ? mc_model_slope(model->parameters, speed) : NAN,
                                  own + SLOPE * samples, samples, ridge);
 
         mc_observer_row *rows = fit->rows + fit->row_count;
@@ -145,8 +140,11 @@ bool mc_describe_shared_prior(const mc_model *model, const mc_observer_input *in
         fit->prior_warnings |= has_slope ? warnings : 0;
         fit->row_count += count;
     }
+    fit->law_parameter =
+        mc_observer_interval(model->parameters[mc_level_parameter(model, 0, MC_VARIANCE)],
+                             values + law_index * samples, samples, ridge);
     free(values);
-    return true;
+    return !input->profiles_slopes || add_profile(model, arena, fit) || mc_fail_memory(error);
 }
 
 static const mc_model_structure structure = {.joins_speeds = true,
@@ -161,6 +159,8 @@ const mc_observer_model mc_shared_prior_model = {
     .title = "Shared-prior observer",
     .summary = "One prior slope for each reference speed, whatever the level, and widths "
                "σ = g(speed) h(level), after Stocker and Simoncelli (2006). No slope is assumed.",
+    .methods = "The shared-prior observer had one slope for each reference speed, and "
+               "σ = g(speed) h(level), with h free at each level.",
     .complexity = 20,
     .structure = &structure,
     .endless_slopes = &biases_with_equal_widths,

@@ -63,6 +63,13 @@ mc_axis mc_span_axis(const char *label, double least, double most) {
                      .max = wide ? most * factor : most + margin};
 }
 
+mc_axis mc_speed_axis(const double *speeds, size_t count) {
+    mc_axis axis = mc_span_axis("Speed (°/s)", speeds[0], speeds[count - 1]);
+    axis.ticks = speeds;
+    axis.tick_count = (int)count;
+    return axis;
+}
+
 mc_axis mc_level_axis(mc_page *page, const mc_group *group) {
     double least = INFINITY, most = -INFINITY;
     for (const mc_curve_data *curve = group->curves; curve < group->curves + group->curve_count;

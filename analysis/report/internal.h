@@ -7,10 +7,14 @@
 #include "host/base/file.h"
 #include "host/log/columns.h"
 
+// A table's first line, without its end. `columns` start with a comma.
+void mc_start_header(const mc_fit *fit, FILE *stream, const char *columns);
+extern const char mc_prior_columns[];
 void mc_write_curves_csv(const mc_fit *fit, FILE *stream);
 void mc_write_observer_csv(const mc_fit *fit, FILE *stream);
 void mc_write_models_csv(const mc_fit *fit, FILE *stream);
 void mc_write_prior_csv(const mc_fit *fit, FILE *stream);
+void mc_write_slopes_csv(const mc_fit *fit, FILE *stream);
 void mc_write_scale_csv(const mc_fit *fit, FILE *stream);
 bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error *error);
 
@@ -79,6 +83,8 @@ void mc_axis_cover(mc_axis *axis, mc_estimate estimate, double most_reach);
 void mc_axis_pad(mc_axis *axis);
 // Logarithmic if the range is wide and positive.
 mc_axis mc_span_axis(const char *label, double least, double most);
+// The same with a tick at each of the speeds, which rise and must outlive the axis.
+mc_axis mc_speed_axis(const double *speeds, size_t count);
 // The same for the levels of a group.
 mc_axis mc_level_axis(mc_page *page, const mc_group *group);
 

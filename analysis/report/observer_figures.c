@@ -1,10 +1,7 @@
-// Likelihood widths, the prior's slopes, and the prior. Estimates that are not determined are
-// left out.
+// Likelihood widths and the prior's slopes. Estimates that are not determined are left out.
 #include <math.h>
 
 #include "analysis/report/internal.h"
-
-enum { PRIOR_POINTS = MC_MAX_SPEEDS * MC_PRIOR_STEPS };
 
 static size_t rows_at_speed(const mc_model_fit *model, size_t first) {
     size_t end = first;
@@ -99,66 +96,33 @@ static void show_by_level(mc_page *page, const mc_group *group, const mc_model_f
                           slope ? "All of them depend on the assumed slope. " : ""));
 }
 
-static mc_axis speed_axis(const mc_model_fit *model) {
-    double least = model->rows[0].reference_speed;
-    double most = model->rows[model->row_count - 1].reference_speed;
-    return (mc_axis){.label = "Speed (°/s)", .log = least > 0 && most > 5 * least};
-}
-
-static void add_prior_panel(mc_figure *figure, const mc_model_fit *model) {
-    double x[PRIOR_POINTS], y[PRIOR_POINTS], low[PRIOR_POINTS], high[PRIOR_POINTS];
-    size_t count = model->prior_count;
-    mc_axis decades = {0};
-    for (size_t i = 0; i < count; i++) {
-        mc_estimate density = model->prior[i].log_density;
-        x[i] = model->prior[i].speed_deg_s;
-        y[i] = exp(density.value);
-        low[i] = exp(density.low);
-        high[i] = exp(density.high);
-        mc_axis_cover(&decades, density, fabs(density.value) + 3);
-    }
-    mc_axis axis = {"Relative density over log speed", true, exp(decades.min - 0.3),
-                    .max = exp(decades.max + 0.3)};
-    mc_panel *panel = mc_figure_add_panel(figure, "Prior", speed_axis(model), axis);
-    mc_panel_add(panel,
-                 (mc_series){MC_BAND, count, x, .low = low, .high = high, .colour = MC_BLUE});
-    mc_panel_add(panel, (mc_series){MC_LINE, count, x, y, .size = 2, .colour = MC_BLUE});
-}
-
-// The shared slopes with the prior, or else the widths of an experiment that has no levels.
-static void show_by_speed(mc_page *page, const mc_group *group, const mc_model_fit *model,
-                          bool slope) {
+static void show_shared_slopes(mc_page *page, const mc_group *group, const mc_model_fit *model) {
     mc_axis y;
-    if (count_speeds(model) < 2 || !make_axis(model->rows, model->row_count, slope, &y)) {
+    if (!model->slopes || model->slopes->count < 2 ||
+        !make_axis(model->rows, model->row_count, true, &y)) {
         return;
     }
-    mc_figure *figure = mc_report_figure(group, 2);
-    mc_panel *panel = mc_figure_add_panel(figure, slope ? "Slopes" : NULL, speed_axis(model), y);
-    mc_plot_zero(slope ? panel : NULL);
+    mc_figure *figure = mc_report_figure(group, 1);
+    mc_panel *panel = mc_figure_add_panel(
+        figure, NULL, mc_speed_axis(model->slopes->speeds, model->slopes->count), y);
+    mc_plot_zero(panel);
     for (size_t i = 0; i < model->row_count; i += rows_at_speed(model, i)) {
-        shown value = pick(&model->rows[i], slope);
+        shown value = pick(&model->rows[i], true);
         mc_plot_estimate(panel, model->rows[i].reference_speed, value.estimate, value.warnings, 0,
                          NULL);
     }
-    bool prior = slope && model->prior_count > 0 && mc_is_determined(model->prior_warnings);
-    if (prior) {
-        add_prior_panel(figure, model);
-    }
-    mc_html_figure(
-        page, figure, group, slope ? "prior" : mc_say(page, "%s-widths", model->model->name),
-        !slope  ? "Likelihood width against reference speed, with 95% intervals."
-        : prior ? "The shared slopes with 95% intervals, and the prior that follows by integrating "
-                  "them over log speed, with its pointwise 95% band. The prior is set to 1 at the "
-                  "slowest speed, and is unknown beyond the tested range."
-                : "The shared slopes that are determined, with 95% intervals.");
+    mc_html_figure(page, figure, group, mc_say(page, "%s-slopes", model->model->name),
+                   mc_say(page,
+                          "Prior slopes of the %s observer, with 95%% intervals. Estimates that "
+                          "are not determined are left out.",
+                          model->model->name));
 }
 
 void mc_show_observer_figures(mc_page *page, const mc_group *group, const mc_model_fit *model) {
-    if (!group->setup->level) {
-        show_by_speed(page, group, model, false);
-        return;
-    }
     show_by_level(page, group, model, false);
-    (model->model->slopes == MC_SLOPE_PER_LEVEL ? show_by_level : show_by_speed)(page, group, model,
-                                                                                 true);
+    if (model->model->slopes == MC_SLOPE_PER_LEVEL) {
+        show_by_level(page, group, model, true);
+    } else {
+        show_shared_slopes(page, group, model);
+    }
 }

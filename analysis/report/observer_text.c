@@ -1,7 +1,7 @@
 // The sections on the observer models.
 #include <math.h>
 
-#include "analysis/report/internal.h"
+#include "analysis/report/prior.h"
 
 static void show_assumption(mc_page *page, const mc_group *group, const mc_model_fit *model) {
     const char *slopes = "";
@@ -115,26 +115,29 @@ static void show_table(mc_page *page, const mc_model_fit *model, bool closed_for
     mc_html(page, "</details>\n");
 }
 
-static void show_prior_notes(mc_page *page, const mc_model_fit *model) {
-    if (!mc_is_determined(model->prior_warnings)) {
-        mc_html(page,
-                "<p class=\"note\"><b>This observer is poorly determined, so the flagged "
-                "slopes and the prior are not shown.</b> $</p>\n",
-                model->prior_warnings & MC_RIDGE
-                    ? "A bias is a slope times a difference of squared widths, and these data do "
-                      "not fix the widths well enough to tell steep slopes with similar widths "
-                      "from shallow slopes with different ones."
-                    : "The reasons follow.");
+static void show_law(mc_page *page, const mc_model_fit *fit) {
+    mc_estimate law = fit->law_parameter;
+    if (fit->model->law_parameter && mc_is_determined(fit->prior_warnings)) {
+        mc_html(page, " Here $ = $$.", fit->model->law_parameter, mc_say_number(page, law.value),
+                law.low < law.high ? mc_say(page, " [%s, %s]", mc_say_number(page, law.low),
+                                            mc_say_number(page, law.high))
+                                   : "");
     }
 }
 
-static void show_section(mc_page *page, const mc_group *group, const mc_model_fit *fit) {
+static void show_section(mc_page *page, const mc_group_fit *owner, const mc_model_fit *fit) {
     const mc_observer_model *model = fit->model;
-    mc_html(page, "<h3>$</h3>\n<p>$", model->title, model->summary ? model->summary : "");
+    const mc_group *group = owner->group;
+    mc_html(page, "<details$><summary><h3>$</h3></summary>\n<p>$",
+            model == page->fit->settings.model ? " open" : "", model->title,
+            model->summary ? model->summary : "");
     if (model->slopes == MC_SLOPE_PER_SPEED) {
+        show_law(page, fit);
         mc_html(page, " $</p>\n",
                 fit->prior_count ? "" : "The prior's shape needs slopes at two or more speeds.");
-        show_prior_notes(page, fit);
+        if (fit->slopes && fit != mc_prior_fit(page->fit, owner)) {
+            mc_show_prior(page, owner, fit);
+        }
     } else {
         mc_html(page, "</p>\n");
         show_assumption(page, group, fit);
@@ -143,6 +146,7 @@ static void show_section(mc_page *page, const mc_group *group, const mc_model_fi
     show_open_intervals(page, fit);
     mc_show_observer_figures(page, group, fit);
     show_table(page, fit, model->slopes == MC_SLOPE_PER_LEVEL);
+    mc_html(page, "</details>\n");
 }
 
 void mc_show_observers(mc_page *page, const mc_group_fit *fit) {
@@ -153,12 +157,12 @@ void mc_show_observers(mc_page *page, const mc_group_fit *fit) {
     }
     const mc_model_fit *chosen = mc_chosen_model(page->fit, fit);
     if (chosen) {
-        show_section(page, fit->group, chosen);
+        show_section(page, fit, chosen);
     }
     for (size_t i = 0; i < fit->observers.model_count; i++) {
         const mc_model_fit *other = &fit->observers.models[i];
         if (other != chosen && other->model->slopes != MC_NO_SLOPES) {
-            show_section(page, fit->group, other);
+            show_section(page, fit, other);
         }
     }
 }

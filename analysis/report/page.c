@@ -1,7 +1,7 @@
 // The report from top to bottom.
 #include <string.h>
 
-#include "analysis/report/internal.h"
+#include "analysis/report/prior.h"
 
 // Crossed keys can make thousands of groups, and only the first get a section.
 enum { MOST_CROSSED_SECTIONS = 24 };
@@ -15,6 +15,7 @@ static const char head[] =
     "h1{font-size:1.8rem;margin-bottom:.2rem}\n"
     "h2{font-size:1.35rem;margin-top:3rem;padding-bottom:.2rem;border-bottom:2px solid #0072b2}\n"
     "h3{font-size:1.1rem;margin:2rem 0 .4rem}\n"
+    "summary h2,summary h3{display:inline;border:0}summary:has(h2,h3){margin:1.2rem 0 .4rem}\n"
     "a,summary{color:#005a8d}summary{cursor:pointer}small,figcaption{color:#555}\n"
     "figure{margin:1.4rem 0;break-inside:avoid}figcaption{font-size:.88rem}\n"
     "svg{display:block;max-width:100%;height:auto;margin:0 auto .3rem}\n"
@@ -157,8 +158,13 @@ static void show_overview(mc_page *page) {
 
 static void show_group(mc_page *page, size_t index) {
     const mc_group_fit *fit = &page->fit->groups[index];
-    mc_html(page, "<h2 id=\"group$\">$</h2>\n<h3>Curves</h3>\n", mc_say_exact(page, index + 1),
-            fit->group->title);
+    mc_html(page, "<h2 id=\"group$\">$</h2>\n", mc_say_exact(page, index + 1), fit->group->title);
+    const mc_model_fit *prior = mc_prior_fit(page->fit, fit);
+    if (prior) {
+        mc_html(page, "<h3>Prior</h3>\n");
+        mc_show_prior(page, fit, prior);
+    }
+    mc_html(page, "<h3>Curves</h3>\n");
     mc_show_curve_warnings(page, fit, 1);
     mc_show_speed_curves(page, fit);
     mc_html(page, "<details$><summary>Table of $</summary>",

@@ -4,16 +4,20 @@
 #include <locale.h>
 #include <string.h>
 
-#include "analysis/report/internal.h"
+#include "analysis/report/prior.h"
 
 enum { MOST_SUMMARY_LINES = 20 };
 
 static const struct {
     const char *name;
     void (*write)(const mc_fit *fit, FILE *stream); // NULL for the page
-} files[] = {{"curves.csv", mc_write_curves_csv}, {"observer.csv", mc_write_observer_csv},
-             {"models.csv", mc_write_models_csv}, {"prior.csv", mc_write_prior_csv},
-             {"scale.csv", mc_write_scale_csv},   {"report.html", NULL}};
+} files[] = {{"curves.csv", mc_write_curves_csv},
+             {"observer.csv", mc_write_observer_csv},
+             {"models.csv", mc_write_models_csv},
+             {"prior.csv", mc_write_prior_csv},
+             {"scale.csv", mc_write_scale_csv},
+             {"slopes.csv", mc_write_slopes_csv},
+             {"report.html", NULL}};
 
 static bool check_not_input(const mc_study *study, const char *path, mc_error *error) {
     for (size_t i = 0; i < study->source_count; i++) {
@@ -61,11 +65,26 @@ bool mc_report_write(const mc_fit *fit, const char *folder, mc_error *error) {
     return ok;
 }
 
+static void print_plainly(const char *text, FILE *stream) {
+    for (; *text; text++) {
+        fputc((unsigned char)*text < ' ' ? '?' : *text, stream);
+    }
+}
+
+static void summarise_prior(const mc_fit *fit, const mc_group_fit *result, FILE *stream) {
+    const mc_model_fit *prior = mc_prior_fit(fit, result);
+    if (prior) {
+        mc_page page = {.fit = fit};
+        fputs("  ", stream);
+        print_plainly(mc_say_prior(&page, result->group, prior->slopes), stream);
+        fputc('\n', stream);
+        mc_arena_free(&page.arena);
+    }
+}
+
 static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE *stream) {
     const mc_group *group = result->group;
-    for (const char *next = group->title; *next; next++) {
-        fputc((unsigned char)*next < ' ' ? '?' : *next, stream);
-    }
+    print_plainly(group->title, stream);
     fprintf(stream, ": %.0f trials, ", group->trials);
     if (group->scale_count == 1) {
         fprintf(stream, "1 scale (%s)", mc_warning_name(result->scales[0].warnings));
@@ -99,6 +118,7 @@ void mc_report_summary(const mc_fit *fit, FILE *stream) {
     const mc_study *study = &fit->study;
     for (size_t i = 0; i < study->group_count && i < MOST_SUMMARY_LINES; i++) {
         summarise_group(fit, &fit->groups[i], stream);
+        summarise_prior(fit, &fit->groups[i], stream);
     }
     if (study->group_count > MOST_SUMMARY_LINES) {
         fprintf(stream, "and %zu more\n", study->group_count - MOST_SUMMARY_LINES);

@@ -176,7 +176,7 @@ def test_results_depend_on_the_seed_alone(tmp_path):
     first = Fit(tmp_path, path, "--threads", 1, bootstrap=50)
     again = Fit(tmp_path, shuffled, "--threads", 3, bootstrap=50)
     assert (first.curves, first.observer) == (again.curves[:3], again.observer[:3])
-    assert first.models == again.models[:4]
+    assert first.models == again.models[:5]
     assert Fit(tmp_path, path, "--seed", 2, bootstrap=50).curves != first.curves
 
 

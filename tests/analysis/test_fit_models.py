@@ -62,6 +62,10 @@ MODELS = {
     ),
     "no-bias": (lambda p: observer(p.reshape(2, 3), 0), [0.2] * 6),
     "free-curves": (lambda p: free_curves(p[:6], p[6:].reshape(2, 3)), [0] * 6 + [0.3] * 6),
+    "power-width": (
+        lambda p: observer(np.outer(p[:2], np.array(list(SIGMA)) ** -p[2]), p[3:, None]),
+        [0.2, 0.2, 0.5, -2, -2],
+    ),
 }
 
 
@@ -84,7 +88,7 @@ def test_every_score_of_every_model_matches_scipy(tmp_path):
     p = stats.chi2.sf(2 * (likelihoods[3] - likelihoods[:3]), parameters[3] - parameters[:3])
     assert [row["model"] for row in fit.models] == list(MODELS)
     assert column(fit.models, "parameters") == list(parameters)
-    assert column(fit.models, "n") == [n * len(DESIGN)] * 4
+    assert column(fit.models, "n") == [n * len(DESIGN)] * 5
     assert column(fit.models, "log_likelihood") == approx(likelihoods, abs=1e-4)
     assert column(fit.models, "aic") == approx(aic, abs=1e-3)
     assert column(fit.models, "delta_aic") == approx(aic - aic.min(), abs=1e-3)
@@ -105,7 +109,7 @@ def test_every_score_of_every_model_matches_scipy(tmp_path):
 def test_a_free_lapse_is_a_parameter_for_each_speed_or_free_curve(tmp_path):
     path, _ = table(tmp_path, 0.03 + 0.94 * TRUTHS["per-level"], 1000)
     fit = Fit(tmp_path, path, *COUNTS, "--lapse", "free")
-    assert column(fit.models, "parameters") == [10 + 2, 6 + 2, 6 + 2, 12 + 6]
+    assert column(fit.models, "parameters") == [10 + 2, 6 + 2, 6 + 2, 12 + 6, 5 + 2]
 
 
 @pytest.mark.parametrize("truth", TRUTHS)
@@ -133,7 +137,7 @@ def test_close_rivals_and_a_better_predictor_are_named(tmp_path):
     verdicts = re.findall("<p>The lowest AIC.*", fit.page)
     assert len(verdicts) == 12
     for i, verdict in enumerate(verdicts):
-        models = fit.models[4 * i : 4 * i + 4]
+        models = fit.models[5 * i : 5 * i + 5]
         best = min(models, key=lambda row: float(row["aic"]))
         close = [row["model"] for row in models if row != best and float(row["delta_aic"]) < 2]
         apart = ", but the data do not set it apart from " + " or ".join(close) if close else ""
@@ -185,15 +189,15 @@ def test_one_file_and_one_line_make_a_whole_model(tmp_path):
     assert all(float(r["sigma_low"]) < float(r["sigma_high"]) for r in fit.observer)
     rise = -3 * (log_speed(8) - log_speed(2))
     assert float(fit.prior[-1]["log_density"]) == approx(rise, abs=3e-3)
-    assert (fit.models[4]["parameters"], fit.models[4]["delta_aic"]) == ("5", "0")
+    assert (fit.models[5]["parameters"], fit.models[5]["delta_aic"]) == ("5", "0")
     assert "lowest AIC: exponential-width" in fit.stdout
     assert "<h3>Exponential-width observer</h3>" in fit.page and "for q &gt; 0" in fit.page
     assert "widths that fall exponentially" in fit.page
     assert len(list(fit.out.glob("plots/*exponential-width-widths.svg"))) == 1
-    assert len(list(fit.out.glob("plots/*-prior.svg"))) == 2
+    assert len(list(fit.out.glob("plots/*-prior.svg"))) == 3
 
     usual = Fit(tmp_path, path, *COUNTS).models
-    assert column(fit.models[:4], "aic") == column(usual, "aic")
+    assert column(fit.models[:5], "aic") == column(usual, "aic")
 
 
 def test_a_model_that_does_not_apply_says_what_it_needs(tmp_path):

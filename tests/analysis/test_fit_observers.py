@@ -38,6 +38,7 @@ def test_per_level_recovers_the_observer_and_the_sign_of_the_bias(tmp_path):
     assert {row["status"] for row in fit.observer} == {"ok"}
     assert "a = −2.00 for spatial frequency 1.28 c/° at 5 °/s" in fit.page
     parameters = {row["model"]: int(row["parameters"]) for row in fit.models}
+    assert parameters.pop("power-width") == 3
     assert parameters == {"per-level": 5, "shared-prior": 4, "no-bias": 3, "free-curves": 6}
     assert [row["model"] for row in fit.models if row["delta_aic"] == "0"] == ["per-level"]
 
@@ -115,7 +116,7 @@ def test_a_model_that_the_data_reject_is_a_poor_fit_at_that_speed(tmp_path):
     fit = Fit(tmp_path, *table)
     assert [row["status"] for row in fit.curves] == ["ok"] * 6
     assert ["poor_fit" in row["warnings"] for row in fit.observer] == [True] * 3 + [False] * 3
-    level, shared, _, free = fit.models
+    level, shared, _, free, _ = fit.models
     gain = float(free["log_likelihood"]) - float(level["log_likelihood"])
     assert float(level["lack_of_fit_p"]) == approx(chi2.sf(2 * gain, 2), rel=1e-5)
     assert (free["status"], free["lack_of_fit_p"]) == ("ok", "")

@@ -53,11 +53,40 @@ def test_per_level_escapes_local_maxima(human):
     assert column(rows, "log_likelihood") == approx([-3235.036, -3436.354], abs=0.01)  # SciPy
 
 
-def test_the_report_withholds_what_is_poorly_determined(human):
-    assert human.page.count("This observer is poorly determined") == 2
+def test_everyone_gets_a_statement_and_no_point_of_a_ridge(human):
+    for statement in (
+        "s1 prefers slow speeds; the mean slope is below −8.4; steepest near 4 °/s (given widths",
+        "s2 prefers slow speeds; the mean slope is −4.7 [−8.8, −3.2]; steepest near 4 °/s.",
+        "s3 has a prior of either sign: for slow speeds (mean slope below −",
+    ):
+        assert statement in human.page
     assert human.page.count("this model is an approximation") == 2
-    priors = [path.name for path in (human.out / "plots").glob("*-prior.svg")]
-    assert len(priors) == 1 and "s2" in priors[0]
+    assert len(list(human.out.glob("plots/*-s?-prior.svg"))) == 3
+    (slopes,) = human.out.glob("plots/*-shared-prior-slopes.svg")
+    assert "s2" in slopes.name
+
+
+def test_the_slopes_on_and_off_the_ridge(human):
+    """The expected values are from SciPy."""
+    rows = read_rows(human.out / "slopes.csv")
+    s1, s2 = rows[:6], rows[6:12]
+    assert column(s1, "reference_speed") == [0.5, 1, 2, 4, 8, 12]
+    assert column(s1, "relative_slope") == approx([0.7, 1.24, 1.79, 1.93, 0.44, -0.1], abs=0.01)
+    assert column(s2, "relative_slope") == approx([0.55, 0.59, 1.01, 1.6, 1.42, 0.82], abs=0.01)
+    assert s1[0]["mean_slope_low"] == ""
+    limits = s1[0]["mean_slope_high"], s2[0]["mean_slope_low"], s2[0]["mean_slope_high"]
+    assert list(map(float, limits)) == approx([-8.41, -8.75, -3.16], abs=0.01)
+
+
+def test_power_width_closes_the_ridge(tmp_path):
+    fit = Fit(tmp_path, *human_files()[:2], "--model", "power-width")
+    rows = [row for row in fit.models if row["model"] == "power-width"]
+    assert column(rows, "log_likelihood") == approx([-3287.3, -3474.6], abs=0.05)
+    assert column(rows, "width_exponent") == approx([0.139, 0.136], abs=5e-4)
+    assert column([row for row in fit.observer if row["level"] == "0.5"], "prior_slope") == approx(
+        [-5.2, -9.0, -12.5, -12.7, -3.4, 0.8, -4.2, -4.5, -7.7, -11.9, -10.8, -6.4], abs=0.06
+    )
+    assert {row["status"] for row in fit.observer} == {"ok"}
 
 
 def test_statuses_of_the_first_twelve_trials(tmp_path):

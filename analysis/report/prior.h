@@ -1,0 +1,15 @@
+// What the data determine of an observer's prior, in words and in a figure.
+#pragma once
+
+#include "analysis/report/internal.h"
+
+// The fit that speaks for the group's prior; NULL if it has no slope at any speed.
+const mc_model_fit *mc_prior_fit(const mc_fit *fit, const mc_group_fit *group);
+// 1 if the prior prefers fast speeds, -1 if slow ones, and 0 if that is open.
+int mc_prior_preference(const mc_slopes *slopes);
+// What follows the observer's name: "prefers slow speeds; the mean slope is below −8.4; …".
+const char *mc_say_prior(mc_page *page, const mc_group *group, const mc_slopes *slopes);
+
+// The statement and the figure of a model that has `slopes`.
+void mc_show_prior(mc_page *page, const mc_group_fit *fit, const mc_model_fit *model);
+void mc_show_prior_figure(mc_page *page, const mc_group *group, const mc_model_fit *model);
