@@ -199,3 +199,10 @@ bool mc_slopes_are_sound(const mc_slopes *slopes) {
 bool mc_slopes_have_sign(const mc_slopes *slopes) {
     return mc_slopes_are_sound(slopes) && (slopes->mean.high < 0 || slopes->mean.low > 0);
 }
+
+// An endless ridge has two ends, with opposite slopes and opposite trends in the widths. Widths are
+// expected to fall as the level rises, so a side is taken only where the best fit agrees.
+int mc_prior_preference(const mc_slopes *slopes) {
+    bool settled = isnan(slopes->opposite_limit) || slopes->widths_fall;
+    return !mc_slopes_have_sign(slopes) || !settled ? 0 : slopes->mean.high < 0 ? -1 : 1;
+}

@@ -32,3 +32,5 @@ void mc_profile_slopes(const mc_model *model, unsigned warnings, mc_slopes *slop
 bool mc_slopes_are_sound(const mc_slopes *slopes);
 // Whether they are sound, and their mean's interval excludes 0.
 bool mc_slopes_have_sign(const mc_slopes *slopes);
+// 1 if the prior prefers fast speeds, -1 if slow ones, and 0 if that is open.
+int mc_prior_preference(const mc_slopes *slopes);

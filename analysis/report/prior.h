@@ -5,8 +5,6 @@
 
 // The fit that speaks for the group's prior; NULL if it has no slope at any speed.
 const mc_model_fit *mc_prior_fit(const mc_fit *fit, const mc_group_fit *group);
-// 1 if the prior prefers fast speeds, -1 if slow ones, and 0 if that is open.
-int mc_prior_preference(const mc_slopes *slopes);
 // What follows the observer's name: "prefers slow speeds; the mean slope is below −8.4; …".
 const char *mc_say_prior(mc_page *page, const mc_group *group, const mc_slopes *slopes);
 

@@ -9,13 +9,6 @@ const mc_model_fit *mc_prior_fit(const mc_fit *fit, const mc_group_fit *group) {
     return model && model->slopes ? model : NULL;
 }
 
-// An endless ridge has two ends, with opposite slopes and opposite trends in the widths. Widths are
-// expected to fall as the level rises, so a side is taken only where the best fit agrees.
-int mc_prior_preference(const mc_slopes *slopes) {
-    bool settled = isnan(slopes->opposite_limit) || slopes->widths_fall;
-    return !mc_slopes_have_sign(slopes) || !settled ? 0 : slopes->mean.high < 0 ? -1 : 1;
-}
-
 static const char *say_slope(mc_page *page, double slope) {
     double size = fabs(slope);
     return mc_say(page, "%s%.*f", slope < 0 ? "−" : "",

@@ -84,7 +84,7 @@ def test_an_endless_ridge_has_a_least_steepness_and_no_point(tmp_path):
     for mean in near, float(rows[0]["opposite_mean_slope"]):
         assert top - best(yes, 150, "shared-prior", mean, mean=mean) == approx(LIMIT, abs=0.005)
     assert re.fullmatch(
-        rf"prefers slow speeds; the mean slope is below −{-near:.{int(near > -9.95)}f}; "
+        rf"prefers slow speeds; the mean slope is below −{-near:.1f}; "
         r"steepest near 3 °/s \(given widths that fall as spatial frequency rises\)",
         statement(fit),
     )
