@@ -48,6 +48,7 @@ static bool examine_edges(const reader *movie, mc_edges edges, mc_error *error) 
         mc_source_frame(source, (int)frame, movie->pixels);
         mc_seams_add(&seams, &inspection->geometry, movie->pixels);
         mc_texture_map_add(&map, &inspection->geometry, movie->pixels);
+        mc_progress(movie->reporter, "Finding edges", (size_t)frame + 1, (size_t)source->frames);
     }
     inspection->has_aperture =
         mc_taper_fit_aperture(&inspection->taper, &map, &inspection->geometry);
@@ -71,6 +72,9 @@ static void read_frames(const reader *movie, int frames, mc_step step) {
         mc_step travel = {step.x * (last - first), step.y * (last - first)};
         mc_moments_cut(inspection->moments);
         for (int frame = first; frame <= last; frame++) {
+            if (frame > first && !mc_source_follows_on(&inspection->source, frame)) {
+                mc_moments_cut(inspection->moments);
+            }
             mc_source_frame(&inspection->source, frame, movie->pixels);
             if (movie->smooths) {
                 mc_source_smooth(&inspection->source, movie->pixels);
@@ -113,6 +117,9 @@ static bool measure_motion(const reader *movie, mc_error *error) {
         }
     }
     read_frames(movie, frames, motion->by_chance ? (mc_step){0} : motion->peak.step);
+    if (!mc_source_check(&inspection->source, error)) {
+        return false;
+    }
     if (!has_pattern(inspection->moments)) {
         return mc_reject(error, "its frames have no pattern below the Nyquist limit");
     }
@@ -124,7 +131,7 @@ static bool measure_motion(const reader *movie, mc_error *error) {
 static bool measure_frames(const reader *movie, mc_error *error) {
     const mc_inspection *inspection = movie->inspection;
     reader first = *movie;
-    first.smooths = mc_stimulus_has_sharp_edges(&inspection->stimulus);
+    first.smooths = inspection->has_stimulus && mc_stimulus_has_sharp_edges(&inspection->stimulus);
     if (!measure_motion(&first, error)) {
         return false;
     }
@@ -152,7 +159,8 @@ static double assumed_falloff(const mc_stimulus *stimulus) {
 
 static bool collect_measures(mc_inspection *inspection, mc_error *error) {
     mc_shape shape;
-    if (!mc_shape_fit(inspection->moments, assumed_falloff(&inspection->stimulus), &shape, error)) {
+    double falloff = inspection->has_stimulus ? assumed_falloff(&inspection->stimulus) : 1;
+    if (!mc_shape_fit(inspection->moments, falloff, &shape, error)) {
         return false;
     }
     mc_properties *measured = &inspection->measured;
@@ -204,9 +212,23 @@ static void compare_with_theory(const reader *movie) {
     }
 }
 
+static void note_clip(mc_inspection *inspection) {
+    const mc_source *source = &inspection->source;
+    for (int i = 0; i < source->clip->note_count; i++) {
+        note(inspection, "%s", source->clip->notes[i]);
+    }
+    if (source->repeated_frames > 0) {
+        note(inspection,
+             "%d of the %d frames repeat the one before, which lowers the speed and the lifetime.",
+             source->repeated_frames, source->frames);
+    }
+}
+
 static void note_movie(mc_inspection *inspection, const mc_geometry *expected) {
     const mc_source *source = &inspection->source;
-    if (source->width_px != expected->width_px || source->height_px != expected->height_px) {
+    if (source->clip) {
+        note_clip(inspection);
+    } else if (source->width_px != expected->width_px || source->height_px != expected->height_px) {
         note(inspection,
              "The config's frames are %dx%d. If this movie's are not %dx%d, give --axes "
              "(xyt for MotionClouds).",
@@ -222,7 +244,7 @@ static void note_movie(mc_inspection *inspection, const mc_geometry *expected) {
              "The movie has an aperture, so all figures are from %.0fx%.0f pixels at its middle.",
              taper->x.span_px, taper->y.span_px);
     }
-    if (source->array->kind != 'f' && source->frames > 1 &&
+    if (source->array && source->array->kind != 'f' && source->gamma == 1 && source->frames > 1 &&
         1 - inspection->motion.correlation < 1 / (12 * source->sd * source->sd)) {
         note(inspection, "Rounding to whole numbers may have shortened the measured lifetime.");
     }
@@ -258,7 +280,7 @@ static void note_motion(mc_inspection *inspection) {
     const mc_properties *requested = &inspection->requested;
     if (isnan(measured->speed_deg_s)) {
         note(inspection, "%s, so no motion can be measured.",
-             inspection->source.frames < 2 ? "There is one frame"
+             inspection->source.frames < 2 ? "It is a still picture, with one frame"
                                            : "Each frame is all but unrelated to the next");
         return;
     }
@@ -284,12 +306,13 @@ static void note_motion(mc_inspection *inspection) {
 bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_stimulus *stimulus,
                 const mc_geometry *expected, mc_edges edges, const mc_reporter *reporter,
                 mc_error *error) {
-    *inspection =
-        (mc_inspection){.source = *source,
-                        .stimulus = *stimulus,
-                        .geometry = {source->width_px, source->height_px,
-                                     expected->pixels_per_degree, expected->frame_period_s},
-                        .requested = mc_requested_properties(stimulus, expected)};
+    *inspection = (mc_inspection){
+        .source = *source,
+        .has_stimulus = stimulus,
+        .stimulus = stimulus ? *stimulus : (mc_stimulus){0},
+        .geometry = {source->width_px, source->height_px, expected->pixels_per_degree,
+                     expected->frame_period_s},
+        .requested = stimulus ? mc_requested_properties(stimulus, expected) : mc_no_properties()};
     inspection->moments = mc_moments_create(&inspection->geometry, error);
     reader movie = {.inspection = inspection,
                     .pixels = calloc((size_t)source->width_px * source->height_px, sizeof(float)),
@@ -298,8 +321,11 @@ bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_sti
               mc_taper_init(&inspection->taper, &inspection->geometry, error) &&
               examine_edges(&movie, edges, error) && measure_frames(&movie, error) &&
               collect_measures(inspection, error);
-    if (ok) {
+    if (ok && stimulus) {
         compare_with_theory(&movie);
+    }
+    ok = ok && mc_source_check(source, error);
+    if (ok) {
         note_motion(inspection);
         note_movie(inspection, expected);
     }

@@ -23,10 +23,11 @@ typedef struct {
     double velocity_x_deg_s, velocity_y_deg_s;
 } mc_properties;
 
-enum { MC_MAX_NOTES = 12, MC_NOTE_BYTES = 240 };
+enum { MC_MAX_NOTES = 24, MC_NOTE_BYTES = 240 };
 
 typedef struct {
     mc_source source;
+    bool has_stimulus;
     mc_stimulus stimulus;
     mc_geometry geometry; // of the movie
     bool wraps, has_aperture;
@@ -41,7 +42,8 @@ typedef struct {
 } mc_inspection;
 
 // `expected` gives the scale in space and time, and the size that the stimulus would have.
-// The source's array must outlive the result. Free it even on failure.
+// `stimulus` may be NULL. The source must be measured, and stay open while the result is in use.
+// Free it even on failure.
 bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_stimulus *stimulus,
                 const mc_geometry *expected, mc_edges edges, const mc_reporter *reporter,
                 mc_error *error);

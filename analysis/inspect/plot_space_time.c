@@ -54,7 +54,8 @@ static void add_cut(mc_plot_data *data, mc_figure *figure, bool vertical) {
     if (map.values) {
         mc_panel_set_heat_map(panel, map);
     }
-    for (int i = mc_stimulus_part_count(&inspection->stimulus); i--;) {
+    for (int i = inspection->has_stimulus ? mc_stimulus_part_count(&inspection->stimulus) : 0;
+         i--;) {
         mc_stimulus part = mc_stimulus_part(&inspection->stimulus, i);
         mc_pattern pattern = mc_visible_pattern(&part);
         double travel = streak_speed_deg_s(&pattern, vertical ? M_PI_2 : 0) * map.top;

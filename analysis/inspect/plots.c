@@ -115,9 +115,8 @@ static void record_frames(mc_plot_data *data, mc_moments *moments) {
     data->taper.x = inspection->taper.x;
     data->taper.y = inspection->taper.y;
     mc_taper_place(&data->taper, &inspection->geometry, (mc_step){0}, 0);
-    // Backwards, so that the first frame is the one left over.
-    for (size_t row = 0; row < frames && !data->arena.failed; row++) {
-        size_t frame = frames - 1 - row;
+    for (size_t frame = 0; frame < frames && !data->arena.failed; frame++) {
+        size_t row = frames - 1 - frame;
         mc_source_frame(&inspection->source, (int)frame, pixels);
         memcpy(data->row_cut + row * width, pixels + height / 2 * width, width * sizeof *pixels);
         for (size_t y = 0; y < height; y++) {
@@ -128,12 +127,16 @@ static void record_frames(mc_plot_data *data, mc_moments *moments) {
             track_at(data, i)->values[frame] = mc_moments_latest(moments, track_at(data, i)->index);
         }
     }
+    if (!data->arena.failed) {
+        mc_source_frame(&inspection->source, 0, pixels);
+    }
     data->first_frame = pixels;
 }
 
 static bool gather(mc_plot_data *data, mc_error *error) {
     const mc_inspection *inspection = data->inspection;
-    if (!mc_theory_init(&data->theory, &inspection->stimulus, &inspection->geometry, error) ||
+    if ((inspection->has_stimulus &&
+         !mc_theory_init(&data->theory, &inspection->stimulus, &inspection->geometry, error)) ||
         !mc_taper_init(&data->taper, &inspection->geometry, error)) {
         return false;
     }
@@ -147,7 +150,8 @@ static bool gather(mc_plot_data *data, mc_error *error) {
         record_frames(data, moments);
     }
     mc_moments_destroy(moments);
-    return !data->arena.failed || mc_fail_memory(error);
+    return (!data->arena.failed || mc_fail_memory(error)) &&
+           mc_source_check(&inspection->source, error);
 }
 
 bool mc_inspection_plot(const mc_inspection *inspection, const char *folder, mc_error *error) {

@@ -32,17 +32,31 @@ static void write_cell(FILE *stream, const mc_properties *properties, const row 
     }
 }
 
-void mc_inspection_write(const mc_inspection *inspection, FILE *stream) {
+static void write_heading(const mc_inspection *inspection, FILE *stream) {
     const mc_source *source = &inspection->source;
-    fprintf(stream, "%d frame%s of %dx%d, at %g Hz and %g pixels per degree; %s; edges %s\n\n",
-            source->frames, source->frames == 1 ? "" : "s", source->width_px, source->height_px,
-            1 / inspection->geometry.frame_period_s, inspection->geometry.pixels_per_degree,
-            mc_values_names[source->values], inspection->wraps ? "wrap" : "open");
-    fprintf(stream, "%-22s%12s%12s\n", "", "measured", "requested");
+    fprintf(stream, "%d frame%s of %dx%d, at ", source->frames, source->frames == 1 ? "" : "s",
+            source->width_px, source->height_px);
+    if (!isnan(inspection->geometry.frame_period_s)) {
+        fprintf(stream, "%g Hz and ", 1 / inspection->geometry.frame_period_s);
+    }
+    fprintf(stream, "%g pixels per degree; %s", inspection->geometry.pixels_per_degree,
+            mc_values_names[source->values]);
+    if (source->clip || source->gamma != 1) {
+        fprintf(stream, " with a gamma of %g", source->gamma);
+    }
+    fprintf(stream, "; edges %s\n\n", inspection->wraps ? "wrap" : "open");
+}
+
+void mc_inspection_write(const mc_inspection *inspection, FILE *stream) {
+    write_heading(inspection, stream);
+    fprintf(stream, "%-22s%12s%s\n", "", "measured",
+            inspection->has_stimulus ? "   requested" : "");
     for (const row *which = rows; which < rows + MC_COUNT(rows); which++) {
         fprintf(stream, "%-22s", which->key);
         write_cell(stream, &inspection->measured, which);
-        write_cell(stream, &inspection->requested, which);
+        if (inspection->has_stimulus) {
+            write_cell(stream, &inspection->requested, which);
+        }
         if (which->offset == offsetof(mc_properties, speed_deg_s) &&
             isfinite(inspection->speed_se_deg_s)) {
             fprintf(stream, "   standard error %.2g", inspection->speed_se_deg_s);
@@ -75,6 +89,7 @@ static bool add_movie(cJSON *movie, const mc_inspection *inspection) {
            cJSON_AddNumberToObject(movie, "refresh_hz", 1 / geometry->frame_period_s) &&
            cJSON_AddNumberToObject(movie, "pixels_per_degree", geometry->pixels_per_degree) &&
            cJSON_AddStringToObject(movie, "values", mc_values_names[source->values]) &&
+           cJSON_AddNumberToObject(movie, "gamma", source->gamma) &&
            cJSON_AddNumberToObject(movie, "mean", source->mean) &&
            cJSON_AddStringToObject(movie, "edges", inspection->wraps ? "wrap" : "open");
 }

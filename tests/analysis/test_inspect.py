@@ -6,6 +6,7 @@ import xml.etree.ElementTree as ElementTree
 import numpy as np
 import pytest
 from harness import mcrig, write_config
+from videos import noted
 
 PIXEL_SPEED = 100 / 16  # deg/s for one pixel a frame
 
@@ -30,10 +31,6 @@ def inspect(folder, movie, *more, stimulus=None, status=0):
         "inspect", folder / "movie.npy", "--config", config, "--json", *more, status=status
     )
     return result.stderr if status else json.loads(result.stdout)
-
-
-def noted(result, words):
-    return any(words in note for note in result["notes"])
 
 
 def test_everything_comes_from_the_pixels(tmp_path):
