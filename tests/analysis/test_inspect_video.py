@@ -75,10 +75,13 @@ def test_a_rotated_video_with_oblong_pixels_is_measured_as_shown(tmp_path, cloud
     upright = struct.pack(">9i", 1 << 16, 0, 0, 0, 1 << 16, 0, 0, 0, 1 << 30)
     turned = struct.pack(">9i", 0, 1 << 16, 0, -(1 << 16), 0, 0, 0, 0, 1 << 30)
     flat.write_bytes(turned.join(flat.read_bytes().rsplit(upright, 1)))
-    result = measure(flat, "--gamma", 1)
+    result = measure(flat, "--gamma", 1, "--edges", "wrap")
     assert (result["movie"]["width_px"], result["movie"]["height_px"]) == (48, 128)
     velocity = result["velocity_x_deg_s"], result["velocity_y_deg_s"]
-    assert velocity == pytest.approx((2.5, -2 * 4.33), rel=0.02)
+    np.save(tmp_path / "a.npy", cloud)
+    stored = measure(tmp_path / "a.npy", "--refresh-hz", 25)
+    expected = stored["velocity_y_deg_s"], -2 * stored["velocity_x_deg_s"]
+    assert velocity == pytest.approx(expected, rel=0.01)
     assert noted(result, "90 degrees clockwise") and noted(result, "not square")
 
 

@@ -95,7 +95,8 @@ static void choose_conversion(mc_video *video, const facts *stream, mc_clip *cli
     video->white = video->is_grey || is_deep_rgb ? 1 : 65280.0 / 65535;
     video->is_linear = says(stream, "color_transfer", "linear");
     snprintf(video->filter, sizeof video->filter,
-             "scale=w=round(iw*sar):h=ih:in_range=%s:out_range=pc:"
+             "scale=w='round(iw*max(sar,1))':h='round(ih/min(sar,1))':"
+             "in_range=%s:out_range=pc:"
              "in_color_matrix=%s:flags=bicubic+accurate_rnd+full_chroma_int",
              is_limited ? "tv" : "pc", choose_matrix(stream));
     if (is_limited) {
@@ -110,7 +111,7 @@ static void choose_conversion(mc_video *video, const facts *stream, mc_clip *cli
 static void note_display(const facts *stream, mc_clip *clip) {
     double aspect = number(stream, "sample_aspect_ratio");
     if (aspect > 0 && aspect != 1) {
-        mc_clip_note(clip, "Its pixels are not square (%s), so its rows were resampled.",
+        mc_clip_note(clip, "Its pixels are not square (%s), so it was stretched to its true shape.",
                      fact(stream, "sample_aspect_ratio").text);
     }
     if (says(stream, "field_order", "t") || says(stream, "field_order", "b")) {

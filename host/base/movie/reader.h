@@ -42,7 +42,7 @@ void mc_ffmpeg_stop(mc_ffmpeg *child);
 
 typedef struct {
     mc_ffmpeg_input input;
-    char filter[192]; // gives square pixels and the full range
+    char filter[256]; // gives square pixels and the full range
     bool is_grey, is_linear;
     double white; // the share of the greatest sample that white comes out as
     mc_ffmpeg decoder;
