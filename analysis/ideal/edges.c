@@ -65,11 +65,10 @@ void mc_taper_free(mc_taper *taper) {
     *taper = (mc_taper){0};
 }
 
-static void place_hann(float *weights, int length, mc_extent extent, double travel,
-                       double progress) {
-    travel = copysign(fmin(fabs(travel), 0.75 * extent.span_px), travel);
-    double span = extent.span_px - fabs(travel);
-    double centre = extent.centre_px + (progress - 0.5) * travel;
+static void place_hann(float *weights, int length, mc_extent extent, double room, double shift) {
+    double allowed = fmin(fabs(room), 0.75 * extent.span_px);
+    double span = extent.span_px - allowed;
+    double centre = extent.centre_px + (allowed < fabs(room) ? allowed / fabs(room) : 1) * shift;
     double gain = sqrt(8 * length / (3 * span));
     for (int i = 0; i < length; i++) {
         double height = cos(M_PI * fmin(fabs(i - centre) / span, 0.5));
@@ -77,8 +76,8 @@ static void place_hann(float *weights, int length, mc_extent extent, double trav
     }
 }
 
-void mc_taper_place(const mc_taper *taper, const mc_geometry *geometry, mc_step travel,
-                    double progress) {
-    place_hann(taper->across, geometry->width_px, taper->x, travel.x, progress);
-    place_hann(taper->down, geometry->height_px, taper->y, travel.y, progress);
+void mc_taper_place(const mc_taper *taper, const mc_geometry *geometry, mc_step room,
+                    mc_step shift) {
+    place_hann(taper->across, geometry->width_px, taper->x, room.x, shift.x);
+    place_hann(taper->down, geometry->height_px, taper->y, room.y, shift.y);
 }

@@ -23,6 +23,6 @@ bool mc_seams_wrap(const mc_seams *seams);
 // Its extent is the whole frame. Free it even on failure.
 bool mc_taper_init(mc_taper *taper, const mc_geometry *geometry, mc_error *error);
 void mc_taper_free(mc_taper *taper);
-// A Hann taper that leaves room to travel by `travel`, and has gone `progress` (0 to 1) of the way.
-void mc_taper_place(const mc_taper *taper, const mc_geometry *geometry, mc_step travel,
-                    double progress);
+// A Hann taper that leaves `room` pixels to travel in, and lies `shift` from the middle of that.
+void mc_taper_place(const mc_taper *taper, const mc_geometry *geometry, mc_step room,
+                    mc_step shift);

@@ -36,7 +36,7 @@ mc_ideal *mc_ideal_create(const mc_geometry *geometry, mc_error *error) {
         mc_ideal_destroy(ideal);
         return NULL;
     }
-    mc_taper_place(&ideal->taper, geometry, (mc_step){0}, 0);
+    mc_taper_place(&ideal->taper, geometry, (mc_step){0}, (mc_step){0});
     return ideal;
 }
 

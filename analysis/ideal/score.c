@@ -7,14 +7,10 @@ enum { MAX_STEPS = 60, MAX_HALVINGS = 20, CANDIDATES = 8, LEAST_SAMPLES = 8 };
 #define FLAT 1e-9
 
 typedef struct {
-    double xx, xy, yy;
-} symmetric;
-
-typedef struct {
     double value;
     mc_step slope;
-    symmetric curvature; // positive at a peak
-    symmetric scatter;   // of the bins' slopes
+    mc_symmetric curvature; // positive at a peak
+    mc_symmetric scatter;   // of the bins' slopes
 } local_shape;
 
 // The directions in which a step may move, and the curvature along each.
@@ -67,11 +63,11 @@ static double dot(mc_step a, mc_step b) {
     return a.x * b.x + a.y * b.y;
 }
 
-static double form(symmetric matrix, mc_step v) {
+static double form(mc_symmetric matrix, mc_step v) {
     return matrix.xx * v.x * v.x + 2 * matrix.xy * v.x * v.y + matrix.yy * v.y * v.y;
 }
 
-static void add_outer(symmetric *matrix, double weight, double x, double y) {
+static void add_outer(mc_symmetric *matrix, double weight, double x, double y) {
     matrix->xx += weight * x * x;
     matrix->xy += weight * x * y;
     matrix->yy += weight * y * y;
@@ -107,7 +103,7 @@ static local_shape shape_at(const mc_score *score, mc_step step) {
     return shape;
 }
 
-static free_axes axes_of(symmetric curvature, const mc_step *line) {
+static free_axes axes_of(mc_symmetric curvature, const mc_step *line) {
     if (line) {
         double along = form(curvature, *line);
         bool flat = fabs(along) <= FLAT * fabs(curvature.xx + curvature.yy);
@@ -137,20 +133,32 @@ static mc_step solve(const free_axes *axes, mc_step v) {
     return result;
 }
 
-static double speed_error(const mc_score *score, const local_shape *shape, const free_axes *axes,
-                          mc_step step) {
-    double speed = hypot(step.x, step.y);
-    mc_step heading = speed > 0 ? (mc_step){step.x / speed, step.y / speed} : axes->directions[0];
+static double variance_along(const mc_score *score, const local_shape *shape, const free_axes *axes,
+                             mc_step heading) {
     mc_step response = solve(axes, heading);
     if (axes->count == 0) {
         return NAN;
     }
     if (score->is_likelihood) {
-        return sqrt(dot(heading, response) * score->bins_per_sample);
+        return dot(heading, response) * score->bins_per_sample;
     }
     return score->count < LEAST_SAMPLES * score->bins_per_sample
                ? NAN
-               : sqrt(fabs(form(shape->scatter, response)) * score->bins_per_sample);
+               : fabs(form(shape->scatter, response)) * score->bins_per_sample;
+}
+
+static mc_symmetric step_error(const mc_score *score, const local_shape *shape,
+                               const free_axes *axes) {
+    double xx = variance_along(score, shape, axes, (mc_step){1, 0});
+    double yy = variance_along(score, shape, axes, (mc_step){0, 1});
+    return (mc_symmetric){xx, (variance_along(score, shape, axes, (mc_step){1, 1}) - xx - yy) / 2,
+                          yy};
+}
+
+double mc_peak_speed_error(const mc_peak *peak) {
+    double squared_speed = dot(peak->step, peak->step);
+    return sqrt(squared_speed > 0 ? fabs(form(peak->error, peak->step)) / squared_speed
+                                  : peak->error.xx + peak->error.yy);
 }
 
 static mc_step projected(mc_step step, mc_step direction) {
@@ -189,7 +197,9 @@ mc_peak mc_score_climb(const mc_score *score, mc_step start, const mc_step *line
     if (normal_only) {
         step = axes.count ? projected(step, axes.directions[0]) : (mc_step){0};
     }
-    return (mc_peak){step, shape.value, speed_error(score, &shape, &axes, step), normal_only};
+    mc_peak peak = {step, shape.value, step_error(score, &shape, &axes), 0, normal_only};
+    peak.speed_se_px = mc_peak_speed_error(&peak);
+    return peak;
 }
 
 static bool is_summit(const float *map, int width, int height, int x, int y) {

@@ -9,6 +9,10 @@ typedef struct {
     double x, y;
 } mc_step;
 
+typedef struct {
+    double xx, xy, yy;
+} mc_symmetric;
+
 // A bin that a step turns by `phase` scores Re(once e^(i phase) + twice e^(2 i phase)).
 typedef struct {
     int kx, ky;
@@ -29,6 +33,7 @@ typedef struct {
 typedef struct {
     mc_step step;
     double score;
+    mc_symmetric error; // the covariance of the step; NAN if too few bins move to tell
     double speed_se_px; // a frame
     bool normal_only;
 } mc_peak;
@@ -52,4 +57,6 @@ mc_peak mc_score_climb(const mc_score *score, mc_step start, const mc_step *line
 // The highest peak of a score of alignment terms; the slowest of those that tie.
 mc_peak mc_score_search(const mc_score *score, mc_moments *moments);
 
+// The standard error of the length of the step, from its covariance.
+double mc_peak_speed_error(const mc_peak *peak);
 mc_velocity mc_peak_velocity(const mc_peak *peak, const mc_geometry *geometry);

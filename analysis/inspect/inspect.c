@@ -5,21 +5,19 @@
 
 #include "analysis/ideal/edges.h"
 #include "analysis/inspect/aperture.h"
+#include "analysis/inspect/follow.h"
 #include "analysis/inspect/shape.h"
 #include "analysis/inspect/theory.h"
 #include "host/stimulus/risks.h"
 
 const char *const mc_edges_names[] = {"auto", "wrap", "open", NULL};
 
-enum { SEAM_FRAMES = 32, FIRST_LOOK_FRAMES = 32, SHORTEST_RUN = 4 };
-// The share of the frame that a taper travels before it starts again.
-#define TAPER_TRAVEL 0.125
+enum { SEAM_FRAMES = 32 };
 
 typedef struct {
     mc_inspection *inspection;
     float *pixels;
     const mc_reporter *reporter;
-    bool smooths;
 } reader;
 
 MC_PRINTF(2, 3) static void note(mc_inspection *inspection, const char *format, ...) {
@@ -57,91 +55,6 @@ static bool examine_edges(const reader *movie, mc_edges edges, mc_error *error) 
     return true;
 }
 
-// A taper that stood still would pull the speed towards 0 and pass for decay, so it travels by
-// `step` a frame, in runs.
-static void read_frames(const reader *movie, int frames, mc_step step) {
-    mc_inspection *inspection = movie->inspection;
-    const mc_geometry *geometry = &inspection->geometry;
-    double share = fmax(fabs(step.x) / inspection->taper.x.span_px,
-                        fabs(step.y) / inspection->taper.y.span_px);
-    int64_t runs = (int64_t)fmax(1, ceil(frames / fmax(SHORTEST_RUN, TAPER_TRAVEL / share)));
-    mc_moments_reset(inspection->moments, NULL);
-    for (int64_t run = 0; run < runs; run++) {
-        int first = (int)(run * frames / runs);
-        int last = (int)((run + 1) * frames / runs) - 1;
-        mc_step travel = {step.x * (last - first), step.y * (last - first)};
-        mc_moments_cut(inspection->moments);
-        for (int frame = first; frame <= last; frame++) {
-            if (frame > first && !mc_source_follows_on(&inspection->source, frame)) {
-                mc_moments_cut(inspection->moments);
-            }
-            mc_source_frame(&inspection->source, frame, movie->pixels);
-            if (movie->smooths) {
-                mc_source_smooth(&inspection->source, movie->pixels);
-            }
-            mc_taper_place(&inspection->taper, geometry, travel,
-                           (frame - first) / fmax(1, last - first));
-            mc_moments_add(inspection->moments, movie->pixels,
-                           inspection->wraps ? NULL : &inspection->taper);
-            mc_progress(movie->reporter, "Frames", (size_t)frame + 1, (size_t)frames);
-        }
-    }
-}
-
-// As a share of the whole movie's.
-static double variance_seen(const mc_moments *moments) {
-    double power = 0;
-    for (size_t i = 0; i < mc_moments_bins(moments); i++) {
-        power += mc_moments_at(moments, i).power;
-    }
-    return 2 * power / (double)mc_moments_frames(moments);
-}
-
-static bool has_pattern(const mc_moments *moments) {
-    return variance_seen(moments) > 1e-10;
-}
-
-static bool measure_motion(const reader *movie, mc_error *error) {
-    mc_inspection *inspection = movie->inspection;
-    mc_motion *motion = &inspection->motion;
-    int frames = inspection->source.frames;
-    // A blank or aimless opening says nothing of the rest, so then the first look takes it all.
-    for (int look = FIRST_LOOK_FRAMES; !inspection->wraps && frames > 1; look = frames) {
-        read_frames(movie, look < frames ? look : frames, (mc_step){0});
-        bool seen = has_pattern(inspection->moments);
-        if (seen && !mc_measure_motion(inspection->moments, NULL, motion, error)) {
-            return false;
-        }
-        if (look >= frames || (seen && !motion->by_chance)) {
-            break;
-        }
-    }
-    read_frames(movie, frames, motion->by_chance ? (mc_step){0} : motion->peak.step);
-    if (!mc_source_check(&inspection->source, error)) {
-        return false;
-    }
-    if (!has_pattern(inspection->moments)) {
-        return mc_reject(error, "its frames have no pattern below the Nyquist limit");
-    }
-    return frames < 2 || mc_measure_motion(inspection->moments, NULL, motion, error);
-}
-
-// Sharp edges alias on the pixels, and what aliases pulls the speed towards a whole number of
-// pixels a frame. So their motion is taken from smoothed frames, and their spectrum afterwards.
-static bool measure_frames(const reader *movie, mc_error *error) {
-    const mc_inspection *inspection = movie->inspection;
-    reader first = *movie;
-    first.smooths = inspection->has_stimulus && mc_stimulus_has_sharp_edges(&inspection->stimulus);
-    if (!measure_motion(&first, error)) {
-        return false;
-    }
-    if (first.smooths) {
-        read_frames(movie, inspection->source.frames,
-                    inspection->motion.by_chance ? (mc_step){0} : inspection->motion.peak.step);
-    }
-    return true;
-}
-
 // The angle that differs from `angle` by whole periods and lies nearest to `other`.
 static double nearest_angle(double angle, double other, double period) {
     return isnan(other) ? angle : other + remainder(angle - other, period);
@@ -168,7 +81,7 @@ static bool collect_measures(mc_inspection *inspection, mc_error *error) {
     *measured = mc_no_properties();
     measured->rms_contrast =
         inspection->source.rms_contrast *
-        (inspection->has_aperture ? sqrt(variance_seen(inspection->moments)) : 1);
+        (inspection->has_aperture ? sqrt(mc_variance_seen(inspection->moments)) : 1);
     mc_properties_set_spectrum(measured, shape.sf_cpd, shape.log_sf_variance,
                                moves ? inspection->motion.speed_sd_deg_s : NAN);
     measured->orientation_deg =
@@ -319,7 +232,8 @@ bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_sti
                     .reporter = reporter};
     bool ok = inspection->moments && (movie.pixels || mc_fail_memory(error)) &&
               mc_taper_init(&inspection->taper, &inspection->geometry, error) &&
-              examine_edges(&movie, edges, error) && measure_frames(&movie, error) &&
+              examine_edges(&movie, edges, error) &&
+              mc_follow_movie(inspection, movie.pixels, reporter, error) &&
               collect_measures(inspection, error);
     if (ok && stimulus) {
         compare_with_theory(&movie);

@@ -114,7 +114,7 @@ static void record_frames(mc_plot_data *data, mc_moments *moments) {
     mc_moments_reset(moments, NULL);
     data->taper.x = inspection->taper.x;
     data->taper.y = inspection->taper.y;
-    mc_taper_place(&data->taper, &inspection->geometry, (mc_step){0}, 0);
+    mc_taper_place(&data->taper, &inspection->geometry, (mc_step){0}, (mc_step){0});
     for (size_t frame = 0; frame < frames && !data->arena.failed; frame++) {
         size_t row = frames - 1 - frame;
         mc_source_frame(&inspection->source, (int)frame, pixels);

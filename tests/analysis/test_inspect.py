@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ElementTree
 import numpy as np
 import pytest
 from harness import mcrig, write_config
-from videos import noted
+from videos import cloud_frames, measure, noted
 
 PIXEL_SPEED = 100 / 16  # deg/s for one pixel a frame
 
@@ -74,6 +74,31 @@ def test_a_crop_or_an_aperture_does_not_bias_the_motion(tmp_path, cloud, cut):
     assert result["speed_sd_deg_s"] == pytest.approx(0.483, rel=0.1)
     assert result["rms_contrast"] == pytest.approx(0.2, rel=0.1)
     assert inspect(tmp_path, None, "--edges", "wrap")["speed_sd_deg_s"] > 0.55
+
+
+def crops_drifting_along_stripes(folder, **stimulus):
+    drift = {"speed_deg_s": 6.25, "direction_deg": -90, "sf_cpd": 1, "orientation_sd_deg": 10}
+    movie = cloud_frames(folder, 50, (256, 256), **drift | stimulus)
+    for y, x in np.ndindex(4, 4):
+        np.save(folder / "crop.npy", movie[:, 64 * y :, 64 * x :][:, :64, :64])
+        yield measure(folder / "crop.npy", "--refresh-hz", 25)
+
+
+@pytest.mark.parametrize("turn", [0, 40])
+def test_drift_along_stripes_on_a_small_open_frame_has_an_honest_speed(tmp_path, turn):
+    turned = {"orientation_deg": turn, "direction_deg": turn - 90, "lifetime_s": 0.1}
+    results = list(crops_drifting_along_stripes(tmp_path, **turned))
+    misses = np.array([result["speed_deg_s"] - 6.25 for result in results])
+    errors = np.array([result["speed_se_deg_s"] for result in results])
+    assert abs(misses.mean()) < 3 * errors.mean() / len(results) ** 0.5 < 0.03 * 6.25
+    # The 0.5% and 99.5% points of the RMS of 16 normal deviates.
+    assert 0.57 < np.mean((misses / errors) ** 2) ** 0.5 < 1.46
+
+
+def test_rigid_drift_along_stripes_on_a_small_open_frame_is_exact(tmp_path):
+    result = next(crops_drifting_along_stripes(tmp_path, lifetime_s="infinite"))
+    assert result["speed_deg_s"] == pytest.approx(6.25, rel=1e-4)
+    assert result["speed_sd_deg_s"] < 1e-3
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 #include <assert.h>
 #include <errno.h>
 #include <math.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -22,14 +21,6 @@ struct mc_clip_reader {
     int room, kept;
     mc_error failure;
 };
-
-void mc_clip_note(mc_clip *clip, const char *format, ...) {
-    assert(clip->note_count < MC_CLIP_MAX_NOTES);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(clip->notes[clip->note_count++], MC_CLIP_NOTE_BYTES, format, arguments);
-    va_end(arguments);
-}
 
 static bool path_of(const mc_clip_reader *reader, int frame, mc_path *path, mc_error *error) {
     *path = reader->path;
