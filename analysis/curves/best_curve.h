@@ -23,5 +23,7 @@ mc_separation mc_curve_separation(const mc_cell *cells, size_t count, bool falli
 double mc_step_log_likelihood(const mc_curve_form *form, const mc_cell *cells, size_t count);
 double mc_flat_log_likelihood(const mc_curve_form *form, const mc_cell *cells, size_t count);
 
-// The sums of n and k, and the mean x.
+// The sums of n and k, and the mean of the finite x.
 mc_cell mc_cells_total(const mc_cell *cells, size_t count);
+// From the least finite x to the greatest.
+double mc_cells_range(const mc_cell *cells, size_t count);

@@ -4,6 +4,8 @@
 #include <math.h>
 
 const char *const mc_shape_names[] = {"normal", "logistic", "weibull", "gumbel", NULL};
+const char *const mc_method_names[] = {"likelihood", "posterior", NULL};
+const char *const mc_proportion_of_names[] = {"raw", "scaled", NULL};
 
 // Each tail is computed apart, since 1 - F loses the small one.
 typedef struct {
@@ -27,22 +29,32 @@ static inline sigmoid sigmoid_at(const mc_curve_form *form, double z) {
                          : (sigmoid){reached, left, hazard * left};
 }
 
+static inline double argument(const mc_curve_form *form, const mc_curve *curve, double x) {
+    if (curve->slope == 0 && isinf(x)) {
+        return form->falling ? -x : x;
+    }
+    return curve->intercept + curve->slope * (x - curve->centre);
+}
+
 double mc_lapse_cost(const mc_curve_form *form) {
     return !form->has_guess ? 0.5 : form->lapses_guess ? 1 - form->guess : 1;
 }
 
-double mc_curve_floor(const mc_curve_form *form, double lapse) {
-    return form->has_guess ? form->guess : lapse / 2;
+double mc_curve_floor(const mc_curve_form *form, const mc_curve *curve) {
+    return form->free_guess ? curve->guess : form->has_guess ? form->guess : curve->lapse / 2;
 }
 
-double mc_curve_ceiling(const mc_curve_form *form, double lapse) {
-    return 1 - lapse * mc_lapse_cost(form);
+double mc_curve_ceiling(const mc_curve_form *form, const mc_curve *curve) {
+    return 1 - curve->lapse * mc_lapse_cost(form);
 }
 
 double mc_curve_probability(const mc_curve_form *form, const mc_curve *curve, double x) {
-    double least = mc_curve_floor(form, curve->lapse), most = mc_curve_ceiling(form, curve->lapse);
-    double z = curve->intercept + curve->slope * (x - curve->centre);
-    return fmin(1, least + (most - least) * sigmoid_at(form, z).below);
+    double least = mc_curve_floor(form, curve), most = mc_curve_ceiling(form, curve);
+    return fmin(1, least + (most - least) * sigmoid_at(form, argument(form, curve, x)).below);
+}
+
+double mc_curve_rate(const mc_curve_form *form, const mc_curve *curve, double x) {
+    return curve->slope * sigmoid_at(form, argument(form, curve, x)).density;
 }
 
 double mc_curve_point(const mc_curve_form *form, const mc_curve *curve, double share) {
@@ -55,22 +67,23 @@ double mc_curve_point(const mc_curve_form *form, const mc_curve *curve, double s
 
 mc_curve_score mc_curve_evaluate(const mc_curve_form *form, const mc_curve *curve,
                                  const mc_cell *cells, size_t count) {
-    double least = mc_curve_floor(form, curve->lapse);
-    double misses = 1 - mc_curve_ceiling(form, curve->lapse), span = 1 - least - misses;
-    int parameters = mc_curve_parameters(form);
+    double least = mc_curve_floor(form, curve);
+    double misses = 1 - mc_curve_ceiling(form, curve), span = 1 - least - misses;
+    int parameters = form->free_guess ? 4 : form->free_lapse ? 3 : 2;
     mc_curve_score score = {0};
     for (const mc_cell *cell = cells; cell < cells + count; cell++) {
-        double x = cell->x - curve->centre, noes = cell->n - cell->k;
-        sigmoid f = sigmoid_at(form, curve->intercept + curve->slope * x);
+        double x = isinf(cell->x) ? 0 : cell->x - curve->centre, noes = cell->n - cell->k;
+        sigmoid f = sigmoid_at(form, argument(form, curve, cell->x));
         double yes = least + span * f.below, no = misses + span * f.above;
         score.log_likelihood +=
             (cell->k > 0 ? cell->k * log(yes) : 0) + (noes > 0 ? noes * log(no) : 0);
         double change[] = {span * f.density, span * f.density * x,
-                           form->has_guess ? -mc_lapse_cost(form) * f.below : 0.5 - f.below};
+                           form->has_guess ? -mc_lapse_cost(form) * f.below : 0.5 - f.below,
+                           f.above};
         double precision = 1 / (yes * no), residual = cell->k * no - noes * yes;
         for (int i = 0; i < parameters; i++) {
             // Where a lapse is all but impossible, its expected information is so large that the
-            // lapse could never leave 0.
+            // lapse could never leave 0. The same goes for a guess.
             double weight = change[i] * (i < 2 || precision < 1e3 ? precision : 1e3);
             score.gradient[i] += change[i] * precision * residual;
             for (int j = i; j < parameters; j++) {
@@ -78,7 +91,7 @@ mc_curve_score mc_curve_evaluate(const mc_curve_form *form, const mc_curve *curv
             }
         }
     }
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < parameters; i++) {
         for (int j = 0; j < i; j++) {
             score.information[i][j] = score.information[j][i];
         }
@@ -86,19 +99,27 @@ mc_curve_score mc_curve_evaluate(const mc_curve_form *form, const mc_curve *curv
     return score;
 }
 
+size_t mc_blank_cells(const mc_cell *cells, size_t count) {
+    return count > 0 && isinf(cells->x);
+}
+
 double mc_bernoulli_log_likelihood(double n, double k, double probability) {
     return (k > 0 ? k * log(probability) : 0) + (n > k ? (n - k) * log1p(-probability) : 0);
 }
 
+bool mc_cells_are_sparse(size_t count, double trials) {
+    return trials < 8.0 * count;
+}
+
 mc_cell mc_next_bin(const mc_cell *cells, size_t count, double trials, size_t *next) {
-    double wanted = trials < 8.0 * count ? trials / 8 : 0;
+    double wanted = mc_cells_are_sparse(count, trials) ? trials / 8 : 0;
     mc_cell bin = {0};
     do {
         const mc_cell *cell = &cells[(*next)++];
         bin.x += cell->x * cell->n;
         bin.n += cell->n;
         bin.k += cell->k;
-    } while (*next < count && bin.n < wanted);
+    } while (*next < count && bin.n < wanted && isfinite(bin.x));
     bin.x /= bin.n;
     return bin;
 }

@@ -1,5 +1,6 @@
 #include "analysis/fit/advice.h"
 
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 
 #include "analysis/curves/guess_rate.h"
@@ -98,12 +99,13 @@ static void advise_on_logarithm(mc_fit *fit) {
             ? mc_arena_format(&study->arena, "a guess rate of %.2g, against the %g given", share,
                               form->guess)
             : mc_arena_format(&study->arena, "--guess %.2g", share);
-    mc_study_note(study,
-                  mc_arena_format(&study->arena,
-                                  "%.0f trials at the level 0 are left out, since a Weibull is at "
-                                  "its asymptote there whatever its position and slope. %.0f of "
-                                  "them were yes or correct, which suggests %s.",
-                                  blanks.n, blanks.k, meaning));
+    mc_study_note(
+        study,
+        mc_arena_format(&study->arena,
+                        "%.0f trials at the level 0 are left out, since a Weibull is at "
+                        "its asymptote there whatever its position and slope. %.0f of "
+                        "them were yes or correct, which suggests %s.",
+                        blanks.n, blanks.k, meaning));
 }
 
 void mc_advise_on_curves(mc_fit *fit) {
@@ -112,4 +114,46 @@ void mc_advise_on_curves(mc_fit *fit) {
     }
     advise_on_direction(fit);
     advise_on_logarithm(fit);
+}
+
+static const char *count_curves(mc_study *study, size_t count) {
+    return study->curve_count == 1
+               ? "The curve"
+               : mc_arena_format(&study->arena, "%zu of %zu curves", count, study->curve_count);
+}
+
+void mc_advise_on_method(mc_fit *fit) {
+    mc_study *study = &fit->study;
+    const mc_curve_form *form = &fit->settings.form;
+    size_t steep = 0, scattered = 0, capped = 0;
+    for (mc_group_fit *result = fit->groups; result < fit->groups + study->group_count; result++) {
+        for (const mc_curve_fit *curve = result->curves;
+             curve < result->curves + result->group->curve_count; curve++) {
+            bool weak = curve->warnings & MC_CHANCE_PERFORMANCE;
+            steep += !weak && curve->warnings & MC_SEPARATED;
+            scattered += (curve->warnings & MC_OVERDISPERSED) != 0;
+            capped += !weak && curve->warnings & MC_LAPSE_AT_BOUND && curve->curve.lapse > 0;
+        }
+    }
+    if (steep > 0) {
+        mc_add_note(
+            study,
+            "%s could be a step, which leaves maximum likelihood with a weak estimate or none. "
+            "--method posterior always gives one, with an interval.",
+            count_curves(study, steep));
+    }
+    // Among many curves, a few are flagged by chance.
+    if (scattered > 0 && gsl_cdf_binomial_Q(scattered - 1, MC_OVERDISPERSED_P, study->curve_count) <
+                             2 * MC_OVERDISPERSED_P) {
+        mc_add_note(study,
+                    "%s may be overdispersed, which makes intervals too narrow. --method posterior "
+                    "allows for that.",
+                    count_curves(study, scattered));
+    }
+    if (capped > 0) {
+        mc_add_note(study,
+                    "%s reached the highest lapse rate allowed, %g, which can misplace a midpoint. "
+                    "--lapse-max sets that limit, up to 0.5.",
+                    count_curves(study, capped), mc_most_lapse(form));
+    }
 }

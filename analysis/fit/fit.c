@@ -15,6 +15,32 @@ mc_fit_settings mc_fit_defaults(void) {
                              .seed = 1};
 }
 
+// Free rates may close the gap between the asymptotes, but only at their limits.
+static bool check_room(const mc_curve_form *form, mc_error *error) {
+    mc_curve fixed = {.lapse = form->lapse};
+    mc_curve flattest = {.lapse = form->free_lapse ? mc_most_lapse(form) : form->lapse,
+                         .guess = MC_MOST_FREE_GUESS};
+    return (mc_curve_floor(form, &fixed) < mc_curve_ceiling(form, &fixed) &&
+            mc_curve_floor(form, &flattest) <= mc_curve_ceiling(form, &flattest) + 1e-15) ||
+           mc_reject(error, "the guess and lapse rates leave the curve no room to rise%s",
+                     form->free_lapse ? "; give a lower --lapse-max" : "");
+}
+
+static bool check_thresholds(const mc_curve_form *form, mc_error *error) {
+    mc_curve widest = {.lapse = form->lapse};
+    for (int i = 0; i < form->thresholds.count; i++) {
+        double share = mc_threshold_share(form, &widest, i);
+        if (!(share > 0 && share < 1)) {
+            return mc_reject(error,
+                             "--threshold %g is out of reach of a curve that runs from %g to %g. "
+                             "For that share of its rise, add --threshold-of scaled",
+                             form->thresholds.proportions[i], mc_curve_floor(form, &widest),
+                             mc_curve_ceiling(form, &widest));
+        }
+    }
+    return true;
+}
+
 static bool check_settings(const mc_fit_settings *settings, mc_error *error) {
     const mc_curve_form *form = &settings->form;
     if (!settings->reading.x_column &&
@@ -22,9 +48,7 @@ static bool check_settings(const mc_fit_settings *settings, mc_error *error) {
         return mc_reject(error, "--shape, --guess and --falling need --x and --response: the "
                                 "observer models predict a rising normal curve");
     }
-    double lapse = form->free_lapse ? MC_MOST_FREE_LAPSE : form->lapse;
-    return mc_curve_floor(form, lapse) < mc_curve_ceiling(form, lapse) ||
-           mc_reject(error, "the guess and lapse rates leave the curve no room to rise");
+    return check_room(form, error) && check_thresholds(form, error);
 }
 
 static bool check_reference_level(const mc_fit *fit, mc_error *error) {
@@ -41,19 +65,38 @@ static bool check_reference_level(const mc_fit *fit, mc_error *error) {
                               mc_number_format(level).text);
 }
 
+// The observers are fitted by likelihood whatever the method, and so are the curves that they are
+// held against.
+static const mc_curve_fit *likeliest_curves(mc_fit *fit, const mc_group_fit *result,
+                                            const mc_resampling *resampling, mc_error *error) {
+    if (result->form.method == MC_BY_LIKELIHOOD) {
+        return result->curves;
+    }
+    const mc_group *group = result->group;
+    mc_curve_form form = result->form;
+    form.method = MC_BY_LIKELIHOOD;
+    mc_curve_fit *curves = mc_arena_array(&fit->study.arena, group->curve_count, sizeof *curves);
+    bool ok = curves || mc_fail_memory(error);
+    for (size_t i = 0; ok && i < group->curve_count; i++) {
+        ok = mc_fit_curve(&form, &group->curves[i], resampling, &curves[i], error);
+    }
+    return ok ? curves : NULL;
+}
+
 static bool fit_observers(mc_fit *fit, mc_group_fit *result, const mc_resampling *resampling,
                           mc_error *error) {
     const mc_group *group = result->group;
     const mc_fit_settings *settings = &fit->settings;
     mc_observer_input input = {result->form,
                                group->curves,
-                               result->curves,
+                               likeliest_curves(fit, result, resampling, error),
                                group->curve_count,
                                settings->reference_slope,
                                settings->reference_level,
                                *resampling,
                                .profiles_slopes = true};
-    if (!mc_fit_observers(&input, &fit->study.arena, &result->observers, error)) {
+    if (!input.curve_fits ||
+        !mc_fit_observers(&input, &fit->study.arena, &result->observers, error)) {
         return false;
     }
     if (!result->observers.fitted) {
@@ -120,6 +163,9 @@ static bool fit_groups(mc_fit *fit, const mc_resampling *resampling, mc_error *e
     }
     if (study->reading.x_column && !study->arena.failed) {
         mc_advise_on_curves(fit);
+    }
+    if (!study->arena.failed) {
+        mc_advise_on_method(fit);
     }
     return !study->arena.failed || mc_fail_memory(error);
 }

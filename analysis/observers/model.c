@@ -97,8 +97,8 @@ bool mc_model_init(mc_model *model, const mc_model_structure *structure, const m
     for (int i = 0; i < model->speed_count; i++) {
         bound(model, mc_speed_parameter(i, MC_LOG_GAIN), by_speed, -20, 10, 0);
         bound(model, mc_speed_parameter(i, MC_PULL), by_speed, -1e6, 1e6, 1);
-        bound(model, mc_speed_parameter(i, MC_MODEL_LAPSE), form->free_lapse, 0, MC_MOST_FREE_LAPSE,
-              form->lapse);
+        bound(model, mc_speed_parameter(i, MC_MODEL_LAPSE), form->free_lapse, 0,
+              mc_most_lapse(form), form->lapse);
     }
     bound_levels(model, MC_VARIANCE, LEAST_VARIANCE, MOST_VARIANCE, 1);
     bound_levels(model, MC_SHIFT, -100, 100, 0);
@@ -145,7 +145,7 @@ static linked_curve link_curve(const mc_model *model, const double *parameters, 
     double slope = 1 / sqrt(exp(parameters[speed + MC_LOG_GAIN]) * variances);
     double pull = r == c ? 0 : parameters[speed + MC_PULL];
     return (linked_curve){
-        .curve = {pull * difference, 0, slope, parameters[speed + MC_MODEL_LAPSE]},
+        .curve = {pull * difference, 0, slope, .lapse = parameters[speed + MC_MODEL_LAPSE]},
         .terms = {{speed + MC_PULL, 0, -slope * difference},
                   {shift_r.parameter, 0, -slope * pull * shift_r.rate},
                   {shift_c.parameter, 0, slope * pull * shift_c.rate},

@@ -121,7 +121,7 @@ static mc_curve link_curve(const constraint *rule, const double *parameters,
     add_term(terms, gain_at, INTERCEPT, -steepness * mu);
     add_term(terms, gain_at, STEEPNESS, -steepness / 2);
     add_term(terms, lapse_at, LAPSE, 1);
-    return (mc_curve){mu, 0, steepness, parameters[lapse_at]};
+    return (mc_curve){mu, 0, steepness, .lapse = parameters[lapse_at]};
 }
 
 static double evaluate(const void *context, const double *parameters, double *gradient,

@@ -28,7 +28,7 @@ bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits
         if (curve->reference_speed == model->speeds[speed] &&
             (mc_model_level(model, curve->reference_level) == level ||
              mc_model_level(model, curve->comparison_level) == level)) {
-            unsigned warnings = curve_fits[i].warnings & ~MC_LAPSE_AT_BOUND;
+            unsigned warnings = curve_fits[i].warnings & ~(MC_LAPSE_AT_BOUND | MC_OVERDISPERSED);
             shown = true;
             sound |= (warnings & ~MC_POOR_FIT) == 0;
             well_fitted |= !(warnings & MC_POOR_FIT);
@@ -44,7 +44,7 @@ bool mc_observer_row_start(const mc_model *model, const mc_curve_fit *curve_fits
     double width_error = at_bound ? 0 : mc_model_width_error(model, speed, level);
     warnings |= at_bound ? MC_AT_BOUND : width_error < 1 ? 0 : MC_RIDGE;
     double lapse = model->parameters[mc_speed_parameter(speed, MC_MODEL_LAPSE)];
-    if (model->form.free_lapse && (lapse <= 0 || lapse >= MC_MOST_FREE_LAPSE)) {
+    if (model->form.free_lapse && (lapse <= 0 || lapse >= mc_most_lapse(&model->form))) {
         warnings |= MC_LAPSE_AT_BOUND;
     }
     warnings |= model->maximum.converged ? 0 : MC_NOT_CONVERGED;

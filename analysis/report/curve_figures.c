@@ -69,10 +69,32 @@ static const char *say_level(mc_page *page, const arrangement *plan, bool of_ref
                   mc_say_value(page, plan->group->setup->level, mc_say_exact(page, level)));
 }
 
+static double point_size(double trials) {
+    return fmin(5, 1.2 + 0.35 * sqrt(trials));
+}
+
+// A logarithmic axis has no 0, so those trials stand a little to the left of the others.
+static void plot_blank(mc_panel *panel, const mc_curve_form *form, const mc_curve_data *data,
+                       size_t style) {
+    const mc_cell *cells = data->cells;
+    size_t count = data->cell_count;
+    double x = count > 1 ? cells[1].x - fmax(0.1, (cells[count - 1].x - cells[1].x) / 5) : 0;
+    mc_panel_add(panel, (mc_series){MC_POINTS, 1, (double[]){mc_curve_stimulus(form, data, x)},
+                                    (double[]){cells->k / cells->n}, .size = point_size(cells->n),
+                                    .colour = mc_plot_colour(style), .hollow = true});
+}
+
 void mc_plot_curve(mc_page *page, mc_panel *panel, const mc_curve_form *form,
                    const mc_curve_data *data, const mc_curve_fit *fit, size_t style,
                    const char *label) {
-    double first = data->cells[0].x, last = data->cells[data->cell_count - 1].x;
+    size_t blanks = mc_blank_cells(data->cells, data->cell_count);
+    if (blanks) {
+        plot_blank(panel, form, data, style);
+    }
+    if (blanks == data->cell_count) {
+        return;
+    }
+    double first = data->cells[blanks].x, last = data->cells[data->cell_count - 1].x;
     double x[LINE_POINTS], y[LINE_POINTS];
     for (int i = 0; i < LINE_POINTS; i++) {
         double at = first + (last - first) * i / (LINE_POINTS - 1);
@@ -87,11 +109,11 @@ void mc_plot_curve(mc_page *page, mc_panel *panel, const mc_curve_form *form,
     }
     double *shares = bins + data->cell_count, *sizes = shares + data->cell_count;
     size_t count = 0;
-    for (size_t next = 0; next < data->cell_count; count++) {
+    for (size_t next = blanks; next < data->cell_count; count++) {
         mc_cell bin = mc_next_bin(data->cells, data->cell_count, data->trials, &next);
         bins[count] = mc_curve_stimulus(form, data, bin.x);
         shares[count] = bin.k / bin.n;
-        sizes[count] = fmin(5, 1.2 + 0.35 * sqrt(bin.n));
+        sizes[count] = point_size(bin.n);
     }
     mc_panel_add(panel, (mc_series){MC_POINTS, count, bins, shares, .sizes = sizes,
                                     .colour = mc_plot_colour(style), .marker = style % MC_MARKERS,

@@ -1,7 +1,7 @@
 // Paragraphs for a paper's methods, from the sidecars and the trials themselves.
 #include <string.h>
 
-#include "analysis/report/internal.h"
+#include "analysis/report/curve_extras.h"
 #include "host/calibration/files.h"
 
 static bool has_only_clouds(mc_page *page, const mc_group *group, const mc_parameters *keys) {
@@ -121,26 +121,34 @@ static void show_curve_method(mc_page *page) {
     const mc_curve_form *form = &settings->form;
     const char *x = settings->reading.x_column;
     if (x) {
-        mc_html(page, "A $ $ function F$ was fitted to “$” against “$” by maximum likelihood, $. ",
+        mc_html(page, "A $ $ function F$ was fitted to “$” against “$” $, $. ",
                 form->falling ? "falling" : "rising",
                 (const char *[]){"cumulative normal", "logistic", "Weibull", "Gumbel"}[form->shape],
                 form->falling ? ", which is 1 less the rising one," : "",
-                settings->reading.response_column, x,
-                form->has_guess
+                settings->reading.response_column, x, mc_say_how_fitted(page),
+                form->free_guess
+                    ? mc_say(page,
+                             "as P = γ + (1 − γ − lapse) F with the guess rate γ free from 0 to %g",
+                             MC_MOST_FREE_GUESS)
+                : form->has_guess
                     ? mc_say(page, "as P = γ + (1 − γ − lapse) F with guess rate γ = %s",
                              mc_say_exact(page, form->guess))
                     : "as P = lapse/2 + (1 − lapse) F");
     } else if (mc_count_asking(page->fit, MC_ASKS_SPEED)) {
-        mc_html(page, "Speeds were taken as ṽ = ln(1 + v / 0.3 °/s). For each reference speed and "
-                      "pair of levels, P(comparison faster) = lapse/2 + (1 − lapse) "
-                      "Φ((ṽ<sub>c</sub> − ṽ<sub>r</sub> − μ) / λ) was fitted by maximum "
-                      "likelihood. ");
+        mc_html(page,
+                "Speeds were taken as ṽ = ln(1 + v / 0.3 °/s). For each reference speed and "
+                "pair of levels, P(comparison faster) = lapse/2 + (1 − lapse) "
+                "Φ((ṽ<sub>c</sub> − ṽ<sub>r</sub> − μ) / λ) was fitted $. The Weber fraction is "
+                "half the change in speed from Φ = 0.25 to 0.75, over the reference speed. ",
+                mc_say_how_fitted(page));
     }
     mc_show_task_analysis(page);
     mc_html(page,
             form->free_lapse ? "The lapse rate was free from 0 to $. "
                              : "The lapse rate was fixed at $. ",
-            mc_say_exact(page, form->free_lapse ? MC_MOST_FREE_LAPSE : form->lapse));
+            mc_say_exact(page, form->free_lapse ? mc_most_lapse(form) : form->lapse));
+    mc_show_posterior_method(page);
+    mc_show_threshold_method(page);
 }
 
 static bool was_fitted(const mc_fit *fit, const mc_observer_model *model) {
@@ -173,6 +181,41 @@ static void show_observer_method(mc_page *page) {
             mc_say_exact(page, MC_FOLDS));
 }
 
+static void show_interval_method(mc_page *page) {
+    const mc_fit_settings *settings = &page->fit->settings;
+    const mc_study *study = &page->fit->study;
+    if (settings->bootstrap == 0) {
+        mc_html(page, "No bootstrap was run, so there are no intervals.");
+        return;
+    }
+    const char *samples =
+        mc_say(page, "%s of a parametric bootstrap (seed %u) at the stimuli that were shown",
+               mc_say_count(page, settings->bootstrap, "sample"), settings->seed);
+    bool posteriors = study->curve_count && settings->form.method == MC_BY_POSTERIOR;
+    const char *corrected = !study->curve_count || posteriors ? ""
+                            : settings->form.thresholds.count ? "the curves' widths and slopes"
+                                                              : "the curves' widths";
+    if (study->scale_count) {
+        corrected = mc_say_also(page, corrected, " and ",
+                                study->curve_count ? "the scales' noise" : "the noise σ");
+    }
+    if (!posteriors || study->scale_count || mc_count_asking(page->fit, MC_ASKS_SPEED)) {
+        mc_html(page, "$ are 95% percentile intervals from $$$. ",
+                posteriors ? "Other intervals" : "Intervals", samples,
+                *corrected ? ", bias-corrected for " : "", corrected);
+    }
+    if (study->curve_count) {
+        mc_html(page,
+                "Goodness of fit (“Fit p”) is the share of $ whose deviance was at least the one "
+                "observed$. ",
+                posteriors ? samples : "those samples",
+                posteriors ? ", for the binomial curve of maximum likelihood" : "");
+    }
+    if (settings->bootstrap < 200) {
+        mc_html(page, "So few samples give rough intervals; use 1000 or more.");
+    }
+}
+
 void mc_show_analysis_methods(mc_page *page) {
     const mc_fit_settings *settings = &page->fit->settings;
     mc_html(page,
@@ -186,23 +229,6 @@ void mc_show_analysis_methods(mc_page *page) {
         mc_html(page, "Trials with dropped frames were $. ",
                 settings->reading.include_dropped ? "kept" : "left out");
     }
-    if (settings->bootstrap > 0) {
-        const mc_study *study = &page->fit->study;
-        mc_html(
-            page,
-            "Intervals are 95% percentile intervals from $ of a parametric bootstrap (seed $) at "
-            "the stimuli that were shown, bias-corrected for $.$$",
-            mc_say_count(page, settings->bootstrap, "sample"), mc_say_exact(page, settings->seed),
-            !study->scale_count  ? "the curves' widths"
-            : study->curve_count ? "the curves' widths and the scales' noise"
-                                 : "the noise σ",
-            study->curve_count ? " Goodness of fit (“Fit p”) is the share of those samples whose "
-                                 "deviance was at least the one observed."
-                               : "",
-            settings->bootstrap < 200 ? " So few samples give rough intervals; use 1000 or more."
-                                      : "");
-    } else {
-        mc_html(page, "No bootstrap was run, so there are no intervals.");
-    }
+    show_interval_method(page);
     mc_html(page, "</p>\n");
 }

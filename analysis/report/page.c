@@ -1,6 +1,7 @@
 // The report from top to bottom.
 #include <string.h>
 
+#include "analysis/report/curve_extras.h"
 #include "analysis/report/prior.h"
 
 // Crossed keys can make thousands of groups, and only the first get a section.
@@ -235,6 +236,8 @@ bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error
         }
         mc_show_task_sections(&page);
     }
+    mc_show_thresholds(&page);
+    mc_show_posteriors(&page);
     show_rows(&page);
     mc_show_timing(&page);
     mc_show_analysis_methods(&page);

@@ -4,6 +4,7 @@
 #include <locale.h>
 #include <string.h>
 
+#include "analysis/report/curve_extras.h"
 #include "analysis/report/prior.h"
 
 enum { MOST_SUMMARY_LINES = 20 };
@@ -11,13 +12,10 @@ enum { MOST_SUMMARY_LINES = 20 };
 static const struct {
     const char *name;
     void (*write)(const mc_fit *fit, FILE *stream); // NULL for the page
-} files[] = {{"curves.csv", mc_write_curves_csv},
-             {"observer.csv", mc_write_observer_csv},
-             {"models.csv", mc_write_models_csv},
-             {"prior.csv", mc_write_prior_csv},
-             {"scale.csv", mc_write_scale_csv},
-             {"slopes.csv", mc_write_slopes_csv},
-             {"report.html", NULL}};
+} files[] = {{"curves.csv", mc_write_curves_csv},         {"observer.csv", mc_write_observer_csv},
+             {"models.csv", mc_write_models_csv},         {"prior.csv", mc_write_prior_csv},
+             {"scale.csv", mc_write_scale_csv},           {"slopes.csv", mc_write_slopes_csv},
+             {"thresholds.csv", mc_write_thresholds_csv}, {"report.html", NULL}};
 
 static bool check_not_input(const mc_study *study, const char *path, mc_error *error) {
     for (size_t i = 0; i < study->source_count; i++) {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "analysis/report/cells.h"
-#include "analysis/report/internal.h"
+#include "analysis/report/curve_extras.h"
 #include "host/base/table.h"
 #include "host/stimulus/log_speed.h"
 
@@ -61,6 +61,7 @@ void mc_start_header(const mc_fit *fit, FILE *stream, const char *columns) {
         }
         clash |=
             has_column(columns, name) || (has_task_curves(fit) && has_column(task_columns, name));
+        clash |= has_column(mc_choose_extra_columns(fit).names, name);
         // A name that clashes is one of ours, and so needs no quoting.
         fputs(clash ? ",by_" : ",", stream);
         mc_csv_write_text(stream, name);
@@ -89,7 +90,11 @@ static void write_curve(FILE *stream, bool of_speed, const mc_curve_data *data,
 static void write_other_columns(FILE *stream, const mc_curve_form *form,
                                 const mc_estimate *estimates) {
     mc_cell_text(stream, mc_shape_names[form->shape]);
-    mc_cell_exact(stream, form->has_guess ? form->guess : NAN);
+    if (form->free_guess) {
+        mc_cell_number(stream, estimates[MC_GUESS].value);
+    } else {
+        mc_cell_exact(stream, form->has_guess ? form->guess : NAN);
+    }
     mc_cell_estimate(stream, estimates[MC_MIDPOINT], 0);
     mc_cell_estimate(stream, estimates[MC_JND], 0);
 }
@@ -126,8 +131,9 @@ void mc_write_curves_csv(const mc_fit *fit, FILE *stream) {
     bool others = fit->study.reading.x_column, tasks = has_task_curves(fit);
     bool speeds = mc_count_asking(fit, MC_ASKS_SPEED) > 0;
     mc_start_header(fit, stream, curve_columns);
-    fprintf(stream, "%s%s%s\n", others ? other_columns : "", speeds ? speed_columns : "",
-            tasks ? task_columns : "");
+    mc_extra_columns extras = mc_choose_extra_columns(fit);
+    fprintf(stream, "%s%s%s%s\n", others ? other_columns : "", speeds ? speed_columns : "",
+            tasks ? task_columns : "", extras.names);
     for (const mc_group_fit *result = fit->groups; result < fit->groups + fit->study.group_count;
          result++) {
         const mc_group *group = result->group;
@@ -146,6 +152,7 @@ void mc_write_curves_csv(const mc_fit *fit, FILE *stream) {
             if (tasks) {
                 write_task_columns(stream, result, i);
             }
+            mc_write_extra_cells(stream, &extras, result, i);
             fputc('\n', stream);
         }
     }

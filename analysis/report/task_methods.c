@@ -1,7 +1,7 @@
 // The methods' sentences on what a trial was, and how its stimuli were chosen.
 #include <string.h>
 
-#include "analysis/report/internal.h"
+#include "analysis/report/curve_extras.h"
 
 // Runs that differ in a key share a group only under --pool.
 static bool begin(mc_page *page, const mc_group *group, const char *key) {
@@ -268,12 +268,13 @@ static const char *say_analysis(mc_page *page, const mc_question *question) {
                "at 0 for the lowest value and 1 for the highest.";
     }
     return mc_say(
-        page, "With %s, %s was fitted by maximum likelihood.", mc_say_scale(page, question),
+        page, "With %s, %s was fitted %s.", mc_say_scale(page, question),
         question->kind == MC_ASKS_DETECTION ? "P(correct) = 1/2 + (1 − lapse) Φ((x − μ) / σ) / 2"
         : question->kind == MC_ASKS_SINGLE
             ? mc_say(page, "P(“%s”) = lapse/2 + (1 − lapse) Φ((x − μ) / σ)", question->answers[1])
             : "and d the comparison's x less the reference's, P(comparison chosen) = lapse/2 + "
-              "(1 − lapse) Φ((d − μ) / σ)");
+              "(1 − lapse) Φ((d − μ) / σ)",
+        mc_say_how_fitted(page));
 }
 
 void mc_show_task_analysis(mc_page *page) {

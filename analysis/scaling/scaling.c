@@ -73,7 +73,7 @@ static void start(problem *self, const mc_curve_form *form, const mc_triads *dat
         self->upper[i] = 1e9;
     }
     self->lower[lapse] = self->parameters[lapse] = form->free_lapse ? 0 : form->lapse;
-    self->upper[lapse] = form->free_lapse ? MC_MOST_FREE_LAPSE : form->lapse;
+    self->upper[lapse] = form->free_lapse ? mc_most_lapse(form) : form->lapse;
 }
 
 // Of psi / sigma at the values from `first` on, for a known lapse.
@@ -163,7 +163,7 @@ static unsigned judge(const problem *fitted, mc_maximum maximum) {
     } else if (top < 0) {
         warnings |= MC_NEGATIVE_SLOPE;
     }
-    if (fitted->form->free_lapse && (lapse <= 0 || lapse >= MC_MOST_FREE_LAPSE)) {
+    if (fitted->form->free_lapse && (lapse <= 0 || lapse >= mc_most_lapse(fitted->form))) {
         warnings |= MC_LAPSE_AT_BOUND;
     }
     return warnings;

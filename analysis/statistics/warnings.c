@@ -42,11 +42,22 @@ static const struct {
     {"needs_guess", "The answers may level off well above 0, as in a forced choice, but the curve "
                     "goes down to 0, which would put its midpoint and width wrong. Give the guess "
                     "rate, such as --guess 0.5 for two choices, or --guess 0."},
+    {"guess_at_bound", "The free guess rate ran to its ceiling of 0.5, so the other estimates are "
+                       "suspect. For a forced choice, give the rate with --guess."},
+    {"out_of_reach", "The fitted curve levels off before it reaches this proportion."},
     {"poor_fit", "The answers depart from the fit by more than chance allows (p < 0.001), so its "
                  "estimates may be wrong and its intervals too narrow. Lapses, another shape or "
                  "another model may explain it."},
-    {"lapse_at_bound", "The free lapse rate ran to 0 or to its ceiling of 0.2. At 0 the fit is "
-                       "that with no lapses; at 0.2 the other estimates are suspect."},
+    {"overdispersed",
+     "The answers scatter about the curve more than those of a steady observer would (p < 0.05, "
+     "as for one sound curve in 20), so the intervals may be too narrow. --method posterior "
+     "allows for such scatter."},
+    {"width_from_prior",
+     "The stimuli were too far apart, or too close together, to bound the width on both sides. "
+     "The prior sets that bound, so the width and any slope depend on it."},
+    {"lapse_at_bound",
+     "The free lapse rate ran to 0 or to its ceiling, which --lapse-max sets. At 0 the fit is "
+     "that with no lapses; at the ceiling the other estimates are suspect."},
 };
 
 const char *mc_warning_name(unsigned warnings) {

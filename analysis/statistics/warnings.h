@@ -21,15 +21,21 @@ enum {
     MC_SLOPE_UNDETERMINED = 1 << 13,
     MC_SCALE_UNDETERMINED = 1 << 14,
     MC_NEEDS_GUESS = 1 << 15,
-    MC_POOR_FIT = 1 << 16,
-    MC_LAPSE_AT_BOUND = 1 << 17,
-    MC_WARNING_END = 1 << 18,
+    MC_GUESS_AT_BOUND = 1 << 16,
+    MC_OUT_OF_REACH = 1 << 17,
+    MC_POOR_FIT = 1 << 18,
+    MC_OVERDISPERSED = 1 << 19,
+    MC_WIDTH_FROM_PRIOR = 1 << 20,
+    MC_LAPSE_AT_BOUND = 1 << 21,
+    MC_WARNING_END = 1 << 22,
+    MC_SEPARATED = MC_COMPLETE_SEPARATION | MC_QUASI_SEPARATION | MC_NEAR_SEPARATION,
     // These leave the estimate standing.
-    MC_MILD_WARNINGS = MC_POOR_FIT | MC_LAPSE_AT_BOUND,
+    MC_MILD_WARNINGS = MC_POOR_FIT | MC_OVERDISPERSED | MC_WIDTH_FROM_PRIOR | MC_LAPSE_AT_BOUND,
 };
 
 enum { MC_ENOUGH_TRIALS = 20 };
 #define MC_POOR_FIT_P 0.001
+#define MC_OVERDISPERSED_P 0.05
 
 // Whether an estimate with these warnings may be reported as a finding.
 static inline bool mc_is_determined(unsigned warnings) {

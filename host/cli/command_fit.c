@@ -1,35 +1,19 @@
 #include <limits.h>
-#include <string.h>
 
 #include "analysis/report/report.h"
 #include "host/cli/command.h"
 #include "host/cli/console.h"
+#include "host/cli/curve_options.h"
 #include "host/cli/model_option.h"
 #include "host/cli/trial_options.h"
 
 enum { MOST_BOOTSTRAP = 100000 };
 
-static bool read_form(const mc_arguments *arguments, mc_curve_form *form, mc_error *error) {
-    const char *lapse = mc_argument(arguments, "lapse");
-    int shape = MC_NORMAL;
-    *form = (mc_curve_form){.has_guess = mc_argument(arguments, "guess"),
-                            .free_lapse = lapse && strcmp(lapse, "free") == 0,
-                            .falling = mc_argument(arguments, "falling")};
-    if (!form->free_lapse && !mc_argument_number(arguments, "lapse", 0, 0.5, &form->lapse, error)) {
-        return mc_reject(error, "--lapse is \"%s\"; it must be a number from 0 to 0.5, or free",
-                         lapse);
-    }
-    bool ok = mc_argument_number(arguments, "guess", 0, 0.95, &form->guess, error) &&
-              mc_argument_choice(arguments, "shape", mc_shape_names, &shape, error);
-    form->shape = shape;
-    return ok;
-}
-
 static bool read_settings(const mc_arguments *arguments, mc_arena *arena, mc_fit_settings *settings,
                           mc_error *error) {
     bool ok =
         mc_read_trial_options(arguments, arena, &settings->reading, error) &&
-        read_form(arguments, &settings->form, error) &&
+        mc_read_curve_options(arguments, &settings->form, error) &&
         mc_argument_model(arguments, &settings->model, error) &&
         mc_argument_number(arguments, "reference-slope", -1000, 1000, &settings->reference_slope,
                            error) &&
@@ -65,13 +49,11 @@ static const mc_option options[] = {
     {"model", "NAME", mc_model_option_help, false},
     {"reference-slope", "A", "the slope that per-level assumes (default: least squares)", false},
     {"reference-level", "X", "the level that has it (default: the one shown most)", false},
-    {"lapse", "X|free", "the lapse rate (default 0)", false},
+    MC_CURVE_OPTIONS,
     {"bootstrap", "N", "samples for the intervals (default 1000; 0 for none)", false},
-    {"seed", "N", "of the bootstrap and cross-validation (default 1)", false},
+    {"seed", "N", "of the bootstrap, posterior and folds (default 1)", false},
     MC_TRIAL_OPTIONS,
-    {"shape", "NAME", "with --x: normal (default), logistic, weibull or gumbel", false},
-    {"guess", "P", "with --x: the lower asymptote, such as 0.5 for two choices", false},
-    {"falling", NULL, "with --x: the curve should fall as the stimulus grows", false},
+    MC_TABLE_CURVE_OPTIONS,
     {"threads", "N", "default: one for each core, at most 8", false},
     {0}};
 

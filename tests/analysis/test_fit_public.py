@@ -126,7 +126,7 @@ def test_a_falling_curve_saved_by_r(tmp_path):
     path = public_data("other-tools/psychopy_tracking_speed.csv")
     options = path, "--x", "speed", "--response", "correct", "--guess", 0.5, "--observer", "file"
     (rising,), (falling,) = (Fit(tmp_path, *options, *more).curves for more in ([], ["--falling"]))
-    assert (rising["status"], falling["status"]) == ("negative_slope", "ok")
+    assert (rising["status"], falling["status"]) == ("negative_slope", "overdispersed")
     assert float(falling["sigma"]) == approx(-float(rising["sigma"]))
 
 

@@ -43,7 +43,8 @@ def values(row, *names):
 
 def assert_recovers(row, mu, sigma):
     """Within twice the 95% interval's half width, which is about four standard errors."""
-    assert row["status"] == "ok"
+    # One sound curve in 20 is called overdispersed.
+    assert row["status"] == ("overdispersed" if float(row["deviance_p"]) < 0.05 else "ok")
     for name, truth in (("mu", mu), ("sigma", sigma)):
         value, low, high = values(row, name, f"{name}_low", f"{name}_high")
         assert abs(value - truth) < high - low < sigma
