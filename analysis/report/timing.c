@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "analysis/report/internal.h"
+#include "analysis/spectrum/shown.h"
 #include "host/base/file.h"
 
 enum { BINS = 41 };
@@ -93,6 +94,42 @@ static void show_gamma_changes(mc_page *page, const mc_source *source) {
     }
 }
 
+static const char *say_speed(mc_page *page, mc_worst_speed worst) {
+    return isnan(worst.ratio) ? mc_say_number(page, NAN)
+                              : mc_say(page, "%.2f (trial %s)", 100 * worst.ratio,
+                                       mc_say_exact(page, worst.trial));
+}
+
+static void show_speeds(mc_page *page) {
+    const mc_study *study = &page->fit->study;
+    bool begun = false, by_clock = false;
+    for (size_t i = 0; i < study->source_count; i++) {
+        const mc_source *source = &study->sources[i];
+        if (!source->is_log || isnan(source->timing.worst_speed.ratio)) {
+            continue;
+        }
+        if (!begun) {
+            mc_html_table(page,
+                          "Log|Worst speed shown (% of planned)|Worst in trials with no dropped "
+                          "frame",
+                          1);
+        }
+        begun = true;
+        by_clock |= mc_flips_timed_by_clock(source->session);
+        mc_html(page, "<tr><td>$</td><td>$</td><td>$</td></tr>\n", mc_path_name(source->path),
+                say_speed(page, source->timing.worst_speed),
+                say_speed(page, source->timing.worst_speed_without_drops));
+    }
+    if (begun) {
+        mc_html_table_end(page);
+        mc_html(page,
+                "<p><small>A late flip holds a frame, and so slows the motion. The fit uses the "
+                "planned speeds; <code>mcrig spectrum LOG</code> gives each interval's real "
+                "one.$</small></p>\n",
+                by_clock ? " Some or all " MC_CLOCK_CAVEAT "." : "");
+    }
+}
+
 static void show_histogram(mc_page *page) {
     const mc_study *study = &page->fit->study;
     double reach_ms = NAN, centres[BINS], counts[BINS] = {0}, most = 0;
@@ -148,5 +185,6 @@ void mc_show_timing(mc_page *page) {
         show_problems(page, &study->sources[i]);
         show_gamma_changes(page, &study->sources[i]);
     }
+    show_speeds(page);
     show_histogram(page);
 }

@@ -7,6 +7,7 @@
 
 // A step of more median steps than this is a gap.
 enum { GAP_STEPS = 3 };
+#define LEAST_EXPLAINED 0.5
 
 static double period_of(const mc_samples *samples, mc_harmonics_request request) {
     return isnan(request.period_s) ? mc_samples_duration_s(samples) : request.period_s;
@@ -81,16 +82,26 @@ static bool fit_harmonics(cycle *folded, const mc_reporter *reporter, mc_reconst
     if (!column) {
         return mc_fail_memory(error);
     }
+    double mean = 0, variance = 0;
     for (size_t i = 0; i < folded->count; i++) {
-        folded->values[i] *= folded->weights[i];
+        mean += folded->weights[i] * folded->values[i];
     }
-    bool ok = mc_fourier_sums(folded->times, folded->weights, folded->count,
-                              (mc_frequencies){0, 1, order}, column, error) &&
-              mc_fourier_sums(folded->times, folded->values, folded->count,
-                              (mc_frequencies){-result->harmonics, 1, order}, column + order,
-                              error) &&
-              mc_toeplitz_solve(column, column + order, order, reporter, coefficients,
-                                &result->condition, error);
+    for (size_t i = 0; i < folded->count; i++) {
+        double deviation = folded->values[i] - mean;
+        folded->values[i] = folded->weights[i] * deviation;
+        variance += folded->values[i] * deviation;
+    }
+    bool ok =
+        mc_fourier_sums(folded->times, folded->weights, folded->count,
+                        (mc_frequencies){0, 1, order}, column, error) &&
+        mc_fourier_sums(folded->times, folded->values, folded->count,
+                        (mc_frequencies){-result->harmonics, 1, order}, column + order, error) &&
+        mc_toeplitz_solve(column, column + order, order, reporter, coefficients, &result->condition,
+                          error);
+    for (size_t i = 0; ok && i < order; i++) {
+        result->explained += creal(conj(coefficients[i]) * column[order + i]) / variance;
+    }
+    coefficients[result->harmonics] += mean;
     free(column);
     return ok;
 }
@@ -152,6 +163,12 @@ static bool reconstruct_cycle(const mc_samples *samples, cycle *folded, const mc
                   "Warning: the largest gap, %g s, is half a cycle or more of the highest "
                   "harmonic, so the reconstruction may magnify noise up to %.3g times.",
                   gap_s, sqrt(result->condition));
+    }
+    if (result->explained < LEAST_EXPLAINED) {
+        mc_notify(reporter,
+                  "Warning: the reconstruction stops at %g Hz, and keeps only %.0f%% of the "
+                  "variance. Raise --harmonics, or take a part of the trace with shorter gaps.",
+                  result->harmonics / result->period_s, 100 * result->explained);
     }
     if (result->guessed) {
         mc_notify(reporter,

@@ -5,8 +5,8 @@
 #include "analysis/spectrum/samples.h"
 
 typedef struct {
-    double period_s;  // NAN for the trace's duration
-    int harmonics;    // M; 0 for the default
+    double period_s; // NAN for the trace's duration
+    int harmonics;   // M; 0 for the default
 } mc_harmonics_request;
 
 // The non-uniform DFT, Σ value exp(-2πi m t / period), with the times as the table has them.
@@ -24,7 +24,8 @@ typedef struct {
     double period_s;
     int harmonics; // by default as many as the largest gap leaves stable
     double condition;
-    size_t count;   // of points, which is that of the samples, evenly over a period from the start
+    double explained; // the share of the variance, weighted by time
+    size_t count; // of points, which is that of the samples, evenly over a period from the start
     double *values;
     bool *in_gap;   // no sample is near, so the value is a guess
     size_t guessed; // points in gaps

@@ -4,8 +4,8 @@
 #include <string.h>
 
 enum { STEPS_PER_RESOLUTION = 5, BLOCK = 1 << 19 };
-// A sinusoid's variance over the samples is 0.5 when they cover its phases. Below this, at its worst
-// phase, rounding would show in the fit.
+// A sinusoid's variance over the samples is 0.5 when they cover its phases. Below this, at its
+// worst phase, rounding would show in the fit.
 #define LEAST_VARIANCE 1e-9
 // So many turns leave a double no digits for the phase.
 #define MOST_TURNS 1e10
@@ -18,8 +18,10 @@ bool mc_choose_frequencies(const mc_samples *samples, double min_hz, double max_
     max_hz = isnan(max_hz) ? 0.5 / samples->median_step_s : max_hz;
     double count = floor((max_hz - min_hz) / step_hz + 1e-6) + 1;
     if (count < 1) {
-        return mc_reject(error, "the lowest frequency, %g Hz, is above the highest, %g Hz; set "
-                                "--min-hz and --max-hz", min_hz, max_hz);
+        return mc_reject(error,
+                         "the lowest frequency, %g Hz, is above the highest, %g Hz; set "
+                         "--min-hz and --max-hz",
+                         min_hz, max_hz);
     }
     if (count > MC_MAX_FREQUENCIES || max_hz * duration_s > MOST_TURNS) {
         return mc_reject(error,

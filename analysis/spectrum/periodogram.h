@@ -1,4 +1,5 @@
-// The least-squares (Lomb-Scargle) spectrum: at each frequency, a constant and a sinusoid are fitted.
+// The least-squares (Lomb-Scargle) spectrum: at each frequency, a constant and a sinusoid are
+// fitted.
 #pragma once
 
 #include "analysis/spectrum/fourier.h"

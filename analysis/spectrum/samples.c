@@ -49,14 +49,14 @@ static bool cell_is(const mc_table *table, size_t row, int column, const char *w
     const char *text = mc_table_label(table, row, column);
     double number, wanted_number;
     mc_error no_number;
-    return text && (strcmp(text, wanted) == 0 ||
-                    (mc_number_parse(wanted, &wanted_number) &&
-                     mc_table_number(table, row, column, &number, &no_number) &&
-                     number == wanted_number));
+    return text &&
+           (strcmp(text, wanted) == 0 ||
+            (mc_number_parse(wanted, &wanted_number) &&
+             mc_table_number(table, row, column, &number, &no_number) && number == wanted_number));
 }
 
-static bool take_rows(const mc_table *table, const mc_samples_request *request,
-                      mc_samples *samples, mc_error *error) {
+static bool take_rows(const mc_table *table, const mc_samples_request *request, mc_samples *samples,
+                      mc_error *error) {
     int time_column = mc_table_find(table, request->time_column);
     int value_column = mc_table_find(table, request->value_column);
     int filtered[MOST_FILTERS];

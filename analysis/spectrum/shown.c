@@ -1,6 +1,7 @@
 #include "analysis/spectrum/shown.h"
 
 #include <assert.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "analysis/spectrum/fourier.h"
@@ -51,6 +52,11 @@ static void keep_if_long(mc_shown *shown, const mc_shown_interval *interval) {
     }
 }
 
+static int by_trial(const void *first, const void *second) {
+    const mc_shown_interval *a = first, *b = second;
+    return a->trial != b->trial ? a->trial - b->trial : (int)(a->frames - b->frames);
+}
+
 static bool take_flips(const mc_table *table, const char *path, mc_shown *shown, mc_error *error) {
     size_t rows = mc_table_rows(table);
     mc_held_frame *next = mc_arena_array(&shown->arena, rows, sizeof *next);
@@ -92,17 +98,33 @@ static bool take_flips(const mc_table *table, const char *path, mc_shown *shown,
         open.frame_count++;
     }
     keep_if_long(shown, &open);
+    qsort(shown->intervals, shown->count, sizeof *shown->intervals, by_trial);
     return true;
 }
 
-bool mc_shown_read(const char *path, mc_shown *shown, mc_error *error) {
-    mc_table_request request = {
-        column_names, .advice = "That is the form of a session's flips. For any other table, give "
-                                "--time and --value"};
+bool mc_shown_read(const char *path, const char *advice, mc_shown *shown, mc_error *error) {
+    mc_table_request request = {column_names, .advice = advice};
     mc_table *table = mc_table_open(path, &request, error);
     bool ok = table && take_flips(table, path, shown, error);
     mc_table_destroy(table);
     return ok;
+}
+
+const mc_shown_interval *mc_shown_in_trial(const mc_shown *shown, double trial, size_t *count) {
+    size_t first = 0;
+    for (size_t end = shown->count; first < end;) {
+        size_t middle = (first + end) / 2;
+        if (shown->intervals[middle].trial < trial) {
+            first = middle + 1;
+        } else {
+            end = middle;
+        }
+    }
+    *count = 0;
+    while (first + *count < shown->count && shown->intervals[first + *count].trial == trial) {
+        ++*count;
+    }
+    return shown->intervals + first;
 }
 
 static double middle_s(const mc_shown_interval *interval, size_t i) {

@@ -22,20 +22,23 @@ typedef struct {
 // Starts zeroed.
 typedef struct {
     mc_arena arena;
-    mc_shown_interval *intervals; // in the table's order
+    mc_shown_interval *intervals; // by trial, then by time
     size_t count;
 } mc_shown;
 
 // From the path of any of a run's tables or sidecars, that of the one with this ending.
 // False if the name is not one of a run's.
 bool mc_run_file_path(const char *path, const char *ending, mc_path *result);
-// Reads a table of flips. The caller frees the arena, even on failure.
-bool mc_shown_read(const char *path, mc_shown *shown, mc_error *error);
+// Reads a table of flips. `advice` is as in mc_table_request. The caller frees the arena, even on
+// failure.
+bool mc_shown_read(const char *path, const char *advice, mc_shown *shown, mc_error *error);
+// A trial's intervals, which follow one another.
+const mc_shown_interval *mc_shown_in_trial(const mc_shown *shown, double trial, size_t *count);
 const char *mc_shown_phase(int slot);
 // Whether, by a sidecar's "mcrig" object, any flip's time was read from the clock after the swap.
 bool mc_flips_timed_by_clock(const cJSON *session);
-#define MC_CLOCK_CAVEAT \
-    "flips were timed by the clock, not by the driver, so some of their jitter may never have " \
+#define MC_CLOCK_CAVEAT                                                                            \
+    "flips were timed by the clock, not by the driver, so some of their jitter may never have "    \
     "reached the screen"
 
 // The speed shown over that planned: the slope of the frames' planned times against their middles.

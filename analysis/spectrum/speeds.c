@@ -6,13 +6,20 @@
 
 #define NOTABLE_ERROR 0.01
 
-#define COLUMN(member) {#member, offsetof(mc_real_speed, member)}
+#define COLUMN(member)                                                                             \
+    { #member, offsetof(mc_real_speed, member) }
 static const struct {
     const char *name;
     size_t offset;
-} columns[] = {COLUMN(frames),   COLUMN(onset), COLUMN(duration), COLUMN(speed_ratio),
-               COLUMN(planned_speed_deg_s), COLUMN(shown_speed_deg_s), COLUMN(drift_hz),
-               COLUMN(peak_hz), COLUMN(gain)};
+} columns[] = {COLUMN(frames),
+               COLUMN(onset),
+               COLUMN(duration),
+               COLUMN(speed_ratio),
+               COLUMN(planned_speed_deg_s),
+               COLUMN(shown_speed_deg_s),
+               COLUMN(drift_hz),
+               COLUMN(peak_hz),
+               COLUMN(gain)};
 
 static double cell(const mc_real_speed *row, size_t column) {
     return *(const double *)((const char *)row + columns[column].offset);

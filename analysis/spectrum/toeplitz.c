@@ -12,7 +12,7 @@ enum { MOST_STEPS = 2048, STEPS_PER_CHECK = 8, SMALL_ORDER = 1000 };
 typedef struct {
     size_t order;
     mc_fft fft;
-    double *eigenvalues;      // of the circulant that holds the matrix, over its size
+    double *eigenvalues;       // of the circulant that holds the matrix, over its size
     double complex *vector[3]; // scratch
     const mc_reporter *reporter;
 } matrix;

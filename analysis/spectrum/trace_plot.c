@@ -46,9 +46,9 @@ static void plot_trace(mc_figure *figure, const mc_trace_spectrum *trace, outlin
     for (size_t i = 0; i < samples->count; i++) {
         add(line, samples->times_s[i], samples->values[i]);
     }
-    mc_panel_add(panel, (mc_series){MC_POINTS, line->count, line->x, line->y, .size = 1,
-                                    .colour = MC_BLUE,
-                                    .label = line->run > 1 ? "extremes of the samples" : "samples"});
+    mc_panel_add(panel,
+                 (mc_series){MC_POINTS, line->count, line->x, line->y, .size = 1, .colour = MC_BLUE,
+                             .label = line->run > 1 ? "extremes of the samples" : "samples"});
     start(line, fit->count);
     for (size_t i = 0; i < fit->count; i++) {
         add(line, fit->period_s * i / fit->count, fit->values[i]);

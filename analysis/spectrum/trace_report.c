@@ -98,8 +98,11 @@ void mc_trace_spectrum_write(const mc_trace_spectrum *trace, FILE *stream) {
     fputs("A strong peak has echoes, as far from it as the window's peaks are from 0.\n", stream);
     const mc_reconstruction *fit = &trace->reconstruction;
     if (fit->count) {
-        fprintf(stream, "\nThe reconstruction has %d harmonics, up to %g Hz; condition number %.4g\n",
-                fit->harmonics, fit->harmonics / fit->period_s, fit->condition);
+        fprintf(stream,
+                "\nThe reconstruction has %d harmonics, up to %g Hz, and keeps %.1f%% of the "
+                "variance; condition number %.4g\n",
+                fit->harmonics, fit->harmonics / fit->period_s, 100 * fit->explained,
+                fit->condition);
     }
 }
 
@@ -120,6 +123,7 @@ static bool add_reconstruction(cJSON *object, const mc_reconstruction *fit) {
     return cJSON_AddNumberToObject(object, "period_s", fit->period_s) &&
            cJSON_AddNumberToObject(object, "harmonics", fit->harmonics) &&
            cJSON_AddNumberToObject(object, "condition_number", fit->condition) &&
+           cJSON_AddNumberToObject(object, "variance_explained", fit->explained) &&
            cJSON_AddNumberToObject(object, "points_in_gaps", fit->guessed);
 }
 

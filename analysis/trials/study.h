@@ -64,6 +64,11 @@ typedef enum {
 
 const char *mc_reason_text(mc_reason reason, const mc_study_options *reading);
 
+// The speed that an interval really had, over that planned; NAN if the flips are unknown.
+typedef struct {
+    double ratio, trial;
+} mc_worst_speed;
+
 // Over all the rows of a log, used or not.
 typedef struct {
     size_t trials, trials_with_drops;
@@ -73,6 +78,7 @@ typedef struct {
     size_t timed_intervals;
     double interval_frames, interval_s; // as planned for the last trial; NAN if not logged
     double most_clipped;                // NAN if not logged
+    mc_worst_speed worst_speed, worst_speed_without_drops;
 } mc_timing;
 
 typedef struct {

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "analysis/spectrum/shown.h"
+
 typedef struct {
     int frames, period, late, duration[MC_MAX_INTERVALS], clipped[MC_MAX_INTERVALS];
 } timing_columns;
@@ -53,6 +55,49 @@ static bool add_row(const mc_trial_table *sheet, const timing_columns *columns, 
     return true;
 }
 
+static void keep_worse(mc_worst_speed *worst, double ratio, double trial) {
+    if (isnan(worst->ratio) || fabs(ratio - 1) > fabs(worst->ratio - 1)) {
+        *worst = (mc_worst_speed){ratio, trial};
+    }
+}
+
+static void add_speeds(const mc_trial_table *sheet, const timing_columns *columns,
+                       const mc_shown *shown, mc_timing *timing) {
+    int numbers = find(sheet->table, &mc_columns.number, 0);
+    for (size_t row = 0; row < timing->trials; row++) {
+        double trial = mc_number_or_nan(sheet, row, numbers);
+        double period_s = mc_number_or_nan(sheet, row, columns->period);
+        size_t count;
+        const mc_shown_interval *intervals = mc_shown_in_trial(shown, trial, &count);
+        for (size_t i = 0; i < count && !mc_has_outcome(sheet, row, MC_OUTCOME_INTERRUPTED); i++) {
+            double ratio = mc_speed_ratio(&intervals[i], period_s);
+            keep_worse(&timing->worst_speed, ratio, trial);
+            if (mc_number_or_nan(sheet, row, sheet->dropped_frames) == 0) {
+                keep_worse(&timing->worst_speed_without_drops, ratio, trial);
+            }
+        }
+    }
+}
+
+// The fit does not need the flips, so a table that cannot be read only gets a note.
+static void read_speeds(const mc_trial_table *sheet, const timing_columns *columns,
+                        mc_timing *timing) {
+    timing->worst_speed = timing->worst_speed_without_drops = (mc_worst_speed){NAN, NAN};
+    mc_path path;
+    if (!mc_run_file_path(sheet->source->path, MC_EVENTS_ENDING, &path) ||
+        !mc_path_exists(path.text)) {
+        return;
+    }
+    mc_shown shown = {0};
+    mc_error fault;
+    if (mc_shown_read(path.text, NULL, &shown, &fault)) {
+        add_speeds(sheet, columns, &shown, timing);
+    } else {
+        mc_add_note(sheet->study, "The speeds really shown are unknown: %s.", fault.message);
+    }
+    mc_arena_free(&shown.arena);
+}
+
 bool mc_read_timing(const mc_trial_table *sheet, mc_error *error) {
     size_t rows = mc_table_rows(sheet->table);
     mc_timing *timing = &sheet->source->timing;
@@ -68,5 +113,6 @@ bool mc_read_timing(const mc_trial_table *sheet, mc_error *error) {
             return false;
         }
     }
+    read_speeds(sheet, &columns, timing);
     return true;
 }

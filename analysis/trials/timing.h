@@ -1,4 +1,4 @@
-// What a log's rows say of the display's timing.
+// What a log's rows and flips say of the display's timing.
 #pragma once
 
 #include "analysis/trials/trial_table.h"

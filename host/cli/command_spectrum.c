@@ -40,9 +40,12 @@ static bool read_samples(const mc_arguments *arguments, mc_samples *samples, mc_
         filters[i] = (mc_row_filter){mc_arena_format(&arena, "%.*s", (int)(sign - text), text),
                                      sign + (*sign != '\0')};
     }
-    mc_samples_request request = {
-        mc_argument(arguments, "time"),     mc_argument(arguments, "value"), (mc_time_unit)unit,
-        mc_argument(arguments, "variable"), filters, arguments->repeat_count};
+    mc_samples_request request = {mc_argument(arguments, "time"),
+                                  mc_argument(arguments, "value"),
+                                  (mc_time_unit)unit,
+                                  mc_argument(arguments, "variable"),
+                                  filters,
+                                  arguments->repeat_count};
     ok = ok && mc_samples_read(arguments->operands[0], &request, &mc_console, samples, error);
     mc_arena_free(&arena);
     return ok;
@@ -135,17 +138,18 @@ static bool speeds_by_log(const char *path, const mc_shown *shown, double drift_
         mc_notify(&mc_console, "Warning: the " MC_CLOCK_CAVEAT ".");
     }
     bool ok = true;
-    size_t unlogged = 0;
-    for (size_t i = 0; ok && i < shown->count; i++) {
-        const mc_trial *trial = log.rows.trials, *end = trial + log.rows.count;
-        while (trial < end && trial->number != shown->intervals[i].trial) {
-            trial++;
+    size_t unlogged = shown->count;
+    for (size_t row = 0; ok && row < log.rows.count; row++) {
+        const mc_trial *trial = &log.rows.trials[row];
+        size_t count;
+        const mc_shown_interval *intervals = mc_shown_in_trial(shown, trial->number, &count);
+        ok = count <= unlogged || mc_reject(error, "%s has a trial twice", path);
+        for (size_t i = 0; ok && i < count; i++, unlogged--) {
+            ok = add_logged(&log, trial, intervals[i], drift_hz, speeds, error);
         }
-        unlogged += trial == end;
-        ok = trial == end || add_logged(&log, trial, shown->intervals[i], drift_hz, speeds, error);
-        mc_progress(&mc_console, "Intervals", i + 1, shown->count);
+        mc_progress(&mc_console, "Trials", row + 1, log.rows.count);
     }
-    if (unlogged) {
+    if (ok && unlogged) {
         mc_notify(&mc_console, "Left out %zu intervals whose trial is not in the log.", unlogged);
     }
     mc_run_log_release(&log);
@@ -165,12 +169,14 @@ static bool measure_speeds(const mc_arguments *arguments, mc_shown *shown, mc_re
     }
     if (!mc_argument_number(arguments, "refresh-hz", 1, 10000, &refresh_hz, error) ||
         !mc_argument_number(arguments, "drift-hz", 0, 10000, &drift_hz, error) ||
-        !mc_shown_read(has_log ? flips.text : path, shown, error)) {
+        !mc_shown_read(has_log ? flips.text : path,
+                       "Unless it is a session's log, give --time and --value", shown, error)) {
         return false;
     }
     if (has_log == !isnan(refresh_hz)) {
-        return mc_reject(error, has_log ? "--refresh-hz is for flips that have no log beside them"
-                                        : "give --refresh-hz, as these flips have no log beside them");
+        return mc_reject(error, has_log
+                                    ? "--refresh-hz is for flips that have no log beside them"
+                                    : "give --refresh-hz, as these flips have no log beside them");
     }
     speeds->rows =
         mc_arena_array(&shown->arena, MC_MAX_INTERVALS * shown->count, sizeof *speeds->rows);
@@ -188,13 +194,13 @@ static bool measure_speeds(const mc_arguments *arguments, mc_shown *shown, mc_re
 static bool run_log(const mc_arguments *arguments, const char *folder, mc_error *error) {
     mc_shown shown = {0};
     mc_real_speeds speeds = {0};
-    bool ok = refuse(arguments,
-                     (const char *[]){"time-unit", "where", "variable", "min-hz", "max-hz",
-                                      "step-hz", "ndft", "reconstruct", "harmonics", "period-s",
-                                      NULL},
-                     "is for a trace, so it needs --time and --value", error) &&
-              measure_speeds(arguments, &shown, &speeds, error) && mc_make_folder(folder, error) &&
-              mc_real_speeds_save(&speeds, folder, error);
+    bool ok =
+        refuse(arguments,
+               (const char *[]){"time-unit", "where", "variable", "min-hz", "max-hz", "step-hz",
+                                "ndft", "reconstruct", "harmonics", "period-s", NULL},
+               "is for a trace, so it needs --time and --value", error) &&
+        measure_speeds(arguments, &shown, &speeds, error) && mc_make_folder(folder, error) &&
+        mc_real_speeds_save(&speeds, folder, error);
     if (ok && mc_argument(arguments, "json")) {
         ok = print_json(mc_real_speeds_to_json(&speeds), error);
     } else if (ok) {
@@ -245,8 +251,9 @@ const mc_command mc_command_spectrum = {
     .max_operands = 1,
     .options = options,
     .repeatable = (const char *const[]){"where", NULL},
-    .details = "With --time and --value, it fits a sinusoid at each frequency by least squares, so\n"
-               "jitter and gaps do no harm. Without them, it reads a session's log, and gives each\n"
-               "interval's speed from the times of its flips.",
+    .details =
+        "With --time and --value, it fits a sinusoid at each frequency by least squares, so\n"
+        "jitter and gaps do no harm. Without them, it reads a session's log, and gives each\n"
+        "interval's speed from the times of its flips.",
     .example = "mcrig spectrum photodiode.csv --time time_s --value volts --out spectrum",
     .run = run};

@@ -9,7 +9,7 @@ GENERATED := $(BUILD)/generated
 # Debian's own interpreter sees the python3-* packages, whatever else is on PATH.
 PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
 
-CORE_PACKAGES := libcjson fftw3f gsl libpng zlib
+CORE_PACKAGES := libcjson fftw3 fftw3f gsl libpng zlib
 DISPLAY_PACKAGES := sdl2 glew gl x11 xrandr wayland-client xkbcommon pangocairo pangofc
 package_flags = $(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags $(1)))
 package_libs = $(shell pkg-config --silence-errors --libs $(1))
