@@ -131,9 +131,10 @@ static bool plot(motion *self, mc_error *error) {
         self->example[i] = self->example[i] > self->threshold;
         self->map[i] = (float)(self->sums[i] / self->maps);
     }
-    mc_job_show(job, figure, "Its moving sites, in white",
-                (mc_heat_map){self->example, self->width, self->height, .max = 1, .map = MC_MAP_GREY},
-                self->margin_px);
+    mc_job_show(
+        job, figure, "Its moving sites, in white",
+        (mc_heat_map){self->example, self->width, self->height, .max = 1, .map = MC_MAP_GREY},
+        self->margin_px);
     map.values = self->map;
     mc_job_show(job, figure, "Mean speed", map, self->margin_px);
     return mc_job_save(job, figure, "motion", error);
@@ -187,9 +188,9 @@ static bool fit_beta(motion *self, mc_beta_sample *sample, mc_findings *findings
     mc_finding(findings, "beta", "d2", fit.d2);
     mc_finding(findings, "beta", "log_pseudo_likelihood", fit.log_pseudo_likelihood);
     if (sample->left_out) {
-        mc_finding_note(findings,
-                        "The Beta model leaves out the %.2g%% of sites at or beside black or white.",
-                        100.0 * sample->left_out / (sample->left_out + sample->count));
+        mc_finding_note(
+            findings, "The Beta model leaves out the %.2g%% of sites at or beside black or white.",
+            100.0 * sample->left_out / (sample->left_out + sample->count));
     }
     if (isnan(fit.a)) {
         mc_finding_note(findings, "The luminance is too regular for the Beta model.");

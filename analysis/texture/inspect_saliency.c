@@ -120,14 +120,15 @@ static void report(const saliency *self, mc_findings *findings) {
         report_map(self, kind, findings);
     }
     if (self->samples < MC_USUAL_SAMPLE_FRAMES) {
-        mc_finding_note(findings,
-                        "Any one frame has peaks by chance. The test for hot spots needs %d or more.",
-                        MC_USUAL_SAMPLE_FRAMES);
+        mc_finding_note(
+            findings, "Any one frame has peaks by chance. The test for hot spots needs %d or more.",
+            MC_USUAL_SAMPLE_FRAMES);
     } else if (likeness(self) > ALIKE) {
-        mc_finding_note(findings,
-                        "The frames are alike (r = %.2f), so a chance peak lasts, and hot_spot_p is "
-                        "too low. Give a longer movie, or a frame from each of several seeds.",
-                        likeness(self));
+        mc_finding_note(
+            findings,
+            "The frames are alike (r = %.2f), so a chance peak lasts, and hot_spot_p is "
+            "too low. Give a longer movie, or a frame from each of several seeds.",
+            likeness(self));
     }
 }
 
@@ -135,12 +136,11 @@ static bool save_map(const saliency *self, int kind, mc_error *error) {
     const mc_measure_job *job = self->job;
     mc_movie_setup setup = {MC_MOVIE_NPY, self->grid.columns, self->grid.rows, 1, 1, 1, 1};
     mc_path folder, path;
-    mc_movie *file =
-        mc_path_format(&folder, error, "%s/%s", job->map_folder, kind_names[kind]) &&
-                mc_make_folder(folder.text, error) &&
-                mc_path_format(&path, error, "%s/%s.npy", folder.text, job->name)
-            ? mc_movie_open(path.text, &setup, error)
-            : NULL;
+    mc_movie *file = mc_path_format(&folder, error, "%s/%s", job->map_folder, kind_names[kind]) &&
+                             mc_make_folder(folder.text, error) &&
+                             mc_path_format(&path, error, "%s/%s.npy", folder.text, job->name)
+                         ? mc_movie_open(path.text, &setup, error)
+                         : NULL;
     bool ok = file && mc_movie_write(file, self->scratch, error) && mc_movie_commit(file, error);
     mc_movie_close(file);
     return ok;

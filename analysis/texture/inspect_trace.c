@@ -51,7 +51,8 @@ static void report(const tracing *self, mc_findings *findings) {
                    self->objects ? self->object_sums[i] / self->objects : NAN);
     }
     if (mc_texture_features_of(&self->own).h2 < LEAST_ORIENTED) {
-        mc_finding_note(findings, "With h2 under %g, the orientation means little.", LEAST_ORIENTED);
+        mc_finding_note(findings, "With h2 under %g, the orientation means little.",
+                        LEAST_ORIENTED);
     }
     if (!self->objects) {
         mc_finding_note(findings, "The object features need a blank ground outside the circle that "
@@ -78,17 +79,18 @@ static bool plot(const tracing *self, mc_error *error) {
     int lines = mc_trace_lines(width, height);
     mc_figure *figure = mc_job_figure(job, "Trace transform", 2);
     mc_heat_map picture = {self->pixels, width, height, .map = MC_MAP_GREY, .label = "Contrast"};
-    mc_job_show(job, figure, self->own.pictures > 1 ? "One of the frames" : "The picture", picture, 0);
+    mc_job_show(job, figure, self->own.pictures > 1 ? "One of the frames" : "The picture", picture,
+                0);
     picture.values = self->copy;
     mc_job_show(job, figure, "With scrambled phases", picture, 0);
     mc_axis angle = {"Angle of the line's normal (°)", .max = 180, .tick_count = 5,
                      .ticks = (double[]){0, 45, 90, 135, 180}};
     double half_deg = 90.0 / MC_TRACE_ANGLES;
-    mc_panel_set_heat_map(
-        mc_figure_add_panel(figure, "Along each line", angle,
-                            (mc_axis){.label = "Distance from the centre (px)"}),
-        (mc_heat_map){self->transform, MC_TRACE_ANGLES, lines, -half_deg, 180 - half_deg,
-                      -lines / 2.0, lines / 2.0, .label = "Total variation"});
+    mc_panel_set_heat_map(mc_figure_add_panel(figure, "Along each line", angle,
+                                              (mc_axis){.label = "Distance from the centre (px)"}),
+                          (mc_heat_map){self->transform, MC_TRACE_ANGLES, lines, -half_deg,
+                                        180 - half_deg, -lines / 2.0, lines / 2.0,
+                                        .label = "Total variation"});
     mc_panel *panel = mc_figure_add_panel(figure, "Over all lines", angle,
                                           (mc_axis){.label = "Mean step (contrast a pixel)"});
     plot_variation(panel, &self->own, MC_BLUE, "texture");

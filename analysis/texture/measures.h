@@ -12,8 +12,8 @@ typedef struct {
     mc_source source;        // measured
     const char *plot_folder; // these two exist, or are NULL
     const char *map_folder;
-    const char *name; // of the maps' files
-    double threshold; // pixels a frame; NAN for the median
+    const char *name;  // of the maps' files
+    double threshold;  // pixels a frame; NAN for the median
     bool holds_speeds; // the source is a motion map already
     int sample_frames; // that saliency and trace take, evenly over the movie
     int wavelength_px; // 0 to follow the picture's size

@@ -5,7 +5,7 @@
 #include "host/base/random.h"
 #include "host/cli/console.h"
 #include "host/cli/export.h"
-#include "host/cli/movie_input.h"
+#include "host/cli/measure_options.h"
 #include "host/cli/synthesis.h"
 
 // Takes `json`.
@@ -20,38 +20,100 @@ static bool print_json(cJSON *json, mc_error *error) {
     return ok;
 }
 
-static bool inspect_source(const mc_arguments *arguments, const mc_movie_input *input,
-                           mc_edges edges, mc_error *error) {
-    const char *folder = mc_argument(arguments, "out");
+static cJSON *inspect_source(const mc_arguments *arguments, const char *path,
+                             const mc_movie_input *input, const char *folder, mc_error *error) {
+    int edges = MC_EDGES_AUTO;
     mc_inspection inspection = {0};
     bool ok =
-        mc_inspect(&inspection, &input->source, input->config ? &input->config->stimulus : NULL,
-                   &input->expected, edges, &mc_console, error) ||
-        mc_error_within(error, "%s", arguments->operands[0]);
-    if (ok && mc_argument(arguments, "json")) {
-        ok = print_json(mc_inspection_to_json(&inspection), error);
-    } else if (ok) {
+        mc_argument_choice(arguments, "edges", mc_edges_names, &edges, error) &&
+        (mc_inspect(&inspection, &input->source, input->config ? &input->config->stimulus : NULL,
+                    &input->expected, (mc_edges)edges, &mc_console, error) ||
+         mc_error_within(error, "%s", path));
+    if (ok && !mc_argument(arguments, "json")) {
         mc_inspection_write(&inspection, stdout);
     }
-    ok = ok && (!folder ||
-                (mc_make_folder(folder, error) && mc_inspection_plot(&inspection, folder, error)));
+    ok = ok && (!folder || mc_inspection_plot(&inspection, folder, error));
+    cJSON *json = ok ? mc_inspection_to_json(&inspection) : NULL;
+    if (ok && !json) {
+        mc_fail_memory(error);
+    }
     mc_inspection_free(&inspection);
+    return json;
+}
+
+// With no scale there is no more to say than how the file was read.
+static cJSON *describe_source(const mc_arguments *arguments, const mc_source *source,
+                              mc_error *error) {
+    bool prints = !mc_argument(arguments, "json");
+    if (prints) {
+        printf("%d frame%s of %dx%d; %s with a gamma of %g\n", source->frames,
+               source->frames == 1 ? "" : "s", source->width_px, source->height_px,
+               mc_values_names[source->values], source->gamma);
+    }
+    cJSON *json = cJSON_CreateObject();
+    bool ok = json && mc_json_add_format(json, "mcrig-inspection", 1);
+    cJSON *movie = cJSON_AddObjectToObject(json, "movie"),
+          *notes = cJSON_AddArrayToObject(json, "notes");
+    ok = ok && notes && cJSON_AddNumberToObject(movie, "frames", source->frames) &&
+         cJSON_AddNumberToObject(movie, "width_px", source->width_px) &&
+         cJSON_AddNumberToObject(movie, "height_px", source->height_px) &&
+         cJSON_AddStringToObject(movie, "values", mc_values_names[source->values]) &&
+         cJSON_AddNumberToObject(movie, "gamma", source->gamma);
+    for (int i = 0; ok && source->clip && i < source->clip->note_count; i++) {
+        ok = cJSON_AddItemToArray(notes, cJSON_CreateString(source->clip->notes[i]));
+        if (prints) {
+            puts(source->clip->notes[i]);
+        }
+    }
+    if (!ok) {
+        mc_fail_memory(error);
+        cJSON_Delete(json);
+    }
+    return ok ? json : NULL;
+}
+
+static bool inspect_operand(const mc_arguments *arguments, int operand, cJSON *results,
+                            mc_error *error) {
+    const char *path = arguments->operands[operand];
+    bool has_measures = mc_wants_measures(arguments);
+    mc_path plots;
+    const char *folder = mc_argument(arguments, "out") ? plots.text : NULL;
+    mc_movie_input input = {0};
+    bool ok = (has_measures ? mc_movie_input_open_any(&input, arguments, operand, error)
+                            : mc_movie_input_open(&input, arguments, error)) &&
+              (mc_source_measure(&input.source, &mc_console, error) ||
+               mc_error_within(error, "%s", path)) &&
+              (!folder || mc_make_plot_folder(arguments, operand, &plots, error));
+    if (ok && arguments->operand_count > 1 && !mc_argument(arguments, "json")) {
+        printf("%s%s\n", operand ? "\n" : "", path);
+    }
+    cJSON *json = !ok ? NULL
+                  : isnan(input.expected.pixels_per_degree)
+                      ? describe_source(arguments, &input.source, error)
+                      : inspect_source(arguments, path, &input, folder, error);
+    ok = json && cJSON_AddItemToArray(results, json) &&
+         (!has_measures || mc_add_measures(arguments, operand, &input, folder, json, error));
+    mc_movie_input_close(&input);
     return ok;
 }
 
-static bool inspect_movie(const mc_arguments *arguments, mc_error *error) {
-    int edges = MC_EDGES_AUTO;
-    mc_movie_input input = {0};
+static bool inspect_movies(const mc_arguments *arguments, mc_error *error) {
+    const char *unused[] = {
+        "trials", "frames", "seed", "backend", mc_wants_measures(arguments) ? NULL : "threads",
+        NULL};
+    cJSON *results = cJSON_CreateArray();
     bool ok =
-        mc_refuse_options(arguments,
-                          (const char *[]){"trials", "frames", "seed", "backend", "threads", NULL},
-                          "is for synthesised movies, so it cannot go with a movie file", error) &&
-        mc_argument_choice(arguments, "edges", mc_edges_names, &edges, error) &&
-        mc_movie_input_open(&input, arguments, error) &&
-        (mc_source_measure(&input.source, &mc_console, error) ||
-         mc_error_within(error, "%s", arguments->operands[0])) &&
-        inspect_source(arguments, &input, (mc_edges)edges, error);
-    mc_movie_input_close(&input);
+        (results || mc_fail_memory(error)) &&
+        mc_refuse_options(arguments, unused,
+                          "is for synthesised movies, so it cannot go with a movie file", error);
+    for (int i = 0; ok && i < arguments->operand_count; i++) {
+        ok = inspect_operand(arguments, i, results, error);
+    }
+    if (ok && mc_argument(arguments, "json")) {
+        ok = print_json(
+            cJSON_Duplicate(arguments->operand_count > 1 ? results : results->child, true), error);
+    }
+    cJSON_Delete(results);
     return ok;
 }
 
@@ -67,7 +129,8 @@ static bool plan_trials(const mc_arguments *arguments, const mc_config *config,
     }
     return mc_refuse_options(arguments,
                              (const char *[]){"axes", "values", "edges", "pixels-per-degree",
-                                              "refresh-hz", "gamma", NULL},
+                                              "refresh-hz", "gamma", "motion", "saliency", "trace",
+                                              NULL},
                              "is for a movie file, so it cannot go with --trials", error) &&
            mc_argument_integer(arguments, "trials", 4, 1000000, &plan->trials, error) &&
            mc_argument_integer(arguments, "frames", 2, 1000000, &plan->frames, error) &&
@@ -114,7 +177,8 @@ static bool inspect_config(const mc_arguments *arguments, mc_error *error) {
 }
 
 static bool run(const mc_arguments *arguments, mc_error *error) {
-    bool ok = (arguments->operand_count ? inspect_movie : inspect_config)(arguments, error);
+    bool ok = mc_check_measure_options(arguments, error) &&
+              (arguments->operand_count ? inspect_movies : inspect_config)(arguments, error);
     if (ok && mc_argument(arguments, "out")) {
         mc_notify(&mc_console, "Wrote the plots to %s", mc_argument(arguments, "out"));
     }
@@ -126,6 +190,7 @@ static const mc_option options[] = {
     {"json", NULL, "print the results as JSON", false},
     {"out", "DIR", "plot the results, as SVG files", false},
     MC_MOVIE_INPUT_OPTIONS,
+    MC_MEASURE_OPTIONS,
     MC_RIG_OPTION,
     {"trials", "N", "in place of a file, synthesise N movies at each level", false},
     {"frames", "N", "in each of those (default: one interval, or 25)", false},
@@ -137,10 +202,11 @@ const mc_command mc_command_inspect = {
     .name = "inspect",
     .summary = "Measure a movie's contrast, spectrum, lifetime and velocity",
     .operands = "[MOVIE]",
-    .max_operands = INT_MAX, // so that a list of pictures gets advice
+    .max_operands = INT_MAX, // the added measures take several
     .options = options,
     .details = MC_MOVIE_INPUT_DETAILS
     "\nEverything is measured from the pixels, and shown beside what a config asks for.\n"
+    "--motion, --saliency and --trace need no scale, and take several files in one run.\n"
     "With --trials, it gives the spread of the ideal observer's speed estimates.",
     .example = "mcrig inspect clip.mp4 --pixels-per-degree 26 --out plots",
     .run = run};

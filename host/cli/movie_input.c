@@ -88,7 +88,8 @@ static double own_period_s(const mc_movie_input *input, const saved_movie *saved
     return 1 / (drift_s < 0.01 ? saved->refresh_hz : refresh_hz);
 }
 
-bool mc_movie_input_open(mc_movie_input *input, const mc_arguments *arguments, mc_error *error) {
+static bool open_input(mc_movie_input *input, const mc_arguments *arguments, bool needs_scale,
+                       mc_error *error) {
     *input = (mc_movie_input){0};
     const char *path = arguments->operands[0];
     if (arguments->operand_count > 1) {
@@ -103,7 +104,7 @@ bool mc_movie_input_open(mc_movie_input *input, const mc_arguments *arguments, m
         !find_saved(path, &saved, error) || !read_config(input, arguments, &saved, error)) {
         return false;
     }
-    if (!input->config && isnan(scale)) {
+    if (needs_scale && !input->config && isnan(scale)) {
         return mc_reject(
             error,
             "give --pixels-per-degree for the movie's scale, since there is no %s from `render`",
@@ -119,7 +120,20 @@ bool mc_movie_input_open(mc_movie_input *input, const mc_arguments *arguments, m
     expected->pixels_per_degree = isnan(scale) ? expected->pixels_per_degree : scale;
     expected->frame_period_s = isnan(refresh_hz) ? own_period_s(input, &saved) : 1 / refresh_hz;
     return input->source.frames < 2 || !isnan(expected->frame_period_s) ||
+           isnan(expected->pixels_per_degree) ||
            mc_reject(error, "%s does not say how fast its frames come; give --refresh-hz", path);
+}
+
+bool mc_movie_input_open(mc_movie_input *input, const mc_arguments *arguments, mc_error *error) {
+    return open_input(input, arguments, true, error);
+}
+
+bool mc_movie_input_open_any(mc_movie_input *input, const mc_arguments *arguments, int operand,
+                             mc_error *error) {
+    mc_arguments alone = *arguments;
+    alone.operands += operand;
+    alone.operand_count = 1;
+    return open_input(input, &alone, false, error);
 }
 
 void mc_movie_input_close(mc_movie_input *input) {

@@ -29,6 +29,9 @@ typedef struct {
 
 // Opens the first operand. Close it even on failure.
 bool mc_movie_input_open(mc_movie_input *input, const mc_arguments *arguments, mc_error *error);
+// The same for any operand, whose scale may be missing. The pixels per degree are then NAN.
+bool mc_movie_input_open_any(mc_movie_input *input, const mc_arguments *arguments, int operand,
+                             mc_error *error);
 void mc_movie_input_close(mc_movie_input *input);
 // Rejects the first of `names`, ended by NULL, that was given: "--name reason".
 bool mc_refuse_options(const mc_arguments *arguments, const char *const *names, const char *reason,
