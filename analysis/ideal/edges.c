@@ -43,7 +43,9 @@ bool mc_seams_wrap(const mc_seams *seams) {
         mc_roughness inside = seams->inside[axis];
         mc_roughness seam = seams->seam[axis];
         // The first test sees the smallest step in a smooth picture; the second is for fine ones.
-        if (seam.third > 2 * inside.third + rounding ||
+        bool is_codecs = seams->is_lossy &&
+                         seam.first - inside.first <= fmin(3 * inside.first, seams->variance / 4);
+        if ((seam.third > 2 * inside.third + rounding && !is_codecs) ||
             fabs(seam.first - inside.first) > fabs(unrelated - inside.first) / 4) {
             return false;
         }

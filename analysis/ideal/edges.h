@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
     mc_roughness inside[2], seam[2];
     double variance;
+    bool is_lossy; // a codec leaves a small step at the seams of a movie that wraps
 } mc_seams;
 
 // The pixels must have a mean near 0.

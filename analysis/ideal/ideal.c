@@ -1,9 +1,10 @@
 #include "analysis/ideal/ideal.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "analysis/ideal/edges.h"
-#include "analysis/ideal/measure_motion.h"
+#include "analysis/ideal/follow.h"
 #include "host/stimulus/cloud/build_spectrum.h"
 #include "host/stimulus/cloud/model.h"
 #include "host/stimulus/family.h"
@@ -12,6 +13,9 @@
 #define RIGID_FRAMES 2000
 // Of a frame and its transform, as a share of the variance.
 #define ROUNDING_VARIANCE 1e-13
+// With less, a taper that stands still slows the speed by under about 1%.
+#define HARMLESS_TAPER_SHARE 0.005
+enum { KEPT_BYTES = 64 << 20 };
 
 struct mc_ideal {
     mc_geometry geometry;
@@ -20,6 +24,7 @@ struct mc_ideal {
     mc_spectrum *spectrum; // of a lone cloud
     mc_taper taper;
     bool tapers;
+    float *kept;      // the frames of a tapered movie, while they fit
     bool has_grating; // whose edges meet at some phases, though it does not wrap
 };
 
@@ -45,6 +50,7 @@ void mc_ideal_destroy(mc_ideal *ideal) {
         mc_moments_destroy(ideal->moments);
         mc_spectrum_destroy(ideal->spectrum);
         mc_taper_free(&ideal->taper);
+        free(ideal->kept);
         free(ideal);
     }
 }
@@ -92,11 +98,25 @@ bool mc_ideal_reset(mc_ideal *ideal, const mc_stimulus *stimulus, mc_error *erro
     return ok;
 }
 
+static size_t frame_pixels(const mc_ideal *ideal) {
+    return (size_t)ideal->geometry.width_px * ideal->geometry.height_px;
+}
+
+static bool has_room_for(const mc_ideal *ideal, size_t frames) {
+    return frames * frame_pixels(ideal) * sizeof *ideal->kept <= KEPT_BYTES;
+}
+
 void mc_ideal_add_frame(mc_ideal *ideal, const float *pixels) {
-    if (ideal->model == MC_IDEAL_MEASURED && mc_moments_frames(ideal->moments) == 0) {
+    size_t frame = mc_moments_frames(ideal->moments);
+    if (ideal->model == MC_IDEAL_MEASURED && frame == 0) {
         mc_seams seams = {0};
         mc_seams_add(&seams, &ideal->geometry, pixels);
         ideal->tapers = ideal->has_grating || !mc_seams_wrap(&seams);
+        ideal->kept = ideal->tapers && !ideal->kept ? malloc(KEPT_BYTES) : ideal->kept;
+    }
+    if (ideal->tapers && ideal->kept && has_room_for(ideal, frame + 1)) {
+        memcpy(ideal->kept + frame * frame_pixels(ideal), pixels,
+               frame_pixels(ideal) * sizeof *pixels);
     }
     mc_moments_add(ideal->moments, pixels, ideal->tapers ? &ideal->taper : NULL);
 }
@@ -139,6 +159,40 @@ static bool known_peak(mc_ideal *ideal, const mc_step *line, double power, mc_pe
     return ok;
 }
 
+// NOLINTNEXTLINE(readability-non-const-parameter): mc_followed sets the type
+static const float *kept_frame(void *context, int frame, bool *follows_on) {
+    (void)follows_on;
+    const mc_ideal *ideal = context;
+    return ideal->kept + frame * frame_pixels(ideal);
+}
+
+// The taper has stood still so far. Where that matters, it goes through the frames again.
+static bool measured_motion(mc_ideal *ideal, const mc_step *line, mc_motion *motion,
+                            mc_error *error) {
+    size_t frames = mc_moments_frames(ideal->moments);
+    if (!mc_measure_motion(ideal->moments, line, 1, motion, error)) {
+        return false;
+    }
+    if (motion->taper_share < HARMLESS_TAPER_SHARE ||
+        motion->taper_share > MC_STRIPES_TAPER_SHARE || motion->by_chance ||
+        !has_room_for(ideal, frames)) {
+        return true;
+    }
+    mc_taper taper = {0};
+    mc_followed movie = {.moments = mc_moments_create(&ideal->geometry, error),
+                         .taper = &taper,
+                         .line = line,
+                         .stride = 1,
+                         .frames = (int)frames,
+                         .frame = kept_frame,
+                         .context = ideal};
+    bool ok = movie.moments && (ideal->kept || mc_fail_memory(error)) &&
+              mc_taper_init(&taper, &ideal->geometry, error) && mc_follow(&movie, motion, error);
+    mc_taper_free(&taper);
+    mc_moments_destroy(movie.moments);
+    return ok;
+}
+
 static bool estimate(mc_ideal *ideal, const mc_step *line, mc_velocity *velocity, mc_error *error) {
     size_t frames = mc_moments_frames(ideal->moments);
     if (frames < 2) {
@@ -155,7 +209,7 @@ static bool estimate(mc_ideal *ideal, const mc_step *line, mc_velocity *velocity
     }
     mc_motion motion;
     if (!(ideal->spectrum ? known_peak(ideal, line, power, &motion.peak, error)
-                          : mc_measure_motion(ideal->moments, line, &motion, error))) {
+                          : measured_motion(ideal, line, &motion, error))) {
         return false;
     }
     *velocity = mc_peak_velocity(&motion.peak, &ideal->geometry);

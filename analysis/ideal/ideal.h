@@ -1,6 +1,6 @@
 // The ideal observer: the velocity that maximises a movie's likelihood (docs/model.md).
-// It takes frames one at a time, in memory that does not grow with their number, and never reads
-// a stimulus's speed or direction. One thread at a time; separate observers are independent.
+// It takes frames one at a time, in bounded memory, and never reads a stimulus's speed or
+// direction. One thread at a time; separate observers are independent.
 #pragma once
 
 #include "host/stimulus/stimulus.h"
@@ -26,13 +26,13 @@ typedef struct {
     bool normal_only;
 } mc_velocity;
 
-// Holds about 70 bytes a pixel.
+// Holds about 70 bytes a pixel, and up to 64 MiB of the frames of a movie that does not wrap.
 mc_ideal *mc_ideal_create(const mc_geometry *geometry, mc_error *error);
 void mc_ideal_destroy(mc_ideal *ideal);
 
 // Forgets all frames, and assumes this stimulus's spectrum and lifetime. NULL assumes nothing.
 bool mc_ideal_reset(mc_ideal *ideal, const mc_stimulus *stimulus, mc_error *error);
-// A frame as mc_synth_next writes it: before aperture, clipping and gamma. Does not allocate.
+// A frame as mc_synth_next writes it: before aperture, clipping and gamma.
 void mc_ideal_add_frame(mc_ideal *ideal, const float *pixels);
 
 // Both reject fewer than two frames, and frames with no contrast. More frames may follow.

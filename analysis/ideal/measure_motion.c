@@ -15,6 +15,7 @@ typedef struct {
     const mc_geometry *geometry;
     mc_bin_sums *bins;
     size_t count;
+    int stride;
 } heeded_bins;
 
 static double least_heeded_power(const mc_moments *moments) {
@@ -43,7 +44,7 @@ static bool choose_bins(const mc_moments *moments, heeded_bins *heeded, mc_error
     for (size_t i = 0; i < mc_moments_bins(moments); i++) {
         room += mc_moments_at(moments, i).power >= least;
     }
-    *heeded = (heeded_bins){mc_moments_geometry(moments), calloc(room, sizeof *heeded->bins), 0};
+    *heeded = (heeded_bins){mc_moments_geometry(moments), calloc(room, sizeof *heeded->bins), 0, 1};
     for (size_t i = 0; heeded->bins && i < mc_moments_bins(moments); i++) {
         heeded->bins[heeded->count] = mc_moments_at(moments, i);
         heeded->count += heeded->bins[heeded->count].power >= least;
@@ -56,15 +57,19 @@ static double paired_power(const mc_bin_sums *sums) {
     return sums->power - sums->outer_power / 2;
 }
 
-// The frame period over the bin's time constant.
+// The time between the frames over the bin's time constant.
 static double decay_rate(const heeded_bins *heeded, size_t bin, double speed_sd_deg_s) {
-    return 2 * M_PI * speed_sd_deg_s * heeded->geometry->frame_period_s *
+    return 2 * M_PI * speed_sd_deg_s * heeded->geometry->frame_period_s * heeded->stride *
            mc_bin_sf_cpd(heeded->geometry, heeded->bins[bin].kx, heeded->bins[bin].ky);
 }
 
-// Finds the spread that gives the covariance seen at lag 1, where a bin's correlation is the
-// hyperbolic secant of its decay rate. At short lags that rests on the variance of speeds alone,
-// whatever their law.
+// Between successive frames, it is the hyperbolic secant of the rate.
+static double bin_correlation(double rate, int stride) {
+    return stride == 1 ? 1 / cosh(rate) : (1 + stride * tanh(rate / stride)) * exp(-rate);
+}
+
+// Finds the spread that gives the covariance seen at lag 1. At short lags that rests on the
+// variance of speeds alone, whatever their law.
 static void measure_spread(const heeded_bins *heeded, double covariance, mc_motion *motion) {
     double power = 0;
     for (size_t i = 0; i < heeded->count; i++) {
@@ -83,8 +88,9 @@ static void measure_spread(const heeded_bins *heeded, double covariance, mc_moti
         motion->speed_sd_deg_s = sqrt(low * high);
         double expected = 0;
         for (size_t i = 0; i < heeded->count; i++) {
-            expected += paired_power(&heeded->bins[i]) /
-                        cosh(decay_rate(heeded, i, motion->speed_sd_deg_s));
+            expected +=
+                paired_power(&heeded->bins[i]) *
+                bin_correlation(decay_rate(heeded, i, motion->speed_sd_deg_s), heeded->stride);
         }
         *(expected > covariance ? &low : &high) = motion->speed_sd_deg_s;
     }
@@ -139,8 +145,8 @@ static bool is_chance(const heeded_bins *heeded, double pairs, double correlatio
 }
 
 // A taper gives even plain stripes some structure along their length, which moves as the taper
-// does. True if there is hardly any other; `normal` is then across the stripes.
-static bool is_tapered_stripes(const heeded_bins *heeded, mc_blur blur, mc_step *normal) {
+// does. Returns its share of all that structure; `normal` is across the stripes.
+static double taper_share(const heeded_bins *heeded, mc_blur blur, mc_step *normal) {
     double power = 0;
     double xx = 0;
     double xy = 0;
@@ -158,7 +164,7 @@ static bool is_tapered_stripes(const heeded_bins *heeded, mc_blur blur, mc_step 
     double own = ((xx + yy) / 2 - hypot((xx - yy) / 2, xy)) / power;
     double added =
         blur.variance_x * normal->y * normal->y + blur.variance_y * normal->x * normal->x;
-    return added > 0 && own < added / 5;
+    return added > 0 ? added / (added + fmax(own, 0)) : 0;
 }
 
 // Each round takes a bin's innovation variance from its residual at the last estimate.
@@ -188,7 +194,8 @@ static void find_motion(heeded_bins *heeded, mc_moments *moments, const mc_step 
     motion->by_chance =
         is_chance(heeded, (frames - 1) / score->bins_per_sample, motion->correlation);
     mc_step normal;
-    bool striped = !line && is_tapered_stripes(heeded, mc_moments_blur(moments), &normal);
+    motion->taper_share = taper_share(heeded, mc_moments_blur(moments), &normal);
+    bool striped = !line && motion->taper_share > MC_STRIPES_TAPER_SHARE;
     line = striped ? &normal : line;
     if (drop_fast_bins(heeded, motion)) {
         use_alignment(heeded, score);
@@ -211,13 +218,14 @@ static void find_motion(heeded_bins *heeded, mc_moments *moments, const mc_step 
     motion->peak.normal_only = motion->peak.normal_only || striped;
 }
 
-bool mc_measure_motion(mc_moments *moments, const mc_step *line, mc_motion *motion,
+bool mc_measure_motion(mc_moments *moments, const mc_step *line, int stride, mc_motion *motion,
                        mc_error *error) {
     heeded_bins heeded;
     mc_score score = {0};
     bool ok =
         choose_bins(moments, &heeded, error) && mc_score_init(&score, moments, heeded.count, error);
     if (ok) {
+        heeded.stride = stride;
         find_motion(&heeded, moments, line, &score, motion);
     }
     mc_score_free(&score);

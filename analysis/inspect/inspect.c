@@ -4,8 +4,9 @@
 #include <stdlib.h>
 
 #include "analysis/ideal/edges.h"
+#include "analysis/ideal/follow.h"
 #include "analysis/inspect/aperture.h"
-#include "analysis/inspect/follow.h"
+#include "analysis/inspect/drift.h"
 #include "analysis/inspect/shape.h"
 #include "analysis/inspect/theory.h"
 #include "host/stimulus/risks.h"
@@ -41,7 +42,7 @@ static bool examine_edges(const reader *movie, mc_edges edges, mc_error *error) 
         return mc_fail_memory(error);
     }
     mc_texture_map map = {lines, lines + source->width_px};
-    mc_seams seams = {0};
+    mc_seams seams = {.is_lossy = source->clip && source->clip->is_lossy};
     for (int64_t frame = 0; frame < source->frames; frame += 1 + source->frames / SEAM_FRAMES) {
         mc_source_frame(source, (int)frame, movie->pixels);
         mc_seams_add(&seams, &inspection->geometry, movie->pixels);
@@ -129,6 +130,12 @@ static void note_clip(mc_inspection *inspection) {
     const mc_source *source = &inspection->source;
     for (int i = 0; i < source->clip->note_count; i++) {
         note(inspection, "%s", source->clip->notes[i]);
+    }
+    if (inspection->stride > 1) {
+        note(inspection,
+             "The motion is from frames %d apart, since the video's noise would pass for decay "
+             "between nearer ones.",
+             inspection->stride);
     }
     if (source->repeated_frames > 0) {
         note(inspection,
@@ -233,7 +240,7 @@ bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_sti
     bool ok = inspection->moments && (movie.pixels || mc_fail_memory(error)) &&
               mc_taper_init(&inspection->taper, &inspection->geometry, error) &&
               examine_edges(&movie, edges, error) &&
-              mc_follow_movie(inspection, movie.pixels, reporter, error) &&
+              mc_inspect_drift(inspection, movie.pixels, reporter, error) &&
               collect_measures(inspection, error);
     if (ok && stimulus) {
         compare_with_theory(&movie);

@@ -33,7 +33,8 @@ typedef struct {
     bool wraps, has_aperture;
     mc_taper taper;      // used unless the movie wraps
     mc_moments *moments; // of every bin, in the units of `source`
-    mc_motion motion;
+    mc_motion motion;    // its step is for one frame, and its correlation for `stride`
+    int stride;
     mc_properties measured, requested;
     double speed_se_deg_s;
     mc_autocovariance autocovariance;

@@ -7,6 +7,8 @@
 
 enum { LOG_SF, LOG_SF_SQUARED, COSINE, SINE, FEATURES };
 enum { MAX_STEPS = 60, MAX_HALVINGS = 30 };
+// Of the log frequency, at a bandwidth of 10 octaves.
+#define WIDEST_VARIANCE (100 * M_LN2 / 8)
 
 typedef struct {
     double features[FEATURES]; // less their measured means
@@ -144,8 +146,7 @@ static mc_shape shape_of(const problem *fit) {
     double log_z0 = fit->mean_log_sf + weights[LOG_SF] * variance / fit->sd_log_sf;
     double angle =
         is_line ? atan2(fit->mean_sine, fit->mean_cosine) : atan2(weights[SINE], weights[COSINE]);
-    // The widest bandwidth that a config allows, 10 octaves.
-    bool has_peak = variance >= 0 && variance < 100 * M_LN2 / 8;
+    bool has_peak = variance >= 0 && variance < WIDEST_VARIANCE;
     return (mc_shape){.sf_cpd = has_peak ? exp(log_z0 - variance) : NAN,
                       .log_sf_variance = has_peak ? variance : NAN,
                       .orientation_deg = angle * 90 / M_PI,
@@ -162,5 +163,41 @@ bool mc_shape_fit(const mc_moments *moments, double falloff, mc_shape *shape, mc
     describe_bins(&fit, moments, falloff);
     *shape = shape_of(&fit);
     free(fit.bins);
+    return true;
+}
+
+// With the mode fixed, the two features of frequency become one: the squared distance from it.
+static trial fit_with_mode(problem *fit, const mc_moments *moments, double falloff, double sf_cpd) {
+    describe_bins(fit, moments, falloff);
+    double offset = fit->mean_log_sf - log(sf_cpd);
+    double mean_square = offset * offset + fit->sd_log_sf * fit->sd_log_sf;
+    for (bin_features *bin = fit->bins; bin < fit->bins + fit->count; bin++) {
+        double from_mean = bin->features[LOG_SF] * fit->sd_log_sf;
+        bin->base += from_mean;
+        bin->features[LOG_SF] = 0;
+        bin->features[LOG_SF_SQUARED] = pow(from_mean + offset, 2) - mean_square;
+    }
+    trial best = minimise(fit, (trial){.weights = {0, -0.5 / mean_square}});
+    best.weights[LOG_SF_SQUARED] = fmin(best.weights[LOG_SF_SQUARED], -0.5 / WIDEST_VARIANCE);
+    evaluate(fit, &best);
+    return best;
+}
+
+bool mc_shape_fit_at_bounds(const mc_moments *moments, double falloff, const double bounds_cpd[2],
+                            mc_shape *shape, mc_error *error) {
+    problem fit = {.count = mc_moments_bins(moments)};
+    fit.bins = calloc(fit.count, sizeof *fit.bins);
+    if (!fit.bins) {
+        return mc_fail_memory(error);
+    }
+    trial low = fit_with_mode(&fit, moments, falloff, bounds_cpd[0]);
+    trial high = fit_with_mode(&fit, moments, falloff, bounds_cpd[1]);
+    free(fit.bins);
+    const double *weights = high.cost < low.cost ? high.weights : low.weights;
+    *shape =
+        (mc_shape){.sf_cpd = bounds_cpd[high.cost < low.cost],
+                   .log_sf_variance = -0.5 / weights[LOG_SF_SQUARED],
+                   .orientation_deg = atan2(weights[SINE], weights[COSINE]) * 90 / M_PI,
+                   .orientation_sd_deg = 90 / M_PI / sqrt(hypot(weights[COSINE], weights[SINE]))};
     return true;
 }

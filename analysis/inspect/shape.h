@@ -12,5 +12,10 @@ typedef struct {
 // `falloff` is the spectrum_falloff to assume. The moments must hold some power.
 bool mc_shape_fit(const mc_moments *moments, double falloff, mc_shape *shape, mc_error *error);
 
+// The best cloud that a config allows whose mode is at one of these two frequencies, for a spectrum
+// that has no peak between them.
+bool mc_shape_fit_at_bounds(const mc_moments *moments, double falloff, const double bounds_cpd[2],
+                            mc_shape *shape, mc_error *error);
+
 // The angle of a bin's frequency vector.
 double mc_bin_angle_rad(const mc_geometry *geometry, int kx, int ky);

@@ -191,6 +191,15 @@ static bool measure_levels(mc_source *source, double *least, const mc_reporter *
            mc_reject(error, "every pixel is %g, so it has no contrast", seen.first);
 }
 
+static double noise_share(const mc_source *source) {
+    const double compression = 0.01;
+    if (!source->clip || source->clip->is_lossy) {
+        return source->clip ? compression : 0;
+    }
+    double slope = source->gamma * pow(source->mean, 1 - 1 / source->gamma);
+    return pow(slope / (exp2(source->clip->bits) - 1) / source->sd, 2) / 12;
+}
+
 bool mc_source_measure(mc_source *source, const mc_reporter *reporter, mc_error *error) {
     double least = 0;
     if (!measure_levels(source, &least, reporter, error)) {
@@ -209,6 +218,7 @@ bool mc_source_measure(mc_source *source, const mc_reporter *reporter, mc_error 
                          "it cannot be luminance: its values go down to %g, about a mean of %g",
                          least, source->mean);
     }
+    source->noise_share = noise_share(source);
     source->rms_contrast = is_luminance ? source->sd / source->mean : source->sd;
     return true;
 }

@@ -29,6 +29,7 @@ typedef struct {
     double mean, sd;                                // in the array's units, or with white at 1
     double rms_contrast;
     int repeated_frames;  // that are the same as the one before; counted only in a clip
+    double noise_share;   // of the variance, roughly, from a clip's rounding and compression
     double clipped_share; // of a clip's pixels that are black or white
 } mc_source;
 

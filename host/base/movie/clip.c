@@ -106,6 +106,7 @@ bool mc_clip_open(mc_clip *clip, const char *path, double gamma, const mc_report
     }
     clip->width_px = reader->picture.width_px;
     clip->height_px = reader->picture.height_px;
+    clip->bits = reader->is_png ? reader->picture.bits : clip->bits;
     if (reader->is_png && reader->picture.channels == 3) {
         mc_clip_note(clip, "Colour became luminance by the weights of Rec. 709.");
     }

@@ -13,6 +13,8 @@ typedef struct {
     int frames, width_px, height_px; // as shown: upright, and in square pixels
     double refresh_hz;               // NAN if the files do not say
     double gamma;                    // that is undone
+    int bits;                        // of a sample
+    bool is_lossy;                   // or may be
     bool *is_off_beat; // for each frame, if it does not come one period after the last; or NULL
     int note_count;    // what was assumed or changed
     char notes[MC_CLIP_MAX_NOTES][MC_CLIP_NOTE_BYTES];

@@ -61,6 +61,7 @@ static bool read_facts(const mc_video *video, facts *stream, mc_error *error) {
     if (!start_probe(&probe, video,
                      "stream=codec_name,width,height,pix_fmt,color_range,color_space,"
                      "color_transfer,field_order,sample_aspect_ratio,avg_frame_rate,r_frame_rate,"
+                     "bits_per_raw_sample,"
                      "time_base:stream_side_data=rotation:format=format_name,duration",
                      error)) {
         return false;
@@ -106,6 +107,17 @@ static void choose_conversion(mc_video *video, const facts *stream, mc_clip *cli
     if (!is_grey) {
         mc_clip_note(clip, "Any colour became luminance by the weights of Rec. 709.");
     }
+}
+
+static void judge_precision(const facts *stream, mc_clip *clip) {
+    static const char *const lossless[] = {"ffv1",    "rawvideo", "png",     "apng", "gif",
+                                           "tiff",    "bmp",      "pgm",     "ppm",  "targa",
+                                           "huffyuv", "ffvhuff",  "utvideo", "qtrle"};
+    clip->is_lossy = true;
+    for (size_t i = 0; i < MC_COUNT(lossless); i++) {
+        clip->is_lossy &= !says(stream, "codec_name", lossless[i]);
+    }
+    clip->bits = (int)fmin(fmax(number(stream, "bits_per_raw_sample"), 8), 16);
 }
 
 static void note_display(const facts *stream, mc_clip *clip) {
@@ -196,6 +208,7 @@ bool mc_video_probe(mc_video *video, mc_clip *clip, const mc_reporter *reporter,
         return false;
     }
     choose_conversion(video, &stream, clip);
+    judge_precision(&stream, clip);
     note_display(&stream, clip);
     frame_list frames = {.rotation_deg = number(&stream, "rotation")};
     bool ok = list_frames(video, &stream, &frames, reporter, error);

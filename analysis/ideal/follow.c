@@ -1,6 +1,6 @@
 // Seen through a taper that moves by u a frame, a step v reads as v + P (u - v). The pull P is
 // large along stripes and on small frames. It is measured by nudging u, and then taken out.
-#include "analysis/inspect/follow.h"
+#include "analysis/ideal/follow.h"
 
 #include "analysis/ideal/edges.h"
 
@@ -15,44 +15,41 @@ enum { SHORTEST_RUN = 4, MAX_ROUNDS = 5 };
 // Beyond this the pattern shows next to nothing of its own motion.
 #define GREATEST_PULL 0.9
 
-typedef struct {
-    mc_inspection *inspection;
-    float *pixels;
-    const mc_reporter *reporter;
-    bool smooths;
-} reader;
-
 // What a unit step of the taper, to the right and down, adds to the step that is read.
 typedef struct {
     mc_step right, down;
 } pull;
 
 // The taper leaves room to travel by `room` a frame, in runs, and does travel by `step`.
-static void read_frames(const reader *movie, int frames, mc_step room, mc_step step) {
-    mc_inspection *inspection = movie->inspection;
-    const mc_source *source = &inspection->source;
-    mc_taper *taper = &inspection->taper;
-    double share = fmax(fabs(room.x) / taper->x.span_px, fabs(room.y) / taper->y.span_px);
+static void read_frames(const mc_followed *movie, int frames, mc_step room, mc_step step) {
+    const mc_taper *taper = movie->taper;
+    double share =
+        taper ? fmax(fabs(room.x) / taper->x.span_px, fabs(room.y) / taper->y.span_px) : 0;
     int64_t runs = (int64_t)fmax(1, ceil(frames / fmax(SHORTEST_RUN, TAPER_TRAVEL / share)));
-    mc_moments_reset(inspection->moments, NULL);
+    mc_moments_reset(movie->moments, NULL);
     for (int64_t run = 0; run < runs; run++) {
         int first = (int)(run * frames / runs);
         int steps = (int)((run + 1) * frames / runs) - 1 - first;
         for (int frame = first; frame <= first + steps; frame++) {
-            if (frame == first || !mc_source_follows_on(source, frame)) {
-                mc_moments_cut(inspection->moments);
-            }
-            mc_source_frame(source, frame, movie->pixels);
-            if (movie->smooths) {
-                mc_source_smooth(source, movie->pixels);
+            bool follows_on = frame > first;
+            const float *pixels = movie->frame(movie->context, frame, &follows_on);
+            if (!follows_on) {
+                mc_moments_cut(movie->moments);
             }
             double from_middle = frame - first - steps / 2.0;
-            mc_taper_place(taper, &inspection->geometry, (mc_step){room.x * steps, room.y * steps},
-                           (mc_step){step.x * from_middle, step.y * from_middle});
-            mc_moments_add(inspection->moments, movie->pixels, inspection->wraps ? NULL : taper);
-            mc_progress(movie->reporter, "Frames", (size_t)frame + 1, (size_t)frames);
+            if (taper) {
+                mc_taper_place(taper, mc_moments_geometry(movie->moments),
+                               (mc_step){room.x * steps, room.y * steps},
+                               (mc_step){step.x * from_middle, step.y * from_middle});
+            }
+            mc_moments_add(movie->moments, pixels, taper);
+            mc_progress(movie->reporter, "Following the motion", (size_t)frame + 1, (size_t)frames);
         }
     }
+}
+
+void mc_follow_by(const mc_followed *movie, mc_step step) {
+    read_frames(movie, movie->frames, step, step);
 }
 
 double mc_variance_seen(const mc_moments *moments) {
@@ -63,18 +60,16 @@ double mc_variance_seen(const mc_moments *moments) {
     return 2 * power / (double)mc_moments_frames(moments);
 }
 
-static bool has_pattern(const mc_moments *moments) {
+bool mc_has_pattern(const mc_moments *moments) {
     return mc_variance_seen(moments) > 1e-10;
 }
 
-static bool look(const reader *movie, int frames, mc_step room, mc_step step, mc_motion *motion,
-                 mc_error *error) {
-    mc_inspection *inspection = movie->inspection;
+static bool look(const mc_followed *movie, int frames, mc_step room, mc_step step,
+                 mc_motion *motion, mc_error *error) {
     read_frames(movie, frames, room, step);
     *motion = (mc_motion){.by_chance = true};
-    return mc_source_check(&inspection->source, error) &&
-           (frames < 2 || !has_pattern(inspection->moments) ||
-            mc_measure_motion(inspection->moments, NULL, motion, error));
+    return frames < 2 || !mc_has_pattern(movie->moments) ||
+           mc_measure_motion(movie->moments, movie->line, movie->stride, motion, error);
 }
 
 static mc_step minus(mc_step a, mc_step b) {
@@ -89,8 +84,8 @@ static double strength(pull p) {
 }
 
 // About a taper that moves by `step`. It is 0 if a nudge loses the motion.
-static bool measure_pull(const reader *movie, int frames, mc_step step, double nudge_px, pull *p,
-                         mc_error *error) {
+static bool measure_pull(const mc_followed *movie, int frames, mc_step step, double nudge_px,
+                         pull *p, mc_error *error) {
     static const mc_step ways[] = {{1, 0}, {-1, 0}, {0, 1}, {0, -1}};
     mc_step room = {fabs(step.x) + nudge_px, fabs(step.y) + nudge_px};
     *p = (pull){0};
@@ -133,8 +128,7 @@ static double step_error_px(const mc_peak *peak) {
 }
 
 // Goes on from a first look until the taper keeps up with the pattern.
-static bool settle(const reader *movie, int look_frames, mc_error *error) {
-    mc_motion *motion = &movie->inspection->motion;
+static bool settle(const mc_followed *movie, int look_frames, mc_motion *motion, mc_error *error) {
     mc_peak *peak = &motion->peak;
     pull p;
     if (!measure_pull(movie, look_frames, peak->step, NUDGE_SES * step_error_px(peak), &p, error)) {
@@ -142,7 +136,7 @@ static bool settle(const reader *movie, int look_frames, mc_error *error) {
     }
     for (int round = 1;; round++) {
         mc_step step = peak->step;
-        if (!look(movie, movie->inspection->source.frames, step, step, motion, error)) {
+        if (!look(movie, movie->frames, step, step, motion, error)) {
             return false;
         }
         if (motion->by_chance) {
@@ -162,37 +156,16 @@ static bool settle(const reader *movie, int look_frames, mc_error *error) {
     }
 }
 
-static bool measure_motion(const reader *movie, mc_error *error) {
-    mc_inspection *inspection = movie->inspection;
-    mc_motion *motion = &inspection->motion;
-    int all = inspection->source.frames;
-    double pixels = (double)inspection->source.width_px * inspection->source.height_px;
+bool mc_follow(const mc_followed *movie, mc_motion *motion, mc_error *error) {
+    const mc_geometry *geometry = mc_moments_geometry(movie->moments);
+    double pixels = (double)geometry->width_px * geometry->height_px;
     double enough = fmin(fmax(LOOK_PIXELS / pixels, LEAST_LOOK_FRAMES), MOST_LOOK_FRAMES);
-    int frames = inspection->wraps ? all : (int)fmin(all, enough);
+    int frames = movie->taper ? (int)fmin(movie->frames, enough) : movie->frames;
     bool ok = look(movie, frames, (mc_step){0}, (mc_step){0}, motion, error);
     // A blank or aimless opening says nothing of the rest.
-    if (ok && motion->by_chance && frames < all) {
-        frames = all;
+    if (ok && motion->by_chance && frames < movie->frames) {
+        frames = movie->frames;
         ok = look(movie, frames, (mc_step){0}, (mc_step){0}, motion, error);
     }
-    return ok && (inspection->wraps || motion->by_chance || settle(movie, frames, error)) &&
-           (has_pattern(inspection->moments) ||
-            mc_reject(error, "its frames have no pattern below the Nyquist limit"));
-}
-
-// Sharp edges alias on the pixels, and what aliases pulls the speed towards a whole number of
-// pixels a frame. So their motion is taken from smoothed frames, and their spectrum afterwards.
-bool mc_follow_movie(mc_inspection *inspection, float *pixels, const mc_reporter *reporter,
-                     mc_error *error) {
-    reader movie = {inspection, pixels, reporter,
-                    inspection->has_stimulus && mc_stimulus_has_sharp_edges(&inspection->stimulus)};
-    if (!measure_motion(&movie, error)) {
-        return false;
-    }
-    if (movie.smooths) {
-        mc_step step = inspection->motion.by_chance ? (mc_step){0} : inspection->motion.peak.step;
-        movie.smooths = false;
-        read_frames(&movie, inspection->source.frames, step, step);
-    }
-    return true;
+    return ok && (!movie->taper || motion->by_chance || settle(movie, frames, motion, error));
 }
