@@ -10,3 +10,5 @@ typedef struct {
     const char *const *options;     // those of `mcrig gaze` that apply to it, ended by NULL
     bool (*run)(const mc_arguments *arguments, mc_error *error);
 } mc_gaze_command;
+
+extern const mc_gaze_command mc_gaze_events_command, mc_gaze_trials_command;
