@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "analysis/fit/advice.h"
+#include "analysis/summary/summary.h"
 #include "host/base/number.h"
 
 mc_fit_settings mc_fit_defaults(void) {
@@ -170,6 +171,15 @@ static bool fit_groups(mc_fit *fit, const mc_resampling *resampling, mc_error *e
     return !study->arena.failed || mc_fail_memory(error);
 }
 
+static bool read_study(mc_fit *fit, const char *const *paths, int path_count,
+                       const mc_reporter *reporter, mc_error *error) {
+    mc_fit_settings *settings = &fit->settings;
+    return (!settings->compare ||
+            mc_prepare_reading(settings->compare, paths, path_count, &settings->reading, error)) &&
+           mc_study_read(&fit->study, paths, path_count, &settings->reading, reporter, error) &&
+           check_reference_level(fit, error) && mc_plan_summary(fit, error);
+}
+
 mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settings *settings,
                    const mc_reporter *reporter, mc_error *error) {
     mc_fit *fit = calloc(1, sizeof *fit);
@@ -182,12 +192,11 @@ mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settin
     fit->settings = *settings;
     fit->settings.reading.log_x = settings->form.shape == MC_WEIBULL;
     mc_resampling resampling = {settings->bootstrap, settings->seed, NULL, reporter};
-    if (check_settings(settings, error) &&
-        mc_study_read(&fit->study, paths, path_count, &fit->settings.reading, reporter, error) &&
-        check_reference_level(fit, error)) {
+    if (check_settings(settings, error) && read_study(fit, paths, path_count, reporter, error)) {
         resampling.pool = mc_pool_create(settings->threads, error);
     }
-    if (!resampling.pool || !fit_groups(fit, &resampling, error)) {
+    if (!resampling.pool || !fit_groups(fit, &resampling, error) || !mc_find_means(fit, error) ||
+        !mc_find_differences(fit, error)) {
         mc_fit_destroy(fit);
         fit = NULL;
     }

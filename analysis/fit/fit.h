@@ -9,6 +9,7 @@ typedef struct {
     mc_curve_form form;
     const mc_observer_model *model;          // the one that observer.csv describes
     double reference_slope, reference_level; // as in mc_observer_input
+    const char *compare, *baseline;          // a column, and one of its values; both may be NULL
     int bootstrap;
     uint32_t seed;
     int threads; // as in mc_pool_create
@@ -25,7 +26,8 @@ typedef struct {
 typedef struct {
     mc_fit_settings settings;
     mc_study study;
-    mc_group_fit *groups; // one for each of the study's
+    mc_group_fit *groups;       // one for each of the study's
+    struct mc_summary *summary; // what spans them
 } mc_fit;
 
 mc_fit_settings mc_fit_defaults(void);

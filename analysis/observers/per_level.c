@@ -192,6 +192,8 @@ const mc_observer_model mc_per_level_model = {
     .summary = "A likelihood width σ and a prior slope a for each level and reference speed, "
                "fitted to all trials at once. Beside them stand the closed-form estimates of "
                "Vacher et al. (2015), which use each curve alone and can give a negative σ².",
+    .methods = "The per-level observer had a width σ and a prior slope a for each level and "
+               "reference speed.",
     .complexity = 30,
     .structure = &structure,
     .slopes = MC_SLOPE_PER_LEVEL,

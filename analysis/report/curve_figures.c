@@ -32,7 +32,7 @@ static value_set distinct(mc_page *page, const mc_group *group, int which) {
         return set;
     }
     for (size_t i = 0; i < group->curve_count; i++) {
-        set.values[i] = mc_curve_key(&group->curves[i], which);
+        set.values[i] = mc_curve_place(&group->curves[i], which);
     }
     gsl_sort(set.values, 1, group->curve_count);
     for (size_t i = 0; i < group->curve_count; i++) {
@@ -44,10 +44,10 @@ static value_set distinct(mc_page *page, const mc_group *group, int which) {
 }
 
 static arrangement arrange(mc_page *page, const mc_group *group) {
-    value_set references = distinct(page, group, MC_BY_REFERENCE_LEVEL),
-              comparisons = distinct(page, group, MC_BY_COMPARISON_LEVEL);
+    value_set references = distinct(page, group, MC_AT_REFERENCE_LEVEL),
+              comparisons = distinct(page, group, MC_AT_COMPARISON_LEVEL);
     bool reference_varies = references.count >= comparisons.count;
-    return (arrangement){group, reference_varies, distinct(page, group, MC_BY_SPEED),
+    return (arrangement){group, reference_varies, distinct(page, group, MC_AT_REFERENCE),
                          reference_varies ? comparisons : references,
                          reference_varies ? references : comparisons};
 }

@@ -75,7 +75,7 @@ const char *mc_say_distinct(mc_page *page, const mc_group *group, int which) {
         next = INFINITY;
         for (size_t i = 0; i < group->curve_count + group->scale_count; i++) {
             double value = group->scale_count ? group->triads[i].level
-                                              : mc_curve_key(&group->curves[i], which);
+                                              : mc_curve_place(&group->curves[i], which);
             next = value > last ? fmin(next, value) : next;
         }
         if (isinf(next)) {

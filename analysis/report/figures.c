@@ -3,12 +3,6 @@
 
 #include "analysis/report/internal.h"
 
-double mc_curve_key(const mc_curve_data *curve, int which) {
-    return which == MC_BY_SPEED             ? curve->reference_speed
-           : which == MC_BY_REFERENCE_LEVEL ? curve->reference_level
-                                            : curve->comparison_level;
-}
-
 mc_figure *mc_report_figure(const mc_group *group, size_t panels) {
     bool large = panels <= 2 || panels == 4;
     return mc_figure_create((mc_figure_layout){.title = group ? group->title : NULL,

@@ -132,6 +132,16 @@ const char *mc_say_value(mc_page *page, const char *key, const char *value) {
     return dot ? mc_say(page, "%s in %.*s", text, (int)(dot - key), key) : text;
 }
 
+void mc_html_section(mc_page *page, const char *anchor, const char *title) {
+    mc_html(page, page->folds ? "<details><summary>" : "");
+    mc_html(page, *anchor ? "<h2 id=\"$\">" : "<h2>", anchor);
+    mc_html(page, page->folds ? "$</h2></summary>\n" : "$</h2>\n", title);
+}
+
+void mc_html_section_end(mc_page *page) {
+    mc_html(page, page->folds ? "</details>\n" : "");
+}
+
 void mc_html_table(mc_page *page, const char *headings, int text_columns) {
     mc_html(page, "<div class=\"scroll\"><table class=\"text$\"><thead><tr>",
             mc_say(page, "%d", text_columns));

@@ -4,6 +4,7 @@
 #include "analysis/plot/plot.h"
 #include "analysis/report/report.h"
 #include "analysis/statistics/warnings.h"
+#include "analysis/summary/conditions.h"
 #include "host/base/file.h"
 #include "host/log/columns.h"
 
@@ -25,6 +26,7 @@ typedef struct {
     FILE *stream;
     mc_arena arena;
     int figures;
+    bool folds; // each observer's section, since there are many
     bool failed;
     mc_error *error;
 } mc_page;
@@ -54,6 +56,9 @@ const char *mc_say_key(mc_page *page, const char *key);
 // "spatial frequency 0.8 c/°"
 const char *mc_say_value(mc_page *page, const char *key, const char *value);
 
+// One observer's section. `anchor` may be "".
+void mc_html_section(mc_page *page, const char *anchor, const char *title);
+void mc_html_section_end(mc_page *page);
 // `headings` are separated by |; empty ones are left out. The first `text_columns` are set left.
 void mc_html_table(mc_page *page, const char *headings, int text_columns);
 void mc_html_table_end(mc_page *page);
@@ -67,9 +72,6 @@ void mc_html_trouble(mc_page *page, unsigned warning, const char *sentence, cons
 // Saves the figure, writes it with its caption, and destroys it. `group` may be NULL.
 void mc_html_figure(mc_page *page, mc_figure *figure, const mc_group *group, const char *name,
                     const char *caption);
-
-enum { MC_BY_SPEED, MC_BY_REFERENCE_LEVEL, MC_BY_COMPARISON_LEVEL };
-double mc_curve_key(const mc_curve_data *curve, int which);
 
 // Panels three to a row, under the group's title if there is one.
 mc_figure *mc_report_figure(const mc_group *group, size_t panels);
@@ -89,6 +91,9 @@ mc_axis mc_speed_axis(const double *speeds, size_t count);
 mc_axis mc_level_axis(mc_page *page, const mc_group *group);
 
 mc_axis mc_share_axis(const char *label);
+// For a task other than speed discrimination.
+mc_axis mc_judged_axis(mc_page *page, const mc_group_fit *fit);
+mc_axis mc_answer_axis(mc_page *page, const mc_question *question);
 // The answers and the fitted line, which mc_curve_legend explains.
 void mc_plot_curve(mc_page *page, mc_panel *panel, const mc_curve_form *form,
                    const mc_curve_data *data, const mc_curve_fit *fit, size_t style,
@@ -118,6 +123,8 @@ typedef struct {
 
 // The rest of the group's title.
 const char *mc_say_condition(const mc_section *section, const mc_group *group);
+// All of them as one, for the methods, under the title that they share.
+mc_group mc_join_groups(mc_arena *arena, const mc_group_fit *fits, size_t count);
 void mc_show_task_sections(mc_page *page);
 void mc_show_task_curves(mc_page *page, const mc_section *section);
 void mc_show_scales(mc_page *page, const mc_section *section);
@@ -131,7 +138,7 @@ typedef enum { MC_IN_NONE, MC_IN_SOME, MC_IN_ALL } mc_extent;
 mc_extent mc_extent_of(const mc_group *group, const char *key);
 // The first parameter with each key.
 mc_parameters mc_distinct_keys(mc_page *page, const mc_group *group);
-// The values of mc_curve_key, or the levels of scales, as "a, b or c".
+// The values of mc_curve_place, or the levels of scales, as "a, b or c".
 const char *mc_say_distinct(mc_page *page, const mc_group *group, int which);
 // "x = ln(spatial frequency)"
 const char *mc_say_scale(mc_page *page, const mc_question *question);
@@ -151,5 +158,7 @@ void mc_show_observers(mc_page *page, const mc_group_fit *fit);
 void mc_show_observer_figures(mc_page *page, const mc_group *group, const mc_model_fit *model);
 void mc_show_comparison(mc_page *page, const mc_group_fit *fit);
 void mc_show_timing(mc_page *page);
+void mc_show_session_sentences(mc_page *page, const mc_group *group);
+// Those, as a paragraph.
 void mc_show_session_methods(mc_page *page, const mc_group *group);
 void mc_show_analysis_methods(mc_page *page);

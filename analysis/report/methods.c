@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "analysis/report/curve_extras.h"
+#include "analysis/report/summary.h"
 #include "host/calibration/files.h"
 
 static bool has_only_clouds(mc_page *page, const mc_group *group, const mc_parameters *keys) {
@@ -100,11 +101,12 @@ static size_t count_files(mc_page *page, const mc_group *group) {
     return files;
 }
 
-void mc_show_session_methods(mc_page *page, const mc_group *group) {
-    mc_html(page, "<p>");
+void mc_show_session_sentences(mc_page *page, const mc_group *group) {
     if (group->simulated) {
         mc_html(page, "The answers came from a simulated observer, not from a person. ");
-        mc_show_fact(page, group, "simulated_observer", "Its parameters were <code>$</code>. ");
+        if (!strstr(mc_say_fact(page, group, "simulated_observer"), "} or {")) {
+            mc_show_fact(page, group, "simulated_observer", "Its parameters were <code>$</code>. ");
+        }
     }
     show_stimulus(page, group);
     show_rig(page, group);
@@ -112,8 +114,14 @@ void mc_show_session_methods(mc_page *page, const mc_group *group) {
     if (!page->fit->study.reading.x_column) {
         mc_show_design_methods(page, group);
     }
-    mc_html(page, "The fit used $ from $.</p>\n", mc_say_count(page, group->trials, "trial"),
+    mc_html(page, "The fit used $ from $.", mc_say_count(page, group->trials, "trial"),
             mc_say_count(page, count_files(page, group), "file"));
+}
+
+void mc_show_session_methods(mc_page *page, const mc_group *group) {
+    mc_html(page, "<p>");
+    mc_show_session_sentences(page, group);
+    mc_html(page, "</p>\n");
 }
 
 static void show_curve_method(mc_page *page) {
@@ -154,7 +162,8 @@ static void show_curve_method(mc_page *page) {
 static bool was_fitted(const mc_fit *fit, const mc_observer_model *model) {
     bool fitted = false;
     for (size_t i = 0; i < fit->study.group_count; i++) {
-        fitted |= mc_fit_of_model(&fit->groups[i].observers, model) != NULL;
+        fitted |=
+            fit->study.groups[i].setup->level && mc_fit_of_model(&fit->groups[i].observers, model);
     }
     return fitted;
 }
@@ -163,7 +172,8 @@ static void show_observer_method(mc_page *page) {
     mc_html(page,
             "Bayesian observers with μ = a<sub>r</sub>σ<sub>r</sub>² − "
             "a<sub>c</sub>σ<sub>c</sub>² and λ² = σ<sub>r</sub>² + σ<sub>c</sub>² were fitted "
-            "by joint likelihood over all trials, from several starts. ");
+            "to each observer and condition by joint likelihood over all trials, from several "
+            "starts. ");
     const char *rivals = "";
     for (const mc_observer_model *const *next = mc_observer_models; *next; next++) {
         const mc_observer_model *model = *next;
@@ -179,13 +189,14 @@ static void show_observer_method(mc_page *page) {
     }
     mc_html(page, "They were compared $ by AIC and by $-fold cross-validation. ", rivals,
             mc_say_exact(page, MC_FOLDS));
+    mc_show_prior_methods(page);
 }
 
 static void show_interval_method(mc_page *page) {
     const mc_fit_settings *settings = &page->fit->settings;
     const mc_study *study = &page->fit->study;
     if (settings->bootstrap == 0) {
-        mc_html(page, "No bootstrap was run, so there are no intervals.");
+        mc_html(page, "No bootstrap was run, so there are no bootstrap intervals.");
         return;
     }
     const char *samples =
@@ -217,18 +228,15 @@ static void show_interval_method(mc_page *page) {
 }
 
 void mc_show_analysis_methods(mc_page *page) {
-    const mc_fit_settings *settings = &page->fit->settings;
     mc_html(page,
             "<h2 id=\"methods\">Methods of analysis</h2>\n<p>Data were analysed with mcrig $. ",
             MC_VERSION);
+    mc_show_selection_methods(page);
     show_curve_method(page);
-    if (mc_count_asking(page->fit, MC_ASKS_SPEED)) {
+    if (was_fitted(page->fit, &mc_free_curves_model)) {
         show_observer_method(page);
-    }
-    if (!settings->reading.x_column) {
-        mc_html(page, "Trials with dropped frames were $. ",
-                settings->reading.include_dropped ? "kept" : "left out");
     }
     show_interval_method(page);
     mc_html(page, "</p>\n");
+    mc_show_summary_methods(page);
 }

@@ -3,9 +3,12 @@
 
 #include "analysis/report/curve_extras.h"
 #include "analysis/report/prior.h"
+#include "analysis/report/summary.h"
 
 // Crossed keys can make thousands of groups, and only the first get a section.
 enum { MOST_CROSSED_SECTIONS = 24 };
+// With more observers than this, their own sections start folded.
+enum { MOST_UNFOLDED = 3 };
 
 static const char head[] =
     "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
@@ -16,14 +19,15 @@ static const char head[] =
     "h1{font-size:1.8rem;margin-bottom:.2rem}\n"
     "h2{font-size:1.35rem;margin-top:3rem;padding-bottom:.2rem;border-bottom:2px solid #0072b2}\n"
     "h3{font-size:1.1rem;margin:2rem 0 .4rem}\n"
-    "summary h2,summary h3{display:inline;border:0}summary:has(h2,h3){margin:1.2rem 0 .4rem}\n"
+    "summary h2,summary "
+    "h3{display:inline;border:0;font-size:1.1rem}summary:has(h2,h3){margin:1.2rem 0 .4rem}\n"
     "a,summary{color:#005a8d}summary{cursor:pointer}small,figcaption{color:#555}\n"
     "figure{margin:1.4rem 0;break-inside:avoid}figcaption{font-size:.88rem}\n"
     "svg{display:block;max-width:100%;height:auto;margin:0 auto .3rem}\n"
     ".scroll{overflow-x:auto}\n"
     "table{border-collapse:collapse;width:100%;margin:.6rem 0;font-size:.85rem;"
     "font-variant-numeric:tabular-nums}\n"
-    "th,td{padding:.25rem .45rem;text-align:right}td small{white-space:nowrap}\n"
+    "th,td{padding:.25rem .45rem;text-align:right}td small,.whole{white-space:nowrap}\n"
     "th{border-bottom:1px solid #333;vertical-align:bottom}tr:nth-child(even){background:#f5f7f9}\n"
     ".text1 tr>:first-child,.text2 tr>:nth-child(-n+2){text-align:left;overflow-wrap:anywhere}\n"
     ".text2 tr>th:nth-child(2){overflow-wrap:normal}\n"
@@ -159,7 +163,7 @@ static void show_overview(mc_page *page) {
 
 static void show_group(mc_page *page, size_t index) {
     const mc_group_fit *fit = &page->fit->groups[index];
-    mc_html(page, "<h2 id=\"group$\">$</h2>\n", mc_say_exact(page, index + 1), fit->group->title);
+    mc_html_section(page, mc_say(page, "group%zu", index + 1), fit->group->title);
     const mc_model_fit *prior = mc_prior_fit(page->fit, fit);
     if (prior) {
         mc_html(page, "<h3>Prior</h3>\n");
@@ -180,11 +184,31 @@ static void show_group(mc_page *page, size_t index) {
     }
     mc_html(page, "<h3>Methods</h3>\n");
     mc_show_session_methods(page, fit->group);
+    mc_html_section_end(page);
+}
+
+static void show_statements(mc_page *page) {
+    const mc_fit *fit = page->fit;
+    size_t count = 0;
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        const mc_group *group = fit->groups[i].group;
+        const mc_model_fit *prior = mc_prior_fit(fit, &fit->groups[i]);
+        if (prior && count++ < MC_MOST_ROWS) {
+            mc_html(page, count == 1 ? "<ul>\n" : "");
+            mc_html(page, "<li><b>$</b> $.</li>\n", group->title,
+                    mc_say_prior(page, group, prior->slopes));
+        }
+    }
+    mc_html(page, count ? "</ul>\n" : "");
+    mc_show_remainder(page, MC_MOST_ROWS, count, "priors", "slopes.csv");
 }
 
 static void show_speed_groups(mc_page *page) {
     const mc_study *study = &page->fit->study;
     size_t crossed = 0;
+    if (mc_count_asking(page->fit, MC_ASKS_SPEED) > 1) {
+        show_statements(page);
+    }
     show_overview(page);
     for (size_t i = 0; i < study->group_count && !page->arena.failed; i++) {
         if (study->groups[i].setup->question.kind == MC_ASKS_SPEED &&
@@ -224,13 +248,19 @@ static void show_rows(mc_page *page) {
 bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error *error) {
     mc_page page = {.fit = fit, .folder = folder, .stream = stream, .error = error};
     size_t groups = fit->study.group_count;
+    page.folds = fit->summary->people[groups - 1] >= MOST_UNFOLDED;
     show_introduction(&page);
+    mc_show_compared_sections(&page);
+    mc_show_group_sections(&page);
     if (fit->study.reading.x_column) {
         mc_html(&page, "<h2>Curves</h2>\n");
         mc_show_curve_warnings(&page, fit->groups, groups);
         mc_show_other_curves(&page);
         mc_show_curve_table(&page, fit->groups, groups);
     } else {
+        if (page.figures || page.folds || fit->summary->mean_count) {
+            mc_html(&page, "<h2 id=\"observers\">Each observer</h2>\n");
+        }
         if (mc_count_asking(fit, MC_ASKS_SPEED)) {
             show_speed_groups(&page);
         }
@@ -240,6 +270,7 @@ bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error
     mc_show_posteriors(&page);
     show_rows(&page);
     mc_show_timing(&page);
+    mc_show_joint_methods(&page);
     mc_show_analysis_methods(&page);
     mc_html(&page, "</body></html>\n");
     bool ok = !page.failed && (!page.arena.failed || mc_fail_memory(error));

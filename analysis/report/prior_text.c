@@ -12,7 +12,7 @@ const mc_model_fit *mc_prior_fit(const mc_fit *fit, const mc_group_fit *group) {
 static const char *say_slope(mc_page *page, double slope) {
     double size = fabs(slope);
     return mc_say(page, "%s%.*f", slope < 0 ? "−" : "",
-                  size >= 9.95   ? 0
+                  size >= 99.95  ? 0
                   : size >= 0.95 ? 1
                                  : 2,
                   size);

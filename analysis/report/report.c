@@ -6,6 +6,7 @@
 
 #include "analysis/report/curve_extras.h"
 #include "analysis/report/prior.h"
+#include "analysis/report/summary.h"
 
 enum { MOST_SUMMARY_LINES = 20 };
 
@@ -15,7 +16,8 @@ static const struct {
 } files[] = {{"curves.csv", mc_write_curves_csv},         {"observer.csv", mc_write_observer_csv},
              {"models.csv", mc_write_models_csv},         {"prior.csv", mc_write_prior_csv},
              {"scale.csv", mc_write_scale_csv},           {"slopes.csv", mc_write_slopes_csv},
-             {"thresholds.csv", mc_write_thresholds_csv}, {"report.html", NULL}};
+             {"thresholds.csv", mc_write_thresholds_csv}, {"group.csv", mc_write_group_csv},
+             {"compare.csv", mc_write_compare_csv},       {"report.html", NULL}};
 
 static bool check_not_input(const mc_study *study, const char *path, mc_error *error) {
     for (size_t i = 0; i < study->source_count; i++) {
@@ -112,6 +114,16 @@ static void summarise_group(const mc_fit *fit, const mc_group_fit *result, FILE 
     fputc('\n', stream);
 }
 
+static void summarise_comparison(const mc_fit *fit, FILE *stream) {
+    const mc_conditions *conditions = &fit->summary->conditions;
+    if (conditions->set_count) {
+        fprintf(stream, "Compared %d values of ", conditions->count);
+        print_plainly(conditions->column, stream);
+        fprintf(stream, " at %zu curve%s; see compare.csv\n", conditions->set_count,
+                conditions->set_count == 1 ? "" : "s");
+    }
+}
+
 void mc_report_summary(const mc_fit *fit, FILE *stream) {
     const mc_study *study = &fit->study;
     for (size_t i = 0; i < study->group_count && i < MOST_SUMMARY_LINES; i++) {
@@ -121,6 +133,7 @@ void mc_report_summary(const mc_fit *fit, FILE *stream) {
     if (study->group_count > MOST_SUMMARY_LINES) {
         fprintf(stream, "and %zu more\n", study->group_count - MOST_SUMMARY_LINES);
     }
+    summarise_comparison(fit, stream);
     for (mc_reason reason = 0; reason < MC_REASONS; reason++) {
         size_t count = mc_study_left_out(study, reason);
         if (count > 0) {

@@ -35,8 +35,7 @@ static size_t shared_title_length(const mc_group_fit *fits, size_t count) {
     return length;
 }
 
-// All the groups as one, for the methods.
-static mc_group join(mc_arena *arena, const mc_group_fit *fits, size_t count) {
+mc_group mc_join_groups(mc_arena *arena, const mc_group_fit *fits, size_t count) {
     mc_group whole = *fits->group;
     size_t curve_count = 0, scale_count = 0;
     for (size_t i = 0; i < count; i++) {
@@ -69,11 +68,11 @@ static mc_group join(mc_arena *arena, const mc_group_fit *fits, size_t count) {
 }
 
 static void show_section(mc_page *page, const mc_group_fit *fits, size_t count) {
-    mc_section section = {fits, count, join(&page->arena, fits, count)};
+    mc_section section = {fits, count, mc_join_groups(&page->arena, fits, count)};
     if (page->arena.failed) {
         return;
     }
-    mc_html(page, "<h2>$</h2>\n", section.whole.title);
+    mc_html_section(page, "", section.whole.title);
     if (section.whole.scale_count) {
         mc_show_scales(page, &section);
     } else {
@@ -81,6 +80,7 @@ static void show_section(mc_page *page, const mc_group_fit *fits, size_t count) 
     }
     mc_html(page, "<h3>Methods</h3>\n");
     mc_show_session_methods(page, &section.whole);
+    mc_html_section_end(page);
 }
 
 void mc_show_task_sections(mc_page *page) {

@@ -75,17 +75,25 @@ static const char *say_midpoint(const view *self) {
     return say_with_unit(self, self->question->kind == MC_ASKS_DETECTION ? "Threshold" : "PSE");
 }
 
-static mc_axis judged_axis(const view *self) {
-    const mc_question *question = self->question;
-    const char *label = mc_say_axis(self->page, question->judge);
+mc_axis mc_judged_axis(mc_page *page, const mc_group_fit *fit) {
+    const mc_question *question = &fit->group->setup->question;
+    const view self = {page, .question = question};
+    const char *label = mc_say_axis(page, question->judge);
     if (question->roving) {
-        label = say_with_unit(self, mc_say(self->page, "Comparison %s reference",
-                                           is_of_ratios(self) ? "over" : "less"));
-    } else if (question->kind == MC_ASKS_PAIR) {
         label = say_with_unit(
-            self, mc_say(self->page, "Comparison %s", mc_quantity_of(question->judge).name));
+            &self, mc_say(page, "Comparison %s reference", is_of_ratios(&self) ? "over" : "less"));
+    } else if (question->kind == MC_ASKS_PAIR) {
+        label = say_with_unit(&self,
+                              mc_say(page, "Comparison %s", mc_quantity_of(question->judge).name));
     }
-    return (mc_axis){.label = label, .log = self->curves->owner->form.scale == MC_SCALE_LOG};
+    return (mc_axis){.label = label, .log = fit->form.scale == MC_SCALE_LOG};
+}
+
+mc_axis mc_answer_axis(mc_page *page, const mc_question *question) {
+    return mc_share_axis(question->kind == MC_ASKS_SINGLE
+                             ? mc_say(page, "P(“%s”)", question->answers[1])
+                         : question->kind == MC_ASKS_DETECTION ? "P(correct)"
+                                                               : "P(comparison chosen)");
 }
 
 static void show_meaning(const view *self) {
@@ -142,11 +150,7 @@ static void show_warnings(const view *self) {
 static void show_curves(const view *self) {
     mc_page *page = self->page;
     const mc_question *question = self->question;
-    bool detection = question->kind == MC_ASKS_DETECTION;
-    mc_axis y = mc_share_axis(question->kind == MC_ASKS_SINGLE
-                                  ? mc_say(page, "P(“%s”)", question->answers[1])
-                              : detection ? "P(correct)"
-                                          : "P(comparison chosen)");
+    mc_axis x = mc_judged_axis(page, self->curves->owner), y = mc_answer_axis(page, question);
     // Levels share a panel, and have their own colours.
     mc_labels titles = {.most = MC_MOST_PANELS}, levels = {.most = MC_MOST_LABELS};
     size_t count = 0;
@@ -160,7 +164,7 @@ static void show_curves(const view *self) {
         const char *title = say_curve(self, one, LEVEL);
         mc_panel **panel = &panels[mc_label_place(&titles, title)];
         if (!*panel) {
-            *panel = mc_figure_add_panel(figure, *title ? title : NULL, judged_axis(self), y);
+            *panel = mc_figure_add_panel(figure, *title ? title : NULL, x, y);
             mc_panel_add(*panel,
                          (mc_series){MC_HORIZONTAL, 1, .y = (double[]){0.5}, .colour = MC_GREY});
             mc_panel_add(*panel, (mc_series){MC_VERTICAL, 1, &one->data->reference_speed,

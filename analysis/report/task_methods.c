@@ -184,26 +184,27 @@ static void show_levels(mc_page *page, const mc_group *group) {
     const mc_question *question = &group->setup->question;
     const char *level = group->setup->level;
     if (question->kind == MC_ASKS_SPEED) {
-        mc_html(page, "The reference moved at $ °/s. ", mc_say_distinct(page, group, MC_BY_SPEED));
+        mc_html(page, "The reference moved at $ °/s. ",
+                mc_say_distinct(page, group, MC_AT_REFERENCE));
     } else if (question->kind == MC_ASKS_DETECTION) {
         mc_html(page, "The reference had $, and the comparison held the signal. ",
                 mc_say_value(page, question->judge, "0"));
     } else if (question->kind == MC_ASKS_PAIR && !question->roving) {
         mc_html(page, "The reference had $. ",
-                mc_say_value(page, question->judge, mc_say_distinct(page, group, MC_BY_SPEED)));
+                mc_say_value(page, question->judge, mc_say_distinct(page, group, MC_AT_REFERENCE)));
     }
     if (!level) {
         return;
     }
     const char *own =
-        mc_say_value(page, level, mc_say_distinct(page, group, MC_BY_REFERENCE_LEVEL));
+        mc_say_value(page, level, mc_say_distinct(page, group, MC_AT_REFERENCE_LEVEL));
     if (!mc_levels_have_roles(question)) {
         mc_html(page, "The stimuli had $. ", own);
     } else if (question->roving_level) {
         mc_html(page, "The reference had $, and only the comparison's was random. ", own);
     } else {
         mc_html(page, "The reference had $, and the comparison $. ", own,
-                mc_say_value(page, level, mc_say_distinct(page, group, MC_BY_COMPARISON_LEVEL)));
+                mc_say_value(page, level, mc_say_distinct(page, group, MC_AT_COMPARISON_LEVEL)));
     }
 }
 
@@ -232,6 +233,27 @@ static void show_constant_stimuli(mc_page *page, const mc_group *group, const ch
                                                    : "A block had $ of each pair. ");
 }
 
+static void show_tracks(mc_page *page, const mc_group *group, const char *design) {
+    const char *down = mc_say_fact(page, group, "staircase_down");
+    const char *target = mc_say_fact(page, group, "quest_target");
+    if (strcmp(design, "staircase") == 0 && *down) {
+        mc_html(page,
+                "Each curve had two, which began at the ends of the range and stepped towards the "
+                "middle after $ like answers in a row, and back after any other. The step began at "
+                "$ and halved at each reversal, down to $, $. ",
+                down, mc_say_fact(page, group, "staircase_step"),
+                mc_say_fact(page, group, "staircase_min_step"),
+                group->setup->question.scale == MC_SCALE_LINEAR ? "as shares of the range"
+                                                                : "in natural log units");
+    } else if (strcmp(design, "quest") == 0 && *target) {
+        mc_html(page, "In the manner of QUEST+, each trial went where it should most reduce $. ",
+                strcmp(target, "bias") == 0 ? "the posterior variance of the midpoint"
+                : strcmp(target, "curve") == 0
+                    ? "the entropy of the posterior over midpoint and width"
+                    : "the midpoint's variance or the posterior's entropy");
+    }
+}
+
 void mc_show_design_methods(mc_page *page, const mc_group *group) {
     const mc_question *question = &group->setup->question;
     const char *design = mc_say_fact(page, group, "design");
@@ -246,6 +268,7 @@ void mc_show_design_methods(mc_page *page, const mc_group *group) {
                 strcmp(design, "staircase") == 0 ? "interleaved up-down staircases"
                 : strcmp(design, "quest") == 0   ? "a Bayesian adaptive method"
                                                  : mc_say(page, "the design %s", design));
+        show_tracks(page, group, design);
         mc_html(page, "On adaptive trials, maximum likelihood tends to underestimate a curve's "
                       "width, and the intervals can be too narrow, the more so on short tracks. ");
     }

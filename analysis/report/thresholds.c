@@ -1,6 +1,7 @@
 // The stimulus and the slope at the proportions that --threshold names.
 #include <math.h>
 
+#include "analysis/fit/reading.h"
 #include "analysis/report/cells.h"
 #include "analysis/report/curve_extras.h"
 
@@ -14,22 +15,10 @@ typedef struct {
 } reading;
 
 static reading read_off(const mc_group_fit *owner, size_t curve, int which) {
-    const mc_curve_fit *fit = &owner->curves[curve];
-    const mc_estimate none = {NAN, NAN, NAN};
-    if (!fit->exists) {
-        return (reading){none, none, fit->warnings};
-    }
-    // What counts here is where the threshold lies, not the midpoint.
-    unsigned warnings = fit->warnings & ~MC_OUTSIDE_RANGE;
-    double share = mc_threshold_share(&owner->form, &fit->curve, which);
-    if (!(share > 0 && share < 1)) {
-        return (reading){none, none, warnings | MC_OUT_OF_REACH};
-    }
-    bool tested = mc_is_tested(&owner->group->curves[curve],
-                               mc_curve_point(&owner->form, &fit->curve, share));
-    return (reading){fit->estimates[mc_threshold_value(which)],
-                     fit->estimates[mc_slope_value(which)],
-                     warnings | (tested ? 0 : MC_OUTSIDE_RANGE)};
+    mc_reading found = mc_read_threshold(owner, curve, which);
+    mc_estimate slope = owner->curves[curve].estimates[mc_slope_value(which)];
+    return (reading){found.estimate, isnan(found.estimate.value) ? found.estimate : slope,
+                     found.warnings};
 }
 
 static void write_row(const mc_fit *fit, FILE *stream, const mc_group_fit *owner, size_t curve,

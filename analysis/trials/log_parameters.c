@@ -192,6 +192,10 @@ static void add_session(gatherer *self) {
                                                  "criterion",
                                                  "condition_order",
                                                  "fixation_jitter_s",
+                                                 "staircase_down",
+                                                 "staircase_step",
+                                                 "staircase_min_step",
+                                                 "quest_target",
                                                  NULL};
     const cJSON *session = self->sheet->source->session, *protocol = self->protocol;
     add(self, MC_PARAMETER_SETTING, "interval_s", mc_json_get(protocol, "interval_s"));

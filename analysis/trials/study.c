@@ -83,6 +83,8 @@ static bool reject_emptiness(const mc_study *study, mc_error *error) {
 // Says wherever trials that might differ went into one group, or one observer's into several.
 static void note_grouping(mc_study *study) {
     mc_arena *arena = &study->arena;
+    const mc_group *split = NULL; // of the last observer who had different stimuli
+    size_t split_count = 0;
     if (study->tasks_apart) {
         mc_study_note(study,
                       "An observer's different tasks are fitted apart; --pool task joins them.");
@@ -101,14 +103,19 @@ static void note_grouping(mc_study *study) {
         if (group == study->groups || strcmp(group[-1].observer, group->observer) != 0) {
             continue;
         }
-        bool both_kinds = group[-1].simulated != group->simulated;
-        if (both_kinds ||
-            !mc_parameters_equal(&group[-1].setup->parameters, &group->setup->parameters)) {
-            mc_study_note(study, mc_arena_format(arena, "%s has %s, which are fitted apart.",
-                                                 group->observer,
-                                                 both_kinds ? "simulated and real trials"
-                                                            : "trials with different stimuli"));
+        if (group[-1].simulated != group->simulated) {
+            mc_add_note(study, "%s has simulated and real trials, which are fitted apart.",
+                        group->observer);
+        } else if ((!split || strcmp(split->observer, group->observer) != 0) &&
+                   !mc_parameters_equal(&group[-1].setup->parameters, &group->setup->parameters)) {
+            split = group;
+            split_count++;
         }
+    }
+    if (split) {
+        mc_add_note(study, "%s trials with different stimuli, which are fitted apart.",
+                    split_count == 1 ? mc_arena_format(arena, "%s has", split->observer)
+                                     : mc_arena_format(arena, "%zu observers have", split_count));
     }
 }
 

@@ -1,4 +1,5 @@
 #include <limits.h>
+#include <string.h>
 
 #include "analysis/report/report.h"
 #include "host/cli/command.h"
@@ -9,11 +10,28 @@
 
 enum { MOST_BOOTSTRAP = 100000 };
 
+static bool read_comparison(const mc_arguments *arguments, mc_arena *arena,
+                            mc_fit_settings *settings, mc_error *error) {
+    const char *text = mc_argument(arguments, "compare");
+    if (!text) {
+        return true;
+    }
+    const char *sign = strchrnul(text, '=');
+    settings->compare = mc_arena_format(arena, "%.*s", (int)(sign - text), text);
+    settings->baseline = *sign ? sign + 1 : NULL;
+    return (sign > text && !strchr(settings->compare, ',') && (!*sign || sign[1])) ||
+           mc_reject(error,
+                     "--compare is \"%s\"; it takes one column, as in session or session=pre. "
+                     "Others can go in --by",
+                     text);
+}
+
 static bool read_settings(const mc_arguments *arguments, mc_arena *arena, mc_fit_settings *settings,
                           mc_error *error) {
     bool ok =
         mc_read_trial_options(arguments, arena, &settings->reading, error) &&
         mc_read_curve_options(arguments, &settings->form, error) &&
+        read_comparison(arguments, arena, settings, error) &&
         mc_argument_model(arguments, &settings->model, error) &&
         mc_argument_number(arguments, "reference-slope", -1000, 1000, &settings->reference_slope,
                            error) &&
@@ -46,6 +64,7 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
 
 static const mc_option options[] = {
     {"out", "DIR", "where the report, tables and plots go", true},
+    {"compare", "COLUMN[=BASE]", "test differences between its values, or a config key's", false},
     {"model", "NAME", mc_model_option_help, false},
     {"reference-slope", "A", "the slope that per-level assumes (default: least squares)", false},
     {"reference-level", "X", "the level that has it (default: the one shown most)", false},

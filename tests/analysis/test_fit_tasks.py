@@ -276,7 +276,7 @@ def test_what_was_shown_sets_logs_apart_and_is_in_the_methods(tmp_path, change, 
     fit = Fit(tmp_path, data)
     assert column(fit.curves, "n") == [20, 20]
     assert fit.curves[1]["stimulus"].startswith(key.split(",")[0])
-    assert fit.page.count(sentence) == 1
+    assert fit.page.split("<h2>Methods of the experiment")[0].count(sentence) == 1
     pooled = Fit(tmp_path, data, "--pool", key)
     assert column(pooled.curves, "n") == [40]
     assert "In some runs" in pooled.page
