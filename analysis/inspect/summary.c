@@ -1,5 +1,6 @@
 // An inspection as a table for people, and as JSON.
-#include "analysis/inspect/inspect.h"
+#include "analysis/inspect/summary.h"
+
 #include "host/base/number.h"
 
 typedef struct {
@@ -32,7 +33,7 @@ static void write_cell(FILE *stream, const mc_properties *properties, const row 
     }
 }
 
-static void write_heading(const mc_inspection *inspection, FILE *stream) {
+void mc_inspection_write_heading(const mc_inspection *inspection, FILE *stream) {
     const mc_source *source = &inspection->source;
     fprintf(stream, "%d frame%s of %dx%d, at ", source->frames, source->frames == 1 ? "" : "s",
             source->width_px, source->height_px);
@@ -47,22 +48,28 @@ static void write_heading(const mc_inspection *inspection, FILE *stream) {
     fprintf(stream, "; edges %s\n\n", inspection->wraps ? "wrap" : "open");
 }
 
-void mc_inspection_write(const mc_inspection *inspection, FILE *stream) {
-    write_heading(inspection, stream);
-    fprintf(stream, "%-22s%12s%s\n", "", "measured",
-            inspection->has_stimulus ? "   requested" : "");
+void mc_properties_write(const mc_properties *first, const mc_properties *second,
+                         double speed_se_deg_s, FILE *stream) {
     for (const row *which = rows; which < rows + MC_COUNT(rows); which++) {
         fprintf(stream, "%-22s", which->key);
-        write_cell(stream, &inspection->measured, which);
-        if (inspection->has_stimulus) {
-            write_cell(stream, &inspection->requested, which);
+        write_cell(stream, first, which);
+        if (second) {
+            write_cell(stream, second, which);
         }
-        if (which->offset == offsetof(mc_properties, speed_deg_s) &&
-            isfinite(inspection->speed_se_deg_s)) {
-            fprintf(stream, "   standard error %.2g", inspection->speed_se_deg_s);
+        if (which->offset == offsetof(mc_properties, speed_deg_s) && isfinite(speed_se_deg_s)) {
+            fprintf(stream, "   standard error %.2g", speed_se_deg_s);
         }
         fputc('\n', stream);
     }
+}
+
+void mc_inspection_write(const mc_inspection *inspection, FILE *stream) {
+    mc_inspection_write_heading(inspection, stream);
+    fprintf(stream, "%-22s%12s%s\n", "", "measured",
+            inspection->has_stimulus ? "   requested" : "");
+    mc_properties_write(&inspection->measured,
+                        inspection->has_stimulus ? &inspection->requested : NULL,
+                        inspection->speed_se_deg_s, stream);
     for (int i = 0; i < inspection->note_count; i++) {
         fprintf(stream, "%s%s\n", i ? "" : "\n", inspection->notes[i]);
     }

@@ -32,7 +32,8 @@ static double one_cycle_cpd(const mc_geometry *geometry) {
 static bool choose_spectrum(mc_match *match, double speed_sd_deg_s, mc_error *error) {
     const mc_inspection *fitted = &match->fitted;
     mc_properties *cloud = &match->properties;
-    double bounds_cpd[] = {one_cycle_cpd(&fitted->geometry), 0.49 * fitted->geometry.pixels_per_degree};
+    double bounds_cpd[] = {one_cycle_cpd(&fitted->geometry),
+                           0.49 * fitted->geometry.pixels_per_degree};
     mc_shape shape = {cloud->sf_cpd, pow(cloud->sf_bandwidth_octaves, 2) * M_LN2 / 8,
                       cloud->orientation_deg, cloud->orientation_sd_deg};
     if (!(shape.sf_cpd >= LOWEST_MODE_CYCLES * bounds_cpd[0] && shape.sf_cpd <= bounds_cpd[1])) {
@@ -42,14 +43,16 @@ static bool choose_spectrum(mc_match *match, double speed_sd_deg_s, mc_error *er
         WARN(match, "The spectrum has no peak that these frames can show, so sf_cpd was put at %s.",
              shape.sf_cpd == bounds_cpd[0] ? "one cycle a frame" : "the Nyquist limit");
     } else if (shape.sf_cpd < bounds_cpd[0]) {
-        WARN(match,
-             "sf_cpd is only %.2g cycles a frame, so it is not reproducible, and on a larger screen "
-             "the cloud has coarser blobs than the movie could show.",
-             shape.sf_cpd / bounds_cpd[0]);
+        WARN(
+            match,
+            "sf_cpd is only %.2g cycles a frame, so it is not reproducible, and on a larger screen "
+            "the cloud has coarser blobs than the movie could show.",
+            shape.sf_cpd / bounds_cpd[0]);
     }
     mc_properties_set_spectrum(cloud, shape.sf_cpd, shape.log_sf_variance, speed_sd_deg_s);
     cloud->orientation_deg = shape.orientation_deg;
-    cloud->orientation_sd_deg = shape.orientation_sd_deg < 1e4 ? shape.orientation_sd_deg : INFINITY;
+    cloud->orientation_sd_deg =
+        shape.orientation_sd_deg < 1e4 ? shape.orientation_sd_deg : INFINITY;
     return true;
 }
 
@@ -75,8 +78,9 @@ static bool choose_properties(mc_match *match, mc_error *error) {
 }
 
 static bool add_key(cJSON *stimulus, const char *key, double value, const char *infinity_word) {
-    return isinf(value) ? cJSON_AddStringToObject(stimulus, key, infinity_word)
-                        : cJSON_AddNumberToObject(stimulus, key, mc_number_significant(value, DIGITS));
+    return isinf(value)
+               ? cJSON_AddStringToObject(stimulus, key, infinity_word)
+               : cJSON_AddNumberToObject(stimulus, key, mc_number_significant(value, DIGITS));
 }
 
 static bool add_stimulus(cJSON *stimulus, const mc_properties *cloud) {
@@ -98,15 +102,16 @@ static bool make_config(mc_match *match, const char *name, mc_error *error) {
     const mc_geometry *geometry = &match->fitted.geometry;
     const mc_source *source = &match->fitted.source;
     cJSON *config = match->config = cJSON_CreateObject();
-    const char *description =
-        mc_arena_format(&match->arena, MC_MATCH_DESCRIPTION "the first %d frames of %s, with a gamma of %g",
-                        source->frames, name, source->gamma);
+    const char *description = mc_arena_format(
+        &match->arena, MC_MATCH_DESCRIPTION "the first %d frames of %s, with a gamma of %g",
+        source->frames, name, source->gamma);
     bool ok = cJSON_AddStringToObject(config, "description", description);
     cJSON *rig = cJSON_AddObjectToObject(config, "rig");
     cJSON *stimulus = cJSON_AddObjectToObject(config, "stimulus");
     ok = ok && cJSON_AddNumberToObject(rig, "width_px", geometry->width_px) &&
          cJSON_AddNumberToObject(rig, "height_px", geometry->height_px) &&
-         cJSON_AddNumberToObject(rig, "refresh_hz", mc_number_significant(1 / geometry->frame_period_s, 8)) &&
+         cJSON_AddNumberToObject(rig, "refresh_hz",
+                                 mc_number_significant(1 / geometry->frame_period_s, 8)) &&
          cJSON_AddNumberToObject(rig, "pixels_per_degree", geometry->pixels_per_degree) &&
          add_stimulus(stimulus, &match->properties);
     return (ok || mc_fail_memory(error)) &&
@@ -141,8 +146,10 @@ static bool compare_spectra(mc_match *match, const mc_reporter *reporter, mc_err
     match->fitted_power = frame_sum + bins;
     match->held_out_power = frame_sum + 2 * bins;
     match->cloud_power = frame_sum + 3 * bins;
-    if (!mc_movie_power(&match->fitted.source, wraps, match->fitted_power, frame_sum, reporter, error) ||
-        !mc_movie_power(&match->held_out.source, wraps, match->held_out_power, frame_sum, reporter, error) ||
+    if (!mc_movie_power(&match->fitted.source, wraps, match->fitted_power, frame_sum, reporter,
+                        error) ||
+        !mc_movie_power(&match->held_out.source, wraps, match->held_out_power, frame_sum, reporter,
+                        error) ||
         !mc_cloud_power(&match->cloud, geometry, wraps, match->cloud_power, error)) {
         return false;
     }
@@ -160,26 +167,35 @@ static void warn_of_limits(mc_match *match) {
                    fmax(fabs(cloud->velocity_x_deg_s) / fitted->taper.x.span_px,
                         fabs(cloud->velocity_y_deg_s) / fitted->taper.y.span_px);
     if (!fitted->wraps && drift > FAST_DRIFT) {
-        WARN(match, "The pattern crosses %.0f%% of the frame in each frame, which widens sf_sd_cpd and "
-                    "orientation_sd_deg. Use a wider view or a higher rate.", 100 * drift);
+        WARN(match,
+             "The pattern crosses %.0f%% of the frame in each frame, which widens sf_sd_cpd and "
+             "orientation_sd_deg. Use a wider view or a higher rate.",
+             100 * drift);
     }
     double clipped = erfc(M_SQRT1_2 / cloud->rms_contrast);
     if (clipped > CLOUD_CLIPPING) {
-        WARN(match, "At this contrast %.2g%% of the cloud's pixels clip. Lower the contrast of both "
-                    "the movie and the cloud.", 100 * clipped);
+        WARN(match,
+             "At this contrast %.2g%% of the cloud's pixels clip. Lower the contrast of both "
+             "the movie and the cloud.",
+             100 * clipped);
     }
     if (fitted->source.clipped_share > MOVIE_CLIPPING) {
-        WARN(match, "%.1f%% of the movie's pixels are black or white, so it is clipped or has borders.",
+        WARN(match,
+             "%.1f%% of the movie's pixels are black or white, so it is clipped or has borders.",
              100 * fitted->source.clipped_share);
     }
     if (match->still_share > STILL_VARIANCE) {
-        WARN(match, "The mean over time holds %.0f%% of the variance. A cloud has no background that "
-                    "stands still, and moves all of it.", 100 * match->still_share);
+        WARN(match,
+             "The mean over time holds %.0f%% of the variance. A cloud has no background that "
+             "stands still, and moves all of it.",
+             100 * match->still_share);
     }
     double lifetimes = fitted->source.frames * geometry->frame_period_s / cloud->lifetime_s;
     if (lifetimes > 0 && lifetimes < LEAST_LIFETIMES) {
-        WARN(match, "Half the movie lasts only %.2g lifetimes, so the fit is rough, and the second "
-                    "half is no independent test.", lifetimes);
+        WARN(match,
+             "Half the movie lasts only %.2g lifetimes, so the fit is rough, and the second "
+             "half is no independent test.",
+             lifetimes);
     }
 }
 
@@ -189,7 +205,8 @@ bool mc_match_movie(mc_match *match, const mc_source *source, const char *name,
     *match = (mc_match){0};
     if (source->frames < LEAST_FRAMES) {
         return mc_reject(error, "%s; a match needs at least %d frames, two for each half",
-                         source->frames == 1 ? "it is a still picture" : "it is too short", LEAST_FRAMES);
+                         source->frames == 1 ? "it is a still picture" : "it is too short",
+                         LEAST_FRAMES);
     }
     mc_geometry geometry = {source->width_px, source->height_px, scale->pixels_per_degree,
                             scale->frame_period_s};

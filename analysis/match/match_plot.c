@@ -4,7 +4,14 @@
 #include "analysis/plot/plot.h"
 #include "host/stimulus/synth.h"
 
-enum { SHOWN_SIDE_PX = 320, SHOWN_FRAMES = 100, PANEL_PX = 300, DECADES = 5, SECTORS = 18, SEED = 1 };
+enum {
+    SHOWN_SIDE_PX = 320,
+    SHOWN_FRAMES = 100,
+    PANEL_PX = 300,
+    DECADES = 5,
+    SECTORS = 18,
+    SEED = 1
+};
 enum { MOVIE, CLOUD, SIDES };
 
 // In contrast, and shrunk. The cuts have a row for each frame, the last one first.
@@ -33,7 +40,8 @@ static float block_mean(const drawing *self, const float *pixels, int x, int y) 
     return sum / (float)(self->shrink * self->shrink);
 }
 
-static void record(const drawing *self, const view *into, int frame, const float *pixels, float gain) {
+static void record(const drawing *self, const view *into, int frame, const float *pixels,
+                   float gain) {
     int row = self->frames - 1 - frame;
     for (int i = 0; frame == 0 && i < self->width * self->height; i++) {
         into->frame[i] = gain * block_mean(self, pixels, i % self->width, i / self->width);
@@ -50,16 +58,21 @@ static void record(const drawing *self, const view *into, int frame, const float
 static bool gather(drawing *self, const mc_reporter *reporter, mc_error *error) {
     const mc_source *source = &self->match->held_out.source;
     const mc_stimulus *cloud = &self->match->cloud;
-    float *pixels = mc_arena_array(&self->arena, (size_t)source->width_px * source->height_px, sizeof *pixels);
+    float *pixels =
+        mc_arena_array(&self->arena, (size_t)source->width_px * source->height_px, sizeof *pixels);
     for (view *each = self->views; each < self->views + SIDES; each++) {
-        each->frame = mc_arena_array(&self->arena, (size_t)self->width * self->height, sizeof(float));
-        each->row_cut = mc_arena_array(&self->arena, (size_t)self->width * self->frames, sizeof(float));
-        each->column_cut = mc_arena_array(&self->arena, (size_t)self->height * self->frames, sizeof(float));
+        each->frame =
+            mc_arena_array(&self->arena, (size_t)self->width * self->height, sizeof(float));
+        each->row_cut =
+            mc_arena_array(&self->arena, (size_t)self->width * self->frames, sizeof(float));
+        each->column_cut =
+            mc_arena_array(&self->arena, (size_t)self->height * self->frames, sizeof(float));
     }
     if (self->arena.failed) {
         return mc_fail_memory(error);
     }
-    mc_synth *synth = mc_synth_create(cloud, &self->geometry, &(mc_synth_options){.backend = MC_BACKEND_CPU}, error);
+    mc_synth *synth = mc_synth_create(cloud, &self->geometry,
+                                      &(mc_synth_options){.backend = MC_BACKEND_CPU}, error);
     bool ok = synth && mc_synth_start(synth, cloud, SEED, error);
     for (int frame = 0; ok && frame < self->frames; frame++) {
         mc_source_frame(source, frame, pixels);
@@ -72,9 +85,11 @@ static bool gather(drawing *self, const mc_reporter *reporter, mc_error *error) 
     return ok && mc_source_check(source, error);
 }
 
-static void add_picture(drawing *self, const char *title, const char *x, const char *y, mc_heat_map map) {
+static void add_picture(drawing *self, const char *title, const char *x, const char *y,
+                        mc_heat_map map) {
     mc_panel_set_heat_map(
-        mc_figure_add_panel(self->figure, title, (mc_axis){.label = x}, (mc_axis){.label = y}), map);
+        mc_figure_add_panel(self->figure, title, (mc_axis){.label = x}, (mc_axis){.label = y}),
+        map);
 }
 
 static void add_views(drawing *self) {
@@ -87,13 +102,16 @@ static void add_views(drawing *self) {
         const view *own = &self->views[i % SIDES];
         mc_heat_map maps[] = {
             {own->frame, self->width, self->height, -right, right, -top, top, .map = MC_MAP_GREY},
-            {own->row_cut, self->width, self->frames, -right, right, 0, duration_s, .map = MC_MAP_GREY},
-            {own->column_cut, self->height, self->frames, -top, top, 0, duration_s, .map = MC_MAP_GREY}};
+            {own->row_cut, self->width, self->frames, -right, right, 0, duration_s,
+             .map = MC_MAP_GREY},
+            {own->column_cut, self->height, self->frames, -top, top, 0, duration_s,
+             .map = MC_MAP_GREY}};
         const char *titles[] = {side_names[i % SIDES], "Its middle row", "Its middle column"};
         int kind = i / SIDES;
         maps[kind].min = -most;
         maps[kind].max = most;
-        add_picture(self, titles[kind], kind == 2 ? "y (°)" : "x (°)", kind ? "Time (s)" : "y (°)", maps[kind]);
+        add_picture(self, titles[kind], kind == 2 ? "y (°)" : "x (°)", kind ? "Time (s)" : "y (°)",
+                    maps[kind]);
     }
 }
 
@@ -120,12 +138,14 @@ static void add_profiles(drawing *self) {
         int ky = signed_bin((int)(i / geometry->width_px), geometry->height_px);
         double sf_cpd = mc_bin_sf_cpd(geometry, kx, ky);
         int ring = (int)fmin(3 * log2(fmax(round(sf_cpd / bin_cpd), 1)), RINGS - 1);
-        double turn_deg = remainder(mc_bin_angle_rad(geometry, kx, ky) * 180 / M_PI - centre_deg, 180);
+        double turn_deg =
+            remainder(mc_bin_angle_rad(geometry, kx, ky) * 180 / M_PI - centre_deg, 180);
         counts[ring]++;
         ring_cpd[ring] += sf_cpd;
         for (int side = 0; side < SIDES; side++) {
             rings[side][ring] += power_of(self, side)[i];
-            sectors[side][(int)((turn_deg + 90) * SECTORS / 180) % SECTORS] += power_of(self, side)[i];
+            sectors[side][(int)((turn_deg + 90) * SECTORS / 180) % SECTORS] +=
+                power_of(self, side)[i];
         }
     }
     size_t used = 0;
@@ -144,14 +164,21 @@ static void add_profiles(drawing *self) {
     for (int i = 0; i < SECTORS; i++) {
         sector_deg[i] = centre_deg - 90 + (i + 0.5) * 180 / SECTORS;
     }
-    mc_panel *radial = mc_figure_add_panel(
-        self->figure, "Spectrum, over rings", (mc_axis){.label = "Spatial frequency (c/°)", .log = true},
-        (mc_axis){.label = "Mean variance of a bin", .log = true, .min = peak * pow(10, -DECADES), .max = 2 * peak});
+    mc_panel *radial =
+        mc_figure_add_panel(self->figure, "Spectrum, over rings",
+                            (mc_axis){.label = "Spatial frequency (c/°)", .log = true},
+                            (mc_axis){.label = "Mean variance of a bin",
+                                      .log = true,
+                                      .min = peak * pow(10, -DECADES),
+                                      .max = 2 * peak});
     mc_panel *angular = mc_figure_add_panel(self->figure, "Spectrum, over sectors",
-        (mc_axis){.label = "Orientation (°)"}, (mc_axis){.label = "Variance in 10°"});
+                                            (mc_axis){.label = "Orientation (°)"},
+                                            (mc_axis){.label = "Variance in 10°"});
     for (int side = 0; side < SIDES; side++) {
         mc_series series = {.kind = side == MOVIE ? MC_POINTS : MC_LINE,
-                            .count = used, .x = ring_cpd, .y = rings[side],
+                            .count = used,
+                            .x = ring_cpd,
+                            .y = rings[side],
                             .colour = side == MOVIE ? MC_BLUE : MC_VERMILION,
                             .label = side_names[side]};
         mc_panel_add(radial, series);
@@ -166,7 +193,8 @@ bool mc_match_plot(const mc_match *match, const char *path, const mc_reporter *r
                    mc_error *error) {
     mc_geometry geometry = match->fitted.geometry;
     int longer = (int)fmax(geometry.width_px, geometry.height_px);
-    int shrink = (int)fmin((longer + SHOWN_SIDE_PX - 1.0) / SHOWN_SIDE_PX, fmin(geometry.width_px, geometry.height_px));
+    int shrink = (int)fmin((longer + SHOWN_SIDE_PX - 1.0) / SHOWN_SIDE_PX,
+                           fmin(geometry.width_px, geometry.height_px));
     drawing self = {.match = match,
                     .geometry = geometry,
                     .shrink = shrink,
@@ -178,7 +206,8 @@ bool mc_match_plot(const mc_match *match, const char *path, const mc_reporter *r
         // Panels have the frame's shape, unless that leaves no room for the plots.
         double aspect = fmin(fmax((double)geometry.height_px / geometry.width_px, 0.5), 2);
         self.figure = mc_figure_create((mc_figure_layout){
-            .title = mc_arena_format(&self.arena, "The match: spectra overlap by %.2f", match->cloud_overlap),
+            .title = mc_arena_format(&self.arena, "The match: spectra overlap by %.2f",
+                                     match->cloud_overlap),
             .columns = SIDES,
             .panel_width_px = PANEL_PX,
             .panel_height_px = (int)lround(PANEL_PX * aspect)});

@@ -9,7 +9,8 @@ static mc_properties held_out_properties(const mc_match *match) {
     mc_properties seen = match->held_out.measured;
     seen.orientation_deg =
         cloud->orientation_deg + remainder(seen.orientation_deg - cloud->orientation_deg, 180);
-    seen.direction_deg = cloud->direction_deg + remainder(seen.direction_deg - cloud->direction_deg, 360);
+    seen.direction_deg =
+        cloud->direction_deg + remainder(seen.direction_deg - cloud->direction_deg, 360);
     return seen;
 }
 
@@ -41,7 +42,8 @@ cJSON *mc_match_to_json(const mc_match *match) {
               cJSON_AddNumberToObject(json, "still_share", match->still_share) &&
               mc_json_add(json, "first_half", mc_inspection_to_json(&match->fitted)) &&
               mc_json_add(json, "second_half", mc_inspection_to_json(&match->held_out)) &&
-              mc_json_add(json, "warnings", cJSON_CreateStringArray(match->warnings, match->warning_count));
+              mc_json_add(json, "warnings",
+                          cJSON_CreateStringArray(match->warnings, match->warning_count));
     if (!ok) {
         cJSON_Delete(json);
     }

@@ -29,7 +29,8 @@ static void apply_window(float *pixels, const mc_taper *hann, const mc_geometry 
     }
 }
 
-static void add_power(const fftwf_complex *bin, const mc_geometry *size, double scale, double *power) {
+static void add_power(const fftwf_complex *bin, const mc_geometry *size, double scale,
+                      double *power) {
     for (int ky = 0; ky < size->height_px; ky++) {
         double *row = power + place(size, 0, ky);
         double *mirror = power + place(size, 0, -ky) + size->width_px;
@@ -68,7 +69,8 @@ bool mc_movie_power(const mc_source *source, bool wraps, double *power, double *
             apply_window(pixels, &hann, &size);
         }
         fftwf_execute(plan);
-        add_power(bins, &size, pow(source->rms_contrast / (double)count, 2) / source->frames, power);
+        add_power(bins, &size, pow(source->rms_contrast / (double)count, 2) / source->frames,
+                  power);
         mc_progress(reporter, "Spectra", (size_t)frame + 1, (size_t)source->frames);
     }
     power[0] = 0;
@@ -98,13 +100,14 @@ static double windowed(const double *variances, const mc_geometry *size, int kx,
     return sum / (1.5 * 1.5);
 }
 
-bool mc_cloud_power(const mc_stimulus *cloud, const mc_geometry *geometry, bool wraps, double *power,
-                    mc_error *error) {
+bool mc_cloud_power(const mc_stimulus *cloud, const mc_geometry *geometry, bool wraps,
+                    double *power, mc_error *error) {
     int width = geometry->width_px;
     int height = geometry->height_px;
     mc_theory theory;
     double *variances = calloc((size_t)width * height, sizeof *variances);
-    bool ok = mc_theory_init(&theory, cloud, geometry, error) && (variances || mc_fail_memory(error));
+    bool ok =
+        mc_theory_init(&theory, cloud, geometry, error) && (variances || mc_fail_memory(error));
     for (int ky = -(height - 1) / 2; ok && 2 * ky < height; ky++) {
         for (int kx = ky <= 0; 2 * kx < width; kx++) {
             variances[place(geometry, kx, ky)] = variances[place(geometry, -kx, -ky)] =

@@ -10,7 +10,7 @@
 bool mc_movie_power(const mc_source *source, bool wraps, double *power, double *frame_sum,
                     const mc_reporter *reporter, mc_error *error);
 // What that would give for an endless movie of the cloud.
-bool mc_cloud_power(const mc_stimulus *cloud, const mc_geometry *geometry, bool wraps, double *power,
-                    mc_error *error);
+bool mc_cloud_power(const mc_stimulus *cloud, const mc_geometry *geometry, bool wraps,
+                    double *power, mc_error *error);
 // The sum of the lesser of the two in each bin, once both sum to 1.
 double mc_power_overlap(const double *first, const double *second, size_t bins);

@@ -8,18 +8,6 @@
 #include "host/cli/measure_options.h"
 #include "host/cli/synthesis.h"
 
-// Takes `json`.
-static bool print_json(cJSON *json, mc_error *error) {
-    char *text = cJSON_Print(json);
-    bool ok = text || mc_fail_memory(error);
-    if (ok) {
-        puts(text);
-    }
-    cJSON_free(text);
-    cJSON_Delete(json);
-    return ok;
-}
-
 static cJSON *inspect_source(const mc_arguments *arguments, const char *path,
                              const mc_movie_input *input, const char *folder, mc_error *error) {
     int edges = MC_EDGES_AUTO;
@@ -110,7 +98,7 @@ static bool inspect_movies(const mc_arguments *arguments, mc_error *error) {
         ok = inspect_operand(arguments, i, results, error);
     }
     if (ok && mc_argument(arguments, "json")) {
-        ok = print_json(
+        ok = mc_print_json(
             cJSON_Duplicate(arguments->operand_count > 1 ? results : results->child, true), error);
     }
     cJSON_Delete(results);
@@ -154,7 +142,7 @@ static bool inspect_trials(const mc_arguments *arguments, const mc_config *confi
     mc_spread spread = {0};
     bool ok = synth && mc_spread_measure(&spread, &plan, synth, &mc_console, error);
     if (ok && mc_argument(arguments, "json")) {
-        ok = print_json(mc_spread_to_json(&spread), error);
+        ok = mc_print_json(mc_spread_to_json(&spread), error);
     } else if (ok) {
         mc_spread_write(&spread, stdout);
     }

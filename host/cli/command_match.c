@@ -22,7 +22,8 @@ static bool check_outputs(const char *out, const char *plot, mc_error *error) {
                     !mc_json_get(json, "protocol");
     cJSON_Delete(json);
     return is_match ||
-           mc_reject(error, "%s exists, and is more than an earlier match; choose another --out", out);
+           mc_reject(error, "%s exists, and is more than an earlier match; choose another --out",
+                     out);
 }
 
 static bool save_config(const mc_match *match, const char *out, mc_error *error) {
@@ -47,14 +48,15 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
     int edges = MC_EDGES_AUTO;
     mc_movie_input input = {0};
     mc_match match = {0};
-    bool ok = check_outputs(out, plot, error) &&
-              mc_argument_choice(arguments, "edges", mc_edges_names, &edges, error) &&
-              mc_movie_input_open(&input, arguments, error) &&
-              (mc_match_movie(&match, &input.source, *mc_path_name(path) ? mc_path_name(path) : path,
-                              &input.expected, (mc_edges)edges, &mc_console, error) ||
-               mc_error_within(error, "%s", path)) &&
-              save_config(&match, out, error) && print_match(arguments, &match, error) &&
-              (!plot || mc_match_plot(&match, plot, &mc_console, error));
+    bool ok =
+        check_outputs(out, plot, error) &&
+        mc_argument_choice(arguments, "edges", mc_edges_names, &edges, error) &&
+        mc_movie_input_open(&input, arguments, error) &&
+        (mc_match_movie(&match, &input.source, *mc_path_name(path) ? mc_path_name(path) : path,
+                        &input.expected, (mc_edges)edges, &mc_console, error) ||
+         mc_error_within(error, "%s", path)) &&
+        save_config(&match, out, error) && print_match(arguments, &match, error) &&
+        (!plot || mc_match_plot(&match, plot, &mc_console, error));
     if (ok) {
         fflush(stdout);
         mc_notify(&mc_console, "Wrote %s%s%s", out, plot ? " and " : "", plot ? plot : "");

@@ -16,18 +16,6 @@ static bool refuse(const mc_arguments *arguments, const char *const *names, cons
     return !*names || mc_reject(error, "--%s %s", *names, reason);
 }
 
-// Takes `json`.
-static bool print_json(cJSON *json, mc_error *error) {
-    char *text = json ? mc_json_text_of(json) : NULL;
-    bool ok = text || mc_fail_memory(error);
-    if (ok) {
-        fputs(text, stdout);
-    }
-    free(text);
-    cJSON_Delete(json);
-    return ok;
-}
-
 static bool read_samples(const mc_arguments *arguments, mc_samples *samples, mc_error *error) {
     mc_arena arena = {0};
     mc_row_filter filters[MC_MAX_REPEATS];
@@ -82,7 +70,7 @@ static bool run_trace(const mc_arguments *arguments, const char *folder, mc_erro
               mc_trace_spectrum_save(&trace, folder, arguments->operands[0], &mc_console, error) &&
               mc_trace_spectrum_plot(&trace, folder, error);
     if (ok && mc_argument(arguments, "json")) {
-        ok = print_json(mc_trace_spectrum_to_json(&trace), error);
+        ok = mc_print_json(mc_trace_spectrum_to_json(&trace), error);
     } else if (ok) {
         mc_trace_spectrum_write(&trace, stdout);
     }
@@ -202,7 +190,7 @@ static bool run_log(const mc_arguments *arguments, const char *folder, mc_error 
         measure_speeds(arguments, &shown, &speeds, error) && mc_make_folder(folder, error) &&
         mc_real_speeds_save(&speeds, folder, error);
     if (ok && mc_argument(arguments, "json")) {
-        ok = print_json(mc_real_speeds_to_json(&speeds), error);
+        ok = mc_print_json(mc_real_speeds_to_json(&speeds), error);
     } else if (ok) {
         mc_real_speeds_write(&speeds, stdout);
     }

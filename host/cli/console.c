@@ -52,3 +52,14 @@ const volatile sig_atomic_t *mc_console_catch_stop(void) {
     sigaction(SIGHUP, &action, NULL);
     return &stop_requested;
 }
+
+bool mc_print_json(cJSON *json, mc_error *error) {
+    char *text = cJSON_Print(json);
+    bool ok = text || mc_fail_memory(error);
+    if (ok) {
+        puts(text);
+    }
+    cJSON_free(text);
+    cJSON_Delete(json);
+    return ok;
+}

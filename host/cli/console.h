@@ -1,6 +1,7 @@
 // Notices and progress on standard error, and a polite stop on SIGINT and SIGTERM.
 #pragma once
 
+#include <cJSON.h>
 #include <signal.h>
 
 #include "host/base/reporter.h"
@@ -11,3 +12,6 @@ extern const mc_reporter mc_results;
 
 // From now on SIGINT, SIGTERM and SIGHUP only set the flag, so that the command can tidy up.
 const volatile sig_atomic_t *mc_console_catch_stop(void);
+
+// To standard output. Takes `json`; NULL means out of memory.
+bool mc_print_json(cJSON *json, mc_error *error);
