@@ -33,6 +33,8 @@ typedef struct {
 
 // Writes markup in which each $ stands for the next argument, a text, which is escaped.
 void mc_html(mc_page *page, const char *markup, ...);
+// The page down to its title.
+void mc_html_head(mc_page *page, const char *title);
 // Texts that last as long as the page.
 #define mc_say(page, ...) mc_arena_format(&(page)->arena, __VA_ARGS__)
 // An estimate to three digits; a dash for NAN.

@@ -38,6 +38,10 @@ static const char head[] =
     ".trouble small{display:block}\n"
     "</style></head><body>\n<h1>$</h1>\n";
 
+void mc_html_head(mc_page *page, const char *title) {
+    mc_html(page, head, title, title);
+}
+
 static const char *say_title(mc_page *page) {
     const mc_study *study = &page->fit->study;
     const mc_question *question = &study->groups->setup->question;
@@ -80,7 +84,7 @@ static void show_introduction(mc_page *page) {
     }
     const char *title = mc_say(page, "%s%s", say_title(page),
                                simulated == study->group_count ? " (simulated)" : "");
-    mc_html(page, head, title, title);
+    mc_html_head(page, title);
     mc_html(
         page,
         "<p>$ in $, from $; <a href=\"#rows\">$ left out</a>. Brackets hold 95% intervals. See "

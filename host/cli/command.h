@@ -5,7 +5,7 @@
 
 #include "host/base/error.h"
 
-enum { MC_MAX_OPTIONS = 32, MC_MAX_REPEATS = 64 };
+enum { MC_MAX_OPTIONS = 48, MC_MAX_REPEATS = 64 };
 
 typedef struct {
     const char *name;  // without the dashes; NULL ends a list

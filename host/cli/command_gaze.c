@@ -7,6 +7,7 @@
 static const mc_gaze_command *const sub_commands[] = {
     &mc_gaze_events_command,
     &mc_gaze_trials_command,
+    &mc_gaze_fit_command,
     NULL,
 };
 
@@ -56,6 +57,27 @@ static const mc_option options[] = {
     {"radius-deg", "X", "trials: fixation is broken beyond this (default 2)", false},
     {"pursuit-from-ms", "X", "trials: pursuit is measured from here on (default 150)", false},
     {"following-ms", "FROM,TO", "trials: the window of ocular following (default 80,160)", false},
+    {"maps", "DIR", "fit: a .npy or .png map for each image; or one file for all", false},
+    {"model", "MODEL", "fit: the point process (default: per-image)", false},
+    {"add", "TERM", "fit: centre, bias, first_fixation or NAME=DIR; may be repeated", false},
+    {"without", "TERM", "fit: leave centre, bias or first_fixation out of the model", false},
+    {"cells", "WxH", "fit: average maps over this grid (default: their own pixels)", false},
+    {"blur", "PX", "fit: blur maps by this SD, such as the tracker's error", false},
+    {"map-range", "LOW,HIGH", "fit: the values that count as 0 and 1 (default: each map's ends)",
+     false},
+    {"smoothing", "X|cv|reml", "fit: the penalty on the bias (default cv) or curve (reml)", false},
+    {"intervals", "N|WxH", "fit: of the curve's spline (default 10) or the bias's (8 across)",
+     false},
+    {"where", "COLUMN=VALUE,...", "fit: use only these rows", false},
+    {"hold-out", "COLUMN=VALUE,...", "fit: score these rows, and fit the others", false},
+    {"folds", "N", "fit: of the cross-validation (default 5; 0 for none)", false},
+    {"controls", "TABLE", "fit: also tell fixations from these points by logistic regression",
+     false},
+    {"bandwidth", "PX", "fit: the SD of the kernel estimates (default: the width / 20)", false},
+    {"lag-ms", "X", "fit, of a session: take the frame this long before a fixation (default 0)",
+     false},
+    {"seed", "N", "fit: of the folds and the simulation (default 1)", false},
+    {"threads", "N", "fit: default: one for each core, at most 8", false},
     {0},
 };
 
@@ -66,14 +88,21 @@ const mc_command mc_command_gaze = {
     .min_operands = 1,
     .max_operands = INT_MAX,
     .options = options,
-    .repeatable = (const char *const[]){"column", NULL},
+    .repeatable = (const char *const[]){"column", "add", NULL},
     .details =
         "`gaze events RECORDING` lists the fixations, saccades, blinks and markers of an EyeLink\n"
         "ASC file, a BIDS recording, or a table from Tobii, Gazepoint, Pupil or elsewhere.\n"
         "\n"
         "`gaze trials LOG RECORDING...` aligns recordings with a session by its triggers, and\n"
         "measures fixation, pursuit and ocular following in each interval. `fit --gaze` takes\n"
-        "its table.",
+        "its table.\n"
+        "\n"
+        "`gaze fit FIXATIONS --maps DIR --size WxH` reads a table with image, x and y, in pixels\n"
+        "from the top left, and fits the density of fixations as a Poisson process.\n"
+        "`gaze fit LOG RECORDING...` takes the covariates from the session's frames instead.\n"
+        "\n"
+        "MODEL is one of:\n"
+        "  covariates per-image pooled categories smooth shared-bias first-fixation non-linear",
     .example = "mcrig gaze events s01.asc --out s01-gaze",
     .run = run,
 };

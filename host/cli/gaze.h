@@ -11,4 +11,4 @@ typedef struct {
     bool (*run)(const mc_arguments *arguments, mc_error *error);
 } mc_gaze_command;
 
-extern const mc_gaze_command mc_gaze_events_command, mc_gaze_trials_command;
+extern const mc_gaze_command mc_gaze_events_command, mc_gaze_trials_command, mc_gaze_fit_command;

@@ -12,6 +12,9 @@ static bool read_columns(const mc_arguments *arguments, mc_gaze_options *options
         "time",       "x",       "y",       "valid",       "left_x",  "left_y",
         "left_valid", "right_x", "right_y", "right_valid", "trigger", "message"};
     for (int i = 0; i < arguments->repeat_count; i++) {
+        if (strcmp(arguments->repeats[i].name, "column") != 0) {
+            continue;
+        }
         const char *text = arguments->repeats[i].value;
         size_t length = strcspn(text, "="), role = 0;
         char known[256] = "";
