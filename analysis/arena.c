@@ -11,9 +11,10 @@ struct mc_arena_block {
     max_align_t bytes[];
 };
 
-void *mc_arena_array(mc_arena *arena, size_t count, size_t size) {
+static void *allocate(mc_arena *arena, size_t count, size_t size, bool zeroed) {
     bool fits = size == 0 || count <= SIZE_MAX / 2 / size;
-    struct mc_arena_block *block = fits ? calloc(1, sizeof *block + count * size) : NULL;
+    size_t bytes = sizeof(struct mc_arena_block) + count * size;
+    struct mc_arena_block *block = !fits ? NULL : zeroed ? calloc(1, bytes) : malloc(bytes);
     if (!block) {
         arena->failed = true;
         return NULL;
@@ -21,6 +22,14 @@ void *mc_arena_array(mc_arena *arena, size_t count, size_t size) {
     block->next = arena->blocks;
     arena->blocks = block;
     return block->bytes;
+}
+
+void *mc_arena_array(mc_arena *arena, size_t count, size_t size) {
+    return allocate(arena, count, size, true);
+}
+
+void *mc_arena_room(mc_arena *arena, size_t count, size_t size) {
+    return allocate(arena, count, size, false);
 }
 
 void *mc_arena_copy(mc_arena *arena, const void *source, size_t count, size_t size) {

@@ -14,6 +14,8 @@ typedef struct {
 
 // Zeroed, or NULL on failure. A count of 0 is allowed.
 void *mc_arena_array(mc_arena *arena, size_t count, size_t size);
+// Not zeroed, so the part that is never used costs nothing.
+void *mc_arena_room(mc_arena *arena, size_t count, size_t size);
 // NULL for a NULL source, and on failure.
 void *mc_arena_copy(mc_arena *arena, const void *source, size_t count, size_t size);
 const char *mc_arena_text(mc_arena *arena, const char *text);

@@ -30,8 +30,7 @@ static const mc_field_group groups[][4] = {
     [MC_OBSERVER_PSYCHOMETRIC] = {{common_fields, 0}, {noise_fields, 0}, {psychometric_fields, 0}},
     [MC_OBSERVER_SCALE] = {{common_fields, 0}, {noise_fields, 0}, {scale_fields, 0}}};
 
-// Linear between the nearest listed levels; NAN outside them. One value holds at every level.
-static double value_at(const mc_number_list *levels, const mc_number_list *values, double level) {
+double mc_value_at_level(const mc_number_list *levels, const mc_number_list *values, double level) {
     int below = -1;
     int above = -1;
     for (int i = 0; i < levels->count; i++) {
@@ -101,8 +100,8 @@ static bool check_trial(void *context, const mc_choice *choice, const mc_trial *
         double level = seen.level[observer->type == MC_OBSERVER_BAYESIAN
                                       ? i
                                       : interval_with_level(protocol, trial)];
-        if (isnan(value_at(&observer->levels, &observer->sigma, level) +
-                  value_at(&observer->levels, second, level))) {
+        if (isnan(mc_value_at_level(&observer->levels, &observer->sigma, level) +
+                  mc_value_at_level(&observer->levels, second, level))) {
             return isnan(level)
                        ? mc_reject(error,
                                    "the protocol has no levels, so give one sigma and one %s", key)
@@ -112,7 +111,7 @@ static bool check_trial(void *context, const mc_choice *choice, const mc_trial *
                                    level);
         }
         if (observer->type == MC_OBSERVER_SCALE &&
-            isnan(value_at(&observer->values, &observer->scale, seen.judged[i]))) {
+            isnan(mc_value_at_level(&observer->values, &observer->scale, seen.judged[i]))) {
             return mc_reject(error,
                              "the protocol uses %g, which lies outside this observer's values",
                              seen.judged[i]);
@@ -186,8 +185,8 @@ static double bayesian_evidence(const mc_simulated_observer *observer, const mc_
     mc_scale scale = protocol->is_detection ? MC_SCALE_LINEAR : protocol->scale;
     double estimates[MC_MAX_INTERVALS] = {0};
     for (int i = 0; i < protocol->type->intervals; i++) {
-        double sigma = value_at(&observer->levels, &observer->sigma, seen->level[i]);
-        double slope = value_at(&observer->levels, &observer->prior_slope, seen->level[i]);
+        double sigma = mc_value_at_level(&observer->levels, &observer->sigma, seen->level[i]);
+        double slope = mc_value_at_level(&observer->levels, &observer->prior_slope, seen->level[i]);
         estimates[i] = mc_scale_forward(scale, seen->judged[i]) + sigma * mc_random_normal(random) +
                        slope * sigma * sigma;
     }
@@ -200,8 +199,9 @@ static double psychometric_evidence(const mc_simulated_observer *observer,
     bool relative = protocol->type->has_comparison && !protocol->is_detection;
     double x = mc_scale_forward(protocol->scale, reading.tested) -
                (relative ? mc_scale_forward(protocol->scale, reading.against) : 0);
-    double beyond = x - value_at(&observer->levels, &observer->mu, level) +
-                    value_at(&observer->levels, &observer->sigma, level) * mc_random_normal(random);
+    double beyond =
+        x - mc_value_at_level(&observer->levels, &observer->mu, level) +
+        mc_value_at_level(&observer->levels, &observer->sigma, level) * mc_random_normal(random);
     // A signal that is missed leaves a guess.
     beyond = protocol->is_detection ? fmax(beyond, 0) : beyond;
     return reading.greater == 2 ? beyond : -beyond;
@@ -211,10 +211,11 @@ static double scale_evidence(const mc_simulated_observer *observer, const mc_pro
                              const sight *seen, mc_random *random) {
     double scaled[MC_MAX_INTERVALS] = {0};
     for (int i = 0; i < protocol->type->intervals; i++) {
-        scaled[i] = value_at(&observer->values, &observer->scale, seen->judged[i]);
+        scaled[i] = mc_value_at_level(&observer->values, &observer->scale, seen->judged[i]);
     }
     return protocol->type->decide(scaled, NAN) +
-           value_at(&observer->levels, &observer->sigma, seen->level[0]) * mc_random_normal(random);
+           mc_value_at_level(&observer->levels, &observer->sigma, seen->level[0]) *
+               mc_random_normal(random);
 }
 
 static bool estimate_speeds(const mc_speed_estimator *ideal, const mc_protocol *protocol,

@@ -29,10 +29,13 @@ typedef struct {
 // Also checks that the observer can answer every trial of the protocol.
 bool mc_simulated_read(const char *path, const mc_protocol *protocol,
                        mc_simulated_observer *observer, mc_error *error);
+// Linear between the nearest listed levels; NAN outside them. One value holds at every level.
+double mc_value_at_level(const mc_number_list *levels, const mc_number_list *values, double level);
 // NULL if out of memory.
 cJSON *mc_simulated_to_json(const mc_simulated_observer *observer);
 // 1 or 2, for a trial with its pace set, of a task that takes answers. A pure function of the trial
-// and the session's seed, so a resumed session gives the same answers.
+// and the session's seed, so a resumed session gives the same answers. Only the ideal observer
+// needs `geometry`.
 bool mc_simulated_answer(const mc_simulated_observer *observer, const mc_protocol *protocol,
                          const mc_trial *trial, uint32_t seed, const mc_geometry *geometry,
                          int *response, mc_error *error);

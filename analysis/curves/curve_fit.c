@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/curves/adaptive_draws.h"
 #include "analysis/curves/best_curve.h"
 #include "analysis/curves/posterior.h"
 #include "analysis/statistics/warnings.h"
@@ -126,7 +127,8 @@ static bool is_width(int value) {
     return is_slope || value == MC_SIGMA || value == MC_JND || value == MC_JND_X;
 }
 
-// Copies the replicates to `kept`, unless that is NULL.
+// For adaptive trials the bootstrap gives only the goodness of fit, and draws from a posterior
+// replace its other rows. Copies the replicates to `kept`, unless that is NULL.
 static bool add_intervals(const fitted *model, const mc_resampling *resampling, mc_curve_fit *fit,
                           double *kept, mc_error *error) {
     const mc_curve_data *data = model->data;
@@ -146,12 +148,19 @@ static bool add_intervals(const fitted *model, const mc_resampling *resampling, 
         return false;
     }
     int samples = resampling->samples, no_better = 0;
+    bool adaptive = model->form->adaptive && model->form->method == MC_BY_LIKELIHOOD;
+    if (adaptive &&
+        !mc_draw_adaptive_curves(model->form, data, &model->curve, resampling, values, error)) {
+        free(values);
+        return false;
+    }
     if (kept) {
         memcpy(kept, values, (size_t)count * samples * sizeof *kept);
     }
     for (int i = 0; i < count; i++) {
-        fit->estimates[i] = (is_width(i) ? mc_bias_corrected_interval : mc_bootstrap_interval)(
-            fit->estimates[i].value, values + i * samples, samples);
+        fit->estimates[i] =
+            (is_width(i) && !adaptive ? mc_bias_corrected_interval : mc_bootstrap_interval)(
+                fit->estimates[i].value, values + i * samples, samples);
     }
     for (int i = 0; i < samples; i++) {
         no_better += values[count * samples + i] >= fit->deviance - 1e-9;

@@ -37,6 +37,7 @@ typedef struct {
     bool free_guess;   // goes with has_guess
     double lapse_max;  // of a free lapse; 0 for the usual limit
     mc_method method;
+    bool adaptive;            // earlier answers placed the trials
     mc_thresholds thresholds; // to report
 } mc_curve_form;
 

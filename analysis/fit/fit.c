@@ -3,6 +3,7 @@
 #include <gsl/gsl_errno.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "analysis/fit/advice.h"
 #include "analysis/summary/summary.h"
@@ -95,7 +96,9 @@ static bool fit_observers(mc_fit *fit, mc_group_fit *result, const mc_resampling
                                settings->reference_slope,
                                settings->reference_level,
                                *resampling,
-                               .profiles_slopes = true};
+                               .profiles_slopes =
+                                   !settings->estimates_only || settings->bootstrap > 0,
+                               .estimates_only = settings->estimates_only};
     if (!input.curve_fits ||
         !mc_fit_observers(&input, &fit->study.arena, &result->observers, error)) {
         return false;
@@ -125,6 +128,15 @@ static mc_curve_form form_for(const mc_question *question, mc_curve_form form) {
     return form;
 }
 
+static bool has_adaptive_trials(const mc_group *group) {
+    bool adaptive = false;
+    for (const mc_origin_list *entry = group->origins; entry; entry = entry->next) {
+        const char *design = mc_parameters_get(&entry->origin->parameters, "design");
+        adaptive |= design && strcmp(design, "constant") != 0;
+    }
+    return adaptive;
+}
+
 // `done` counts the curves and scales of all groups.
 static bool fit_group(mc_fit *fit, mc_group_fit *result, const mc_resampling *resampling,
                       size_t *done, mc_error *error) {
@@ -132,6 +144,7 @@ static bool fit_group(mc_fit *fit, mc_group_fit *result, const mc_resampling *re
     const mc_group *group = result->group;
     size_t all = study->curve_count + study->scale_count;
     result->form = form_for(&group->setup->question, fit->settings.form);
+    result->form.adaptive = has_adaptive_trials(group);
     result->curves = mc_arena_array(&study->arena, group->curve_count, sizeof *result->curves);
     result->scales = mc_arena_array(&study->arena, group->scale_count, sizeof *result->scales);
     bool ok = (result->curves && result->scales) || mc_fail_memory(error);
@@ -176,12 +189,13 @@ static bool read_study(mc_fit *fit, const char *const *paths, int path_count,
     mc_fit_settings *settings = &fit->settings;
     return (!settings->compare ||
             mc_prepare_reading(settings->compare, paths, path_count, &settings->reading, error)) &&
-           mc_study_read(&fit->study, paths, path_count, &settings->reading, reporter, error) &&
-           check_reference_level(fit, error) && mc_plan_summary(fit, error);
+           mc_study_read(&fit->study, paths, path_count, &settings->reading, reporter, error);
 }
 
-mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settings *settings,
-                   const mc_reporter *reporter, mc_error *error) {
+static mc_fit *begin_fit(const mc_fit_settings *settings, mc_error *error) {
+    if (!check_settings(settings, error)) {
+        return NULL;
+    }
     mc_fit *fit = calloc(1, sizeof *fit);
     if (!fit) {
         mc_fail_memory(error);
@@ -191,8 +205,14 @@ mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settin
     gsl_set_error_handler_off();
     fit->settings = *settings;
     fit->settings.reading.log_x = settings->form.shape == MC_WEIBULL;
-    mc_resampling resampling = {settings->bootstrap, settings->seed, NULL, reporter};
-    if (check_settings(settings, error) && read_study(fit, paths, path_count, reporter, error)) {
+    return fit;
+}
+
+// Destroys the fit if its study was not read, or cannot be fitted.
+static mc_fit *finish_fit(mc_fit *fit, bool was_read, mc_error *error) {
+    const mc_fit_settings *settings = &fit->settings;
+    mc_resampling resampling = {settings->bootstrap, settings->seed, NULL, fit->study.reporter};
+    if (was_read && check_reference_level(fit, error) && mc_plan_summary(fit, error)) {
         resampling.pool = mc_pool_create(settings->threads, error);
     }
     if (!resampling.pool || !fit_groups(fit, &resampling, error) || !mc_find_means(fit, error) ||
@@ -202,6 +222,19 @@ mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settin
     }
     mc_pool_destroy(resampling.pool);
     return fit;
+}
+
+mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settings *settings,
+                   const mc_reporter *reporter, mc_error *error) {
+    mc_fit *fit = begin_fit(settings, error);
+    bool was_read = fit && read_study(fit, paths, path_count, reporter, error);
+    return fit ? finish_fit(fit, was_read, error) : NULL;
+}
+
+mc_fit *mc_fit_log(mc_input log, const mc_fit_settings *settings, mc_error *error) {
+    mc_fit *fit = begin_fit(settings, error);
+    bool was_read = fit && mc_study_read_log(&fit->study, log, &fit->settings.reading, error);
+    return fit ? finish_fit(fit, was_read, error) : NULL;
 }
 
 void mc_fit_destroy(mc_fit *fit) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "analysis/observers/observers.h"
-#include "analysis/trials/study.h"
+#include "analysis/trials/in_memory.h"
 
 typedef struct {
     mc_study_options reading;
@@ -12,7 +12,8 @@ typedef struct {
     const char *compare, *baseline;          // a column, and one of its values; both may be NULL
     int bootstrap;
     uint32_t seed;
-    int threads; // as in mc_pool_create
+    bool estimates_only; // as in mc_observer_input
+    int threads;         // as in mc_pool_create
 } mc_fit_settings;
 
 typedef struct {
@@ -34,6 +35,8 @@ mc_fit_settings mc_fit_defaults(void);
 // The texts of `settings` must outlive the result.
 mc_fit *mc_fit_run(const char *const *paths, int path_count, const mc_fit_settings *settings,
                    const mc_reporter *reporter, mc_error *error);
+// The same for a log in memory, with no notices.
+mc_fit *mc_fit_log(mc_input log, const mc_fit_settings *settings, mc_error *error);
 void mc_fit_destroy(mc_fit *fit);
 
 size_t mc_count_asking(const mc_fit *fit, mc_question_kind kind); // groups

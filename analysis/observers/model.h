@@ -46,6 +46,7 @@ struct mc_model {
     double lower[MC_MAX_PARAMETERS], upper[MC_MAX_PARAMETERS];
     double parameters[MC_MAX_PARAMETERS];
     mc_maximum maximum;
+    bool stops_early; // its search ends once a few starts agree on the best
 };
 
 // False if there are more speeds or levels than the limits above.

@@ -38,9 +38,32 @@ static void choose_start(const mc_model *model, int start, double *parameters) {
     }
 }
 
+// Only the best start is climbed to the very top.
+static void search_until_agreed(mc_model *model, const mc_likelihood *likelihood) {
+    enum { ENOUGH_AGREEING = 3 };
+    const double alike = 0.01;
+    double best = -INFINITY;
+    for (int start = 0, agreeing = 0;
+         start < model->structure->starts && agreeing < ENOUGH_AGREEING; start++) {
+        double parameters[MC_MAX_PARAMETERS];
+        choose_start(model, start, parameters);
+        double found = mc_maximise(likelihood, parameters, MC_QUICK).log_likelihood;
+        agreeing = found > best + alike ? 1 : agreeing + (found > best - alike);
+        if (found > best) {
+            best = found;
+            memcpy(model->parameters, parameters, model->parameter_count * sizeof *parameters);
+        }
+    }
+    model->maximum = mc_maximise(likelihood, model->parameters, MC_PRECISE);
+}
+
 void mc_model_search(mc_model *model) {
     mc_model_answers data = {model, model->curves[0].cells};
     mc_likelihood likelihood = mc_model_likelihood(&data);
+    if (model->stops_early) {
+        search_until_agreed(model, &likelihood);
+        return;
+    }
     model->maximum.log_likelihood = -INFINITY;
     for (int start = 0; start < model->structure->starts; start++) {
         double parameters[MC_MAX_PARAMETERS];

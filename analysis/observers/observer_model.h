@@ -16,6 +16,9 @@ typedef struct {
     double reference_level; // NAN for the level that most trials show
     mc_resampling resampling;
     bool profiles_slopes; // which takes about as long as the fits themselves
+    // For simulations: no cross-validation, no model that serves only for comparison, and searches
+    // that stop early.
+    bool estimates_only;
 } mc_observer_input;
 
 // One level at one reference speed.

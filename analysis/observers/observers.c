@@ -20,10 +20,12 @@ typedef struct {
     const mc_cell *cells;
     size_t cell_count;
     mc_cell *held_out, *training; // MC_FOLDS rows each
+    int count;                    // MC_FOLDS, or 0 without cross-validation
 } folds;
 
 static bool make_folds(folds *split, mc_error *error) {
     size_t count = split->cell_count;
+    split->count = MC_FOLDS;
     split->held_out = mc_deal_folds(split->cells, count, split->input->resampling.seed, error);
     split->training = calloc(MC_FOLDS * count + 1, sizeof *split->training);
     if (!split->held_out || !split->training) {
@@ -99,7 +101,7 @@ static void score_free_curves(const folds *split, mc_model_fit *fit) {
         fit->log_likelihood += input->curve_fits[i].log_likelihood;
         fit->parameters += free_curve_parameters(&input->form, data);
         fit->warnings |= input->curve_fits[i].warnings;
-        for (int fold = 0; fold < MC_FOLDS; fold++) {
+        for (int fold = 0; fold < split->count; fold++) {
             mc_curve curve;
             mc_best_curve(&input->form, split->training + fold_offset(split, fold, data),
                           data->cell_count, &curve);
@@ -112,6 +114,7 @@ static void score_free_curves(const folds *split, mc_model_fit *fit) {
 // those curves reject it.
 static unsigned score_model(const folds *split, mc_model *model, mc_model_fit *fit) {
     size_t first_curve = model->curves - split->input->curves;
+    model->stops_early = split->input->estimates_only;
     mc_model_search(model);
     int freedom = mc_model_freedom(model);
     fit->log_likelihood += model->maximum.log_likelihood;
@@ -120,7 +123,7 @@ static unsigned score_model(const folds *split, mc_model *model, mc_model_fit *f
     for (size_t i = 0; i < model->curve_count; i++) {
         fit->curves[first_curve + i] = mc_model_curve(model, model->parameters, i);
     }
-    for (int fold = 0; fold < MC_FOLDS; fold++) {
+    for (int fold = 0; fold < split->count; fold++) {
         double parameters[MC_MAX_PARAMETERS];
         mc_model_refit(model, split->training + fold_offset(split, fold, model->curves),
                        parameters);
@@ -165,7 +168,8 @@ static bool add_model(const folds *split, const mc_observer_model *model, mc_are
     mc_model whole;
     if (model->structure) {
         mc_model_init(&whole, model->structure, &input->form, input->curves, input->curve_count);
-        if (model->applies && !model->applies(&whole)) {
+        if ((model->applies && !model->applies(&whole)) ||
+            (input->estimates_only && model->slopes == MC_NO_SLOPES)) {
             return true;
         }
     }
@@ -210,8 +214,9 @@ bool mc_fit_observers(const mc_observer_input *input, mc_arena *arena, mc_observ
         return true;
     }
     observers->models = mc_arena_array(arena, MC_MAX_MODELS, sizeof *observers->models);
-    folds split = {input, input->curves[0].cells, layout.cell_count, NULL, NULL};
-    bool ok = (observers->models || mc_fail_memory(error)) && make_folds(&split, error);
+    folds split = {input, input->curves[0].cells, layout.cell_count, NULL, NULL, 0};
+    bool ok = (observers->models || mc_fail_memory(error)) &&
+              (input->estimates_only || make_folds(&split, error));
     for (const mc_observer_model *const *model = mc_observer_models; ok && *model; model++) {
         ok = add_model(&split, *model, arena, observers, error);
     }

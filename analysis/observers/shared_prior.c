@@ -36,6 +36,7 @@ static void refit(const void *context, const mc_cell *cells, double *values) {
 static bool slopes_are_unbounded(const mc_model *model, const mc_model_structure *endless) {
     mc_model limit;
     mc_model_init(&limit, endless, &model->form, model->curves, model->curve_count);
+    limit.stops_early = model->stops_early;
     mc_model_search(&limit);
     return model->maximum.log_likelihood - limit.maximum.log_likelihood < MC_SIGNIFICANT_GAIN;
 }

@@ -1,6 +1,7 @@
 // Paragraphs for a paper's methods, from the sidecars and the trials themselves.
 #include <string.h>
 
+#include "analysis/curves/adaptive_draws.h"
 #include "analysis/report/curve_extras.h"
 #include "analysis/report/summary.h"
 #include "host/calibration/files.h"
@@ -192,6 +193,27 @@ static void show_observer_method(mc_page *page) {
     mc_show_prior_methods(page);
 }
 
+static size_t count_adaptive_curves(const mc_fit *fit) {
+    size_t count = 0;
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        count += fit->groups[i].form.adaptive ? fit->groups[i].group->curve_count : 0;
+    }
+    return count;
+}
+
+static void show_adaptive_method(mc_page *page) {
+    const mc_fit_settings *settings = &page->fit->settings;
+    mc_html(
+        page,
+        "Curves of adaptively placed trials have central 95% intervals from $ (seed $) of their "
+        "posterior, which does not depend on how the stimuli were chosen. Its prior was flat in "
+        "the curve's position, up to one tested range beyond each end of that range, and in the "
+        "logarithm of its width, from $ to $ times the range$. ",
+        mc_say_count(page, settings->bootstrap, "draw"), mc_say_exact(page, settings->seed),
+        mc_say_exact(page, MC_ADAPTIVE_LEAST_SIGMA), mc_say_exact(page, MC_ADAPTIVE_MOST_SIGMA),
+        mc_curve_parameters(&settings->form) > 2 ? ", and in each free rate" : "");
+}
+
 static void show_interval_method(mc_page *page) {
     const mc_fit_settings *settings = &page->fit->settings;
     const mc_study *study = &page->fit->study;
@@ -203,23 +225,28 @@ static void show_interval_method(mc_page *page) {
         mc_say(page, "%s of a parametric bootstrap (seed %u) at the stimuli that were shown",
                mc_say_count(page, settings->bootstrap, "sample"), settings->seed);
     bool posteriors = study->curve_count && settings->form.method == MC_BY_POSTERIOR;
-    const char *corrected = !study->curve_count || posteriors ? ""
+    size_t adaptive = posteriors ? 0 : count_adaptive_curves(page->fit);
+    bool resampled = !posteriors && study->curve_count > adaptive;
+    if (adaptive) {
+        show_adaptive_method(page);
+    }
+    const char *corrected = !resampled                        ? ""
                             : settings->form.thresholds.count ? "the curves' widths and slopes"
                                                               : "the curves' widths";
     if (study->scale_count) {
         corrected = mc_say_also(page, corrected, " and ",
                                 study->curve_count ? "the scales' noise" : "the noise σ");
     }
-    if (!posteriors || study->scale_count || mc_count_asking(page->fit, MC_ASKS_SPEED)) {
+    if (resampled || study->scale_count || mc_count_asking(page->fit, MC_ASKS_SPEED)) {
         mc_html(page, "$ are 95% percentile intervals from $$$. ",
-                posteriors ? "Other intervals" : "Intervals", samples,
+                posteriors || adaptive ? "Other intervals" : "Intervals", samples,
                 *corrected ? ", bias-corrected for " : "", corrected);
     }
     if (study->curve_count) {
         mc_html(page,
                 "Goodness of fit (“Fit p”) is the share of $ whose deviance was at least the one "
                 "observed$. ",
-                posteriors ? samples : "those samples",
+                !resampled ? samples : "those samples",
                 posteriors ? ", for the binomial curve of maximum likelihood" : "");
     }
     if (settings->bootstrap < 200) {

@@ -269,8 +269,9 @@ void mc_show_design_methods(mc_page *page, const mc_group *group) {
                 : strcmp(design, "quest") == 0   ? "a Bayesian adaptive method"
                                                  : mc_say(page, "the design %s", design));
         show_tracks(page, group, design);
-        mc_html(page, "On adaptive trials, maximum likelihood tends to underestimate a curve's "
-                      "width, and the intervals can be too narrow, the more so on short tracks. ");
+        mc_html(page,
+                "On adaptive trials, a curve's estimated width tends to be too small, the more "
+                "so on short tracks; its interval allows for that. ");
     }
     mc_show_fact(page, group, "blocks", "Blocks planned for each run: $. ");
 }

@@ -10,8 +10,7 @@
 
 enum { SAMPLES_PER_TASK = 10, TASKS_PER_BATCH = 25 };
 
-// Of the counts alone: the last bits of x may differ between maths libraries.
-static uint64_t hash_counts(const mc_cell *cells, size_t count) {
+uint64_t mc_hash_counts(const mc_cell *cells, size_t count) {
     uint64_t hash = MC_HASH_START;
     for (size_t i = 0; i < count; i++) {
         hash = mc_hash(hash, &cells[i].n, sizeof cells[i].n);
@@ -74,7 +73,7 @@ double *mc_bootstrap_run(const mc_bootstrap *bootstrap, const mc_resampling *res
     job work = {
         .bootstrap = bootstrap,
         .resampling = resampling,
-        .key = hash_counts(bootstrap->cells, bootstrap->cell_count),
+        .key = mc_hash_counts(bootstrap->cells, bootstrap->cell_count),
         .cells = calloc(workers * bootstrap->cell_count + 1, sizeof(mc_cell)),
         .values = calloc(workers * bootstrap->value_count, sizeof(double)),
         .results = calloc(samples * bootstrap->value_count + 1, sizeof(double)),
@@ -136,7 +135,7 @@ mc_cell *mc_deal_folds(const mc_cell *cells, size_t count, uint32_t seed, mc_err
         return NULL;
     }
     mc_random random =
-        mc_random_stream(seed, MC_PURPOSE('f', 'o', 'l', 'd'), hash_counts(cells, count));
+        mc_random_stream(seed, MC_PURPOSE('f', 'o', 'l', 'd'), mc_hash_counts(cells, count));
     for (size_t i = 0; i < count; i++) {
         double yes_left = cells[i].k, no_left = cells[i].n - cells[i].k;
         for (int fold = 0; fold < MC_FOLDS; fold++) {

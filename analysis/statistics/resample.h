@@ -36,6 +36,10 @@ typedef struct {
     const char *stage; // for progress; NULL shows none
 } mc_bootstrap;
 
+// A key for random streams. Of the counts alone: the last bits of x may differ between maths
+// libraries.
+uint64_t mc_hash_counts(const mc_cell *cells, size_t count);
+
 // `value_count` rows of `samples` values. The caller frees the result.
 double *mc_bootstrap_run(const mc_bootstrap *bootstrap, const mc_resampling *resampling,
                          mc_error *error);

@@ -171,9 +171,9 @@ static bool gather_curves(plan *self, mc_error *error) {
                 continue;
             }
             int place = condition_named(conditions, name);
-            if (place == MC_MAX_CONDITIONS) {
+            if (place == MC_MAX_COMPARED) {
                 return mc_reject(error, "--compare takes %d values at most, and %s has more",
-                                 MC_MAX_CONDITIONS, conditions->column);
+                                 MC_MAX_COMPARED, conditions->column);
             }
             conditions->names[place] = name;
             conditions->count += place == conditions->count;
@@ -223,7 +223,7 @@ static bool differ(const plan *self, const entry *a, const entry *b, const mc_fa
 
 // Whether it changes from one condition to another, and never within one.
 static bool goes_with_condition(const plan *self, const mc_facet *facet, int place) {
-    const entry *firsts[MC_MAX_CONDITIONS] = {0};
+    const entry *firsts[MC_MAX_COMPARED] = {0};
     bool varies = false;
     for (const entry *one = self->entries; one < self->entries + self->count; one++) {
         const entry **first = &firsts[one->curve.condition];

@@ -3,7 +3,7 @@
 
 #include "analysis/summary/facets.h"
 
-enum { MC_MAX_CONDITIONS = 12 };
+enum { MC_MAX_COMPARED = 12 };
 // What tells a group's curves apart: the reference's judged value, and the two levels.
 enum { MC_AT_REFERENCE, MC_AT_REFERENCE_LEVEL, MC_AT_COMPARISON_LEVEL, MC_PLACES };
 
@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
     const char *column;
-    const char *names[MC_MAX_CONDITIONS]; // the baseline if there is one, then in rising order
+    const char *names[MC_MAX_COMPARED]; // the baseline if there is one, then in rising order
     int count;
     bool has_baseline;     // then only it is compared with the others
     const char *confounds; // the other keys that go with the condition, as a list; may be ""

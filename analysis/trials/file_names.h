@@ -2,10 +2,14 @@
 #pragma once
 
 #include "analysis/arena.h"
+#include "host/base/json.h"
 
 typedef struct {
     const char *path;
     bool guessed; // found in a folder, so it may hold something else
+    // Of a log in memory, whose path only names it; else NULL.
+    const char *text;
+    const cJSON *sidecar;
     // Set by mc_name_inputs:
     const char *name;        // the file's; its path if another file has that name
     const char *stem;        // the name without its extension, or the label of a BIDS name

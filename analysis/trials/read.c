@@ -37,8 +37,14 @@ static bool read_sidecar(mc_trial_table *sheet, mc_error *fault, mc_error *error
     if (!mc_path_with_ending(&path, source->path, ".json", error)) {
         return false;
     }
-    bool beside = strcmp(path.text, source->path) != 0 && mc_path_exists(path.text);
-    source->sidecar = beside ? mc_json_read(path.text, fault) : NULL;
+    if (sheet->input->text) {
+        source->sidecar = cJSON_Duplicate(sheet->input->sidecar, true);
+        if (!source->sidecar) {
+            return mc_fail_memory(error);
+        }
+    } else if (strcmp(path.text, source->path) != 0 && mc_path_exists(path.text)) {
+        source->sidecar = mc_json_read(path.text, fault);
+    }
     source->session = mc_json_get(source->sidecar, "mcrig");
     source->is_log = source->session || mc_has_ending(source->path, MC_LOG_ENDING);
     mc_arena *arena = &sheet->study->arena;
@@ -63,7 +69,9 @@ static bool open_table(mc_trial_table *sheet, mc_error *error) {
             : "Give each column by its name or number, as in --column " MC_REFERENCE_SPEED
               "=standard; or fit any table with --x and --response",
         0};
-    sheet->table = mc_table_open(sheet->source->path, &request, error);
+    sheet->table = sheet->input->text
+                       ? mc_table_parse(sheet->input->text, sheet->source->path, required, error)
+                       : mc_table_open(sheet->source->path, &request, error);
     return sheet->table;
 }
 
@@ -102,7 +110,7 @@ static void take_account(mc_trial_table *sheet) {
 
 bool mc_read_input(mc_study *study, const mc_input *input, mc_trial_table *sheet, mc_error *error) {
     *sheet = (mc_trial_table){.study = study, .input = input};
-    if (is_empty_log(input->path)) {
+    if (!input->text && is_empty_log(input->path)) {
         mc_add_note(study, "Skipped %s: the log is empty.", input->path);
         return true;
     }

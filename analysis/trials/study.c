@@ -5,6 +5,7 @@
 
 #include "analysis/trials/copies.h"
 #include "analysis/trials/group.h"
+#include "analysis/trials/in_memory.h"
 #include "analysis/trials/log_parameters.h"
 #include "analysis/trials/read.h"
 #include "host/base/hash.h"
@@ -143,24 +144,16 @@ static bool check_pooled_keys(mc_study *study, mc_error *error) {
     return true;
 }
 
-bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
-                   const mc_study_options *reading, const mc_reporter *reporter, mc_error *error) {
-    *study = (mc_study){.reading = *reading, .reporter = reporter};
-    if (mc_names_have(&reading->pool, "vary")) {
-        return mc_reject(error, "--pool cannot join logs that vary different keys");
-    }
-    mc_input *inputs = NULL;
-    size_t count = 0;
+static bool read_inputs(mc_study *study, const mc_input *inputs, size_t count, mc_error *error) {
     mc_observations trials = {0};
-    bool ok = mc_find_inputs(study, paths, path_count, &inputs, &count, error);
     study->input_count = count;
     study->sources = mc_arena_array(&study->arena, count, sizeof *study->sources);
-    study->groups = mc_arena_array(&study->arena, MC_MAX_GROUPS, sizeof *study->groups);
+    study->groups = mc_arena_room(&study->arena, MC_MAX_GROUPS, sizeof *study->groups);
     mc_grouping *grouping = mc_arena_array(&study->arena, 1, sizeof *grouping);
-    ok = ok && ((grouping && !study->arena.failed) || mc_fail_memory(error));
+    bool ok = (grouping && !study->arena.failed) || mc_fail_memory(error);
     for (size_t i = 0; ok && i < count; i++) {
         ok = take_input(study, &inputs[i], grouping, &trials, error);
-        mc_progress(reporter, "Reading files", i + 1, count);
+        mc_progress(study->reporter, "Reading files", i + 1, count);
     }
     ok = ok && check_values_found(study, error) &&
          (trials.count > 0 || reject_emptiness(study, error)) &&
@@ -169,8 +162,28 @@ bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
         note_grouping(study);
     }
     free(trials.items);
-    free(inputs);
     return ok && (!study->arena.failed || mc_fail_memory(error));
+}
+
+bool mc_study_read(mc_study *study, const char *const *paths, int path_count,
+                   const mc_study_options *reading, const mc_reporter *reporter, mc_error *error) {
+    *study = (mc_study){.reading = *reading, .reporter = reporter};
+    if (mc_names_have(&reading->pool, "vary")) {
+        return mc_reject(error, "--pool cannot join logs that vary different keys");
+    }
+    mc_input *inputs = NULL;
+    size_t count = 0;
+    bool ok = mc_find_inputs(study, paths, path_count, &inputs, &count, error) &&
+              read_inputs(study, inputs, count, error);
+    free(inputs);
+    return ok;
+}
+
+bool mc_study_read_log(mc_study *study, mc_input log, const mc_study_options *reading,
+                       mc_error *error) {
+    *study = (mc_study){.reading = *reading};
+    mc_name_inputs(&study->arena, &log, 1);
+    return read_inputs(study, &log, 1, error);
 }
 
 void mc_study_free(mc_study *study) {

@@ -1,6 +1,7 @@
 #include "experiments/design/quest.h"
 
 #include <math.h>
+#include <string.h>
 
 // Keeps one slip of the finger from ruling out the true curve.
 #define ASSUMED_LAPSE 0.02
@@ -45,28 +46,55 @@ typedef struct {
     double mass, midpoint;
 } expectations;
 
-static void add_scaled(double *restrict sums, const double *restrict terms, double scale) {
-    for (int place = 0; place <= LAST; place++) {
-        sums[place] += scale * terms[place];
+// Most of a track's time goes here. Neither version fuses or reorders a sum, so both give one plan.
+#ifdef __x86_64__
+#define WIDEST_VECTORS __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDEST_VECTORS
+#endif
+
+// Adds scales[m] times the curve with its midpoint at m, for each listed m in turn. A strip of sums
+// stays in registers meanwhile.
+WIDEST_VECTORS static void add_curves(double *restrict sums, const double *restrict curve,
+                                      const int *midpoints, const double *scales, int count) {
+    enum { STRIP = 20 };
+    _Static_assert(LAST % STRIP == 0, "the last place is the only one left over");
+    for (int first = 0; first < LAST; first += STRIP) {
+        double strip[STRIP];
+        memcpy(strip, sums + first, sizeof strip);
+        for (int i = 0; i < count; i++) {
+            const double *terms = curve + LAST - midpoints[i] + first;
+#pragma GCC unroll 20
+            for (int place = 0; place < STRIP; place++) {
+                strip[place] += scales[i] * terms[place];
+            }
+        }
+        memcpy(sums + first, strip, sizeof strip);
+    }
+    for (int i = 0; i < count; i++) {
+        sums[LAST] += scales[i] * curve[2 * LAST - midpoints[i]];
     }
 }
 
 static expectations expect(const mc_quest *quest) {
     expectations mean = {0};
     for (int w = 0; w < MC_QUEST_WIDTHS; w++) {
+        int midpoints[MC_QUEST_PLACES], count = 0;
+        double masses[MC_QUEST_PLACES], moments[MC_QUEST_PLACES];
         for (int midpoint = 0; midpoint <= LAST; midpoint++) {
             double mass = quest->posterior[w][midpoint];
-            if (mass < NEGLIGIBLE) {
-                continue;
+            if (mass >= NEGLIGIBLE) {
+                mean.mass += mass;
+                mean.midpoint += mass * midpoint;
+                masses[count] = mass;
+                moments[count] = mass * midpoint;
+                midpoints[count++] = midpoint;
             }
-            const double *greater = &quest->curves->greater[w][LAST - midpoint];
-            mean.mass += mass;
-            mean.midpoint += mass * midpoint;
-            add_scaled(mean.greater, greater, mass);
-            add_scaled(mean.other,
-                       quest->midpoint_only ? greater : &quest->curves->entropy[w][LAST - midpoint],
-                       quest->midpoint_only ? mass * midpoint : mass);
         }
+        const double *greater = quest->curves->greater[w];
+        add_curves(mean.greater, greater, midpoints, masses, count);
+        add_curves(mean.other, quest->midpoint_only ? greater : quest->curves->entropy[w],
+                   midpoints, quest->midpoint_only ? moments : masses, count);
     }
     return mean;
 }

@@ -256,3 +256,15 @@ bool mc_conditions_write(const mc_protocol *protocol, const mc_stimulus *base, c
     return add_changes(adaptor, "stimulus", &protocol->conditions[0].roles[MC_ROLE_ADAPTOR]) &&
            mc_fields_write(adaptor, adaptor_groups, protocol);
 }
+
+bool mc_conditions_describe(const mc_protocol *protocol, cJSON *session) {
+    cJSON *conditions = cJSON_AddObjectToObject(session, "conditions");
+    for (int i = 0; i < protocol->condition_count; i++) {
+        cJSON *entry = mc_condition_to_json(&protocol->conditions[i]);
+        if (!cJSON_AddItemToObject(conditions, protocol->conditions[i].name, entry)) {
+            cJSON_Delete(entry);
+            return false;
+        }
+    }
+    return !protocol->is_detection || mc_json_add(session, "detection", cJSON_CreateTrue());
+}

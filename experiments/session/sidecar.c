@@ -24,18 +24,6 @@ static bool add_identity(cJSON *session, const mc_session_identity *identity) {
            mc_json_add(session, "calibration", cJSON_Duplicate(identity->calibration->json, true));
 }
 
-static bool add_conditions(cJSON *session, const mc_protocol *protocol) {
-    cJSON *conditions = cJSON_AddObjectToObject(session, "conditions");
-    for (int i = 0; i < protocol->condition_count; i++) {
-        cJSON *entry = mc_condition_to_json(&protocol->conditions[i]);
-        if (!cJSON_AddItemToObject(conditions, protocol->conditions[i].name, entry)) {
-            cJSON_Delete(entry);
-            return false;
-        }
-    }
-    return true;
-}
-
 cJSON *mc_sidecar_create(const mc_session_identity *identity, const char *session_id,
                          const mc_log_layout *layout) {
     const mc_protocol *protocol = &identity->config->protocol;
@@ -52,8 +40,7 @@ cJSON *mc_sidecar_create(const mc_session_identity *identity, const char *sessio
     cJSON *session = cJSON_AddObjectToObject(sidecar, "mcrig");
     if (ok && mc_json_add_format(session, MC_LOG_FORMAT, MC_LOG_FORMAT_VERSION) &&
         (!session_id || mc_json_add(session, "session", cJSON_CreateString(session_id))) &&
-        add_identity(session, identity) && add_conditions(session, protocol) &&
-        (!protocol->is_detection || mc_json_add(session, "detection", cJSON_CreateTrue())) &&
+        add_identity(session, identity) && mc_conditions_describe(protocol, session) &&
         mc_json_add(session, "sittings", cJSON_CreateArray()) &&
         mc_log_describe_columns(layout, sidecar)) {
         return sidecar;

@@ -12,7 +12,7 @@
 
 mc_field_slot mc_fields_find(const mc_field_group *groups, const char *key) {
     EACH_FIELD(group, field, groups) {
-        if (strcmp(field->key, key) == 0) {
+        if (*field->key == *key && strcmp(field->key, key) == 0) {
             return (mc_field_slot){field, group->offset + field->offset};
         }
     }

@@ -5,15 +5,16 @@
 #include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-#include "analysis/curves/curve_fit.h"
 #include "experiments/design/plan.h"
 #include "experiments/simulated.h"
 #include "host/stimulus/log_speed.h"
+#include "host/tools/power/power.h"
 #include "tests/support/check.h"
 #include "tests/support/configs.h"
 
-enum { SESSIONS = 500, COVERAGE_SESSIONS = 200 };
+enum { SESSIONS = 500, COVERAGE_SESSIONS = 300 };
 enum { LEVELS = 5, COMPARISON = 2, STAGES = 5, MOST_TRIALS = 200 };
 static const int stages[STAGES] = {50, 80, 100, 150, MOST_TRIALS};
 
@@ -72,47 +73,6 @@ static void simulate(const mc_config *config, const mc_simulated_observer *obser
     mc_plan_destroy(plan);
 }
 
-static int by_place(const void *a, const void *b) {
-    double difference = ((const mc_cell *)a)->x - ((const mc_cell *)b)->x;
-    return (difference > 0) - (difference < 0);
-}
-
-typedef struct {
-    int sound, mu_covered, width_covered;
-    double width_ratios[COVERAGE_SESSIONS * LEVELS];
-} coverage;
-
-// As `mcrig fit` does it, on the first `count` trials. Flagged curves are left out.
-static void add_coverage(const curve *data, int count, double mu, double width, mc_pool *pool,
-                         coverage *tally) {
-    mc_cell cells[MOST_TRIALS];
-    for (int i = 0; i < count; i++) {
-        cells[i] = (mc_cell){data->difference[i], 1, data->faster[i]};
-    }
-    qsort(cells, (size_t)count, sizeof *cells, by_place);
-    size_t last = 0;
-    for (int i = 1; i < count; i++) {
-        if (cells[i].x == cells[last].x) {
-            cells[last].n++;
-            cells[last].k += cells[i].k;
-        } else {
-            cells[++last] = cells[i];
-        }
-    }
-    mc_curve_data trials = {NAN, NAN, NAN, cells, last + 1, count};
-    mc_curve_fit fit;
-    mc_error error;
-    assert_ok(mc_fit_curve(&(mc_curve_form){0}, &trials, &(mc_resampling){400, 1, pool, NULL}, &fit,
-                           &error),
-              error);
-    if (!fit.warnings) {
-        const mc_estimate *found = fit.estimates;
-        tally->mu_covered += found[MC_MU].low <= mu && mu <= found[MC_MU].high;
-        tally->width_covered += found[MC_SIGMA].low <= width && width <= found[MC_SIGMA].high;
-        tally->width_ratios[tally->sound++] = found[MC_SIGMA].value / width;
-    }
-}
-
 typedef struct {
     mc_config *config;
     mc_simulated_observer observer;
@@ -161,26 +121,40 @@ static double measure(const char *protocol, double speed_deg_s, double errors[ST
     return gsl_stats_median(width_errors, 1, MC_COUNT(width_errors));
 }
 
-static void print_coverage(const char *name, const char *protocol, mc_pool *pool) {
-    const int counts[] = {stages[0], MOST_TRIALS};
-    experiment truth = experiment_of(protocol, 5);
-    coverage tallies[MC_COUNT(counts)] = {{0}};
-    for (uint32_t seed = 0; seed < COVERAGE_SESSIONS; seed++) {
-        curve curves[LEVELS] = {0};
-        simulate(truth.config, &truth.observer, seed, curves);
-        for (size_t i = 0; i < MC_COUNT(counts) * LEVELS; i++) {
-            size_t level = i % LEVELS;
-            add_coverage(&curves[level], counts[i / LEVELS], truth.mu[level], truth.width[level],
-                         pool, &tallies[i / LEVELS]);
+// Over the rows of one parameter.
+static void print_mean_coverage(const mc_power_length *length, const char *model,
+                                const char *parameter) {
+    double covered = 0, estimated = 0;
+    for (const mc_power_row *row = length->rows; row < length->rows + length->row_count; row++) {
+        if (strcmp(row->key.model, model) == 0 && strcmp(row->key.parameter, parameter) == 0) {
+            covered += row->coverage * row->estimated;
+            estimated += row->estimated;
         }
     }
-    for (size_t i = 0; i < MC_COUNT(counts); i++) {
-        coverage *tally = &tallies[i];
-        printf("%-12s  %6d  %6d  %5.1f%%  %5.1f%%  %11.2f\n", name, counts[i], tally->sound,
-               100.0 * tally->mu_covered / tally->sound,
-               100.0 * tally->width_covered / tally->sound,
-               gsl_stats_median(tally->width_ratios, 1, (size_t)tally->sound));
-    }
+    printf("  %5.1f%%", 100 * covered / estimated);
+}
+
+// By `mcrig power`, with the sessions cut to `trials` a curve.
+static void print_coverage(const char *name, const char *protocol, int trials) {
+    experiment truth = experiment_of(protocol, 5);
+    truth.config->protocol.blocks = truth.config->protocol.blocks * trials / MOST_TRIALS;
+    mc_power_settings settings = mc_power_defaults();
+    settings.config = truth.config;
+    settings.observer = &truth.observer;
+    settings.sessions = COVERAGE_SESSIONS;
+    settings.planned_length_only = true;
+    settings.fit.reference_slope = truth.observer.prior_slope.values[COMPARISON];
+    mc_error error;
+    mc_power *power = mc_power_run(&settings, NULL, &error);
+    assert_ok(power, error);
+    printf("%-12s  %6d", name, power->planned->trials / LEVELS);
+    print_mean_coverage(power->planned, "", "mu");
+    print_mean_coverage(power->planned, "", "sigma");
+    print_mean_coverage(power->planned, "per-level", "prior_slope");
+    print_mean_coverage(power->planned, "per-level", "likelihood_width");
+    printf("\n");
+    fflush(stdout);
+    mc_power_destroy(power);
     free(truth.config);
 }
 
@@ -220,15 +194,13 @@ int main(void) {
         }
     }
 
-    printf("\nHow often the 95%% intervals of unflagged curves held the truth, in %d sessions at 5 "
-           "deg/s.\ndesign        trials  curves      mu   width  width/truth\n",
+    printf("\nHow often the 95%% intervals held the truth, in %d simulated sessions at 5 deg/s.\n"
+           "                        curves          per-level observer\n"
+           "design        trials      mu   sigma   slope   width\n",
            COVERAGE_SESSIONS);
-    mc_error error;
-    mc_pool *pool = mc_pool_create(0, &error);
-    assert_ok(pool, error);
     for (size_t design = 0; design < MC_COUNT(designs); design++) {
-        print_coverage(designs[design][0], designs[design][1], pool);
+        print_coverage(designs[design][0], designs[design][1], stages[0]);
+        print_coverage(designs[design][0], designs[design][1], MOST_TRIALS);
     }
-    mc_pool_destroy(pool);
     return 0;
 }

@@ -6,9 +6,6 @@
 #include "host/stimulus/contrast_spread.h"
 #include "host/stimulus/risks.h"
 
-// For the estimate of a session's length.
-#define TYPICAL_RESPONSE_S 0.6
-
 static void describe_list(const char *fact, const char *key, const char *joint,
                           const mc_number_list *list, const mc_reporter *reporter) {
     mc_message values = {""};
@@ -61,15 +58,43 @@ static double adaptation_s(const mc_protocol *protocol) {
                                      baselines * (top_up_s > 0 ? top_up_s + protocol->gap_s : 0));
 }
 
+static bool lay_out_trial(const mc_config *config, mc_timeline *timeline, mc_error *error) {
+    const mc_protocol *protocol = &config->protocol;
+    mc_choice choice = mc_longest_choice(protocol);
+    mc_trial trial = mc_trial_compose(protocol, &choice);
+    mc_trial_set_pace(protocol, 1 / config->rig.refresh_hz, config->rig.refresh_hz, true, &trial);
+    return mc_timeline_of(protocol, &trial, config->rig.refresh_hz, timeline, error);
+}
+
+static double shown_s(const mc_timeline *timeline) {
+    return (mc_timeline_frames(timeline) - 1) * timeline->frame_period_s;
+}
+
+static double answer_s(const mc_protocol *protocol) {
+    return protocol->type->response_means ? MC_TYPICAL_RESPONSE_S : 0;
+}
+
+static int all_trials(const mc_protocol *protocol) {
+    return mc_protocol_trials_per_block(protocol) * protocol->blocks + protocol->practice_trials;
+}
+
+bool mc_session_length(const mc_config *config, double *length_s, mc_error *error) {
+    const mc_protocol *protocol = &config->protocol;
+    mc_timeline timeline;
+    if (!lay_out_trial(config, &timeline, error)) {
+        return false;
+    }
+    double trial_s = shown_s(&timeline) + protocol->fixation_jitter_s / 2 + answer_s(protocol);
+    *length_s = all_trials(protocol) * trial_s + adaptation_s(protocol);
+    return true;
+}
+
 static bool describe_session(const mc_config *config, const mc_reporter *reporter,
                              mc_error *error) {
     const mc_protocol *protocol = &config->protocol;
-    const double period_s = 1 / config->rig.refresh_hz;
-    mc_choice choice = mc_longest_choice(protocol);
-    mc_trial trial = mc_trial_compose(protocol, &choice);
     mc_timeline timeline;
-    mc_trial_set_pace(protocol, period_s, config->rig.refresh_hz, true, &trial);
-    if (!mc_timeline_of(protocol, &trial, config->rig.refresh_hz, &timeline, error)) {
+    double session_s = 0;
+    if (!lay_out_trial(config, &timeline, error) || !mc_session_length(config, &session_s, error)) {
         return false;
     }
     mc_message segments = {""};
@@ -77,20 +102,15 @@ static bool describe_session(const mc_config *config, const mc_reporter *reporte
         MC_SAY(&segments, "%s%s %d", i ? ", " : "", timeline.segments[i].name,
                timeline.segments[i].frames);
     }
-    int per_block = mc_protocol_trials_per_block(protocol);
-    int trials = per_block * protocol->blocks + protocol->practice_trials;
-    double trial_s = (mc_timeline_frames(&timeline) - 1) * period_s;
-    double answer_s = protocol->type->response_means ? TYPICAL_RESPONSE_S : 0;
-    double session_s =
-        trials * (trial_s + protocol->fixation_jitter_s / 2 + answer_s) + adaptation_s(protocol);
     mc_notify(reporter, "Session");
     describe_design(protocol, reporter);
-    mc_notify(reporter, MC_FACT "%d: %d block%s of %d, and %d for practice", "trials", trials,
-              protocol->blocks, protocol->blocks == 1 ? "" : "s", per_block,
-              protocol->practice_trials);
-    mc_notify(reporter, MC_FACT "%.3f s: frames of %s", "one trial", trial_s, segments.text);
+    mc_notify(reporter, MC_FACT "%d: %d block%s of %d, and %d for practice", "trials",
+              all_trials(protocol), protocol->blocks, protocol->blocks == 1 ? "" : "s",
+              mc_protocol_trials_per_block(protocol), protocol->practice_trials);
+    mc_notify(reporter, MC_FACT "%.3f s: frames of %s", "one trial", shown_s(&timeline),
+              segments.text);
     mc_notify(reporter, MC_FACT "%.1f min, with %g s for each answer and no rests", "length",
-              session_s / 60, answer_s);
+              session_s / 60, answer_s(protocol));
     return true;
 }
 

@@ -1,0 +1,102 @@
+#include "host/tools/power/output.h"
+
+#include <errno.h>
+#include <locale.h>
+#include <string.h>
+
+#include "analysis/report/cells.h"
+#include "host/tools/power/page.h"
+
+static void write_row(const mc_power *power, const mc_power_row *row, FILE *stream) {
+    const mc_power_key *key = &row->key;
+    bool of_speed = power->kind == MC_ASKS_SPEED;
+    fputs("simulated,1", stream);
+    mc_cell_text(stream, key->stimulus);
+    mc_cell_text(stream, key->level_name);
+    mc_cell_exact(stream, of_speed ? key->reference : NAN);
+    mc_cell_exact(stream, key->reference_level);
+    mc_cell_exact(stream, key->comparison_level);
+    mc_cell_exact(stream, of_speed ? NAN : key->reference);
+    mc_cell_number(stream, row->trials);
+    mc_cell_text(stream, key->model);
+    mc_cell_exact(stream, key->level);
+    mc_cell_exact(stream, key->value);
+    mc_cell_text(stream, key->parameter);
+    const double numbers[] = {row->truth,    row->bias,       row->rms_error,
+                              row->coverage, row->flagged,    row->estimated,
+                              row->error_68, row->cramer_rao, row->detected};
+    for (size_t i = 0; i < MC_COUNT(numbers); i++) {
+        mc_cell_number(stream, numbers[i]);
+    }
+    mc_cell_text(stream, row->warning ? mc_warning_name(row->warning) : "");
+    fputc('\n', stream);
+}
+
+void mc_power_write_csv(const mc_power *power, FILE *stream) {
+    fputs(MC_RESULT_COLUMNS ",reference_speed,reference_level,comparison_level,reference_value,n,"
+                            "model,level,value,parameter,truth,bias,rms_error,coverage,flagged,"
+                            "estimated,error_68,cramer_rao,detected,commonest_flag\n",
+          stream);
+    for (size_t i = 0; i < power->planned->row_count; i++) {
+        write_row(power, &power->planned->rows[i], stream);
+    }
+}
+
+// `fit` writes a page of the same name, which may be the only copy of a person's results.
+bool mc_power_check_folder(const char *folder, mc_error *error) {
+    mc_path page, table;
+    if (!mc_path_format(&page, error, "%s/report.html", folder) ||
+        !mc_path_format(&table, error, "%s/curves.csv", folder)) {
+        return false;
+    }
+    return !mc_path_exists(page.text) || !mc_path_exists(table.text) ||
+           mc_reject(error, "%s holds the report of a fit; choose another --out", folder);
+}
+
+static bool open_output(mc_output *output, const char *folder, const char *name, mc_error *error) {
+    mc_path path;
+    bool ok = mc_path_format(&path, error, "%s/%s", folder, name) &&
+              mc_output_open(output, path.text, error);
+    output->reproducible = true;
+    return ok;
+}
+
+static bool flush(const mc_output *output, mc_error *error) {
+    return (fflush(output->stream) == 0 && !ferror(output->stream)) ||
+           mc_fail(error, "cannot write %s: %s", output->path.text, strerror(errno));
+}
+
+static bool write_files(const mc_power *power, const char *folder, mc_error *error) {
+    mc_output table = {0}, page = {0};
+    mc_path plots;
+    bool ok =
+        mc_power_check_folder(folder, error) && mc_path_format(&plots, error, "%s/plots", folder) &&
+        mc_make_folder(plots.text, error) && open_output(&table, folder, "power.csv", error) &&
+        open_output(&page, folder, "report.html", error);
+    if (ok) {
+        mc_power_write_csv(power, table.stream);
+    }
+    ok = ok && mc_power_write_page(power, folder, page.stream, error) && flush(&page, error) &&
+         mc_output_commit(&table, error) && mc_output_commit(&page, error);
+    mc_output_discard(&table);
+    mc_output_discard(&page);
+    return ok;
+}
+
+bool mc_power_write(const mc_power *power, const char *folder, mc_error *error) {
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    locale_t previous = uselocale(plain);
+    bool ok = write_files(power, folder, error);
+    uselocale(previous);
+    freelocale(plain);
+    return ok;
+}
+
+void mc_power_summary(const mc_power *power, const mc_reporter *reporter) {
+    mc_page page = {0};
+    const char *sentences[MC_POWER_SENTENCES];
+    for (int i = 0, count = mc_power_say(&page, power, sentences); i < count; i++) {
+        mc_notify(reporter, "%s", sentences[i]);
+    }
+    mc_arena_free(&page.arena);
+}
