@@ -10,7 +10,7 @@ enum {
     CONTEXT_MS = 200,      // read on either side, so that margins and medians are whole
     VELOCITY_REACH_MS = 4, // on either side of a sample
     SMOOTH_REACH_MS = 50,  // longer than a catch-up saccade
-    SACCADE_MS = 8,
+    SACCADE_MS = 12,
     SACCADE_MARGIN_MS = 20,
     BLINK_MARGIN_MS = 50,
     SHORTEST_PIECE_MS = 30,

@@ -143,7 +143,7 @@ double mc_gaze_median(double *values, size_t count) {
 double mc_gaze_spread(double *values, size_t count) {
     double median = mc_gaze_median(values, count);
     for (size_t i = 0; i < count; i++) {
-        values[i] = fabs(values[i] - median);
+        values[i] = (values[i] - median) * (values[i] - median);
     }
-    return mc_gaze_median(values, count);
+    return sqrt(mc_gaze_median(values, count));
 }

@@ -111,5 +111,5 @@ const char *mc_gaze_measuring_unit(const mc_recording *recording);
 
 // Reorders the values, which must be finite. NAN if there are none.
 double mc_gaze_median(double *values, size_t count);
-// The median distance from the median. Overwrites the values.
+// The root of the median squared distance from the median. Overwrites the values.
 double mc_gaze_spread(double *values, size_t count);

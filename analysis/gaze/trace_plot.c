@@ -5,7 +5,7 @@
 #include "analysis/plot/plot.h"
 #include "host/base/file.h"
 
-enum { BINS = 900, MOST_MARKS = 300, DETAIL_S = 3 };
+enum { BINS = 900, MOST_MARKS = 120, DETAIL_S = 3 };
 
 // The least and greatest value in each bin of time, in the order they came, so that no peak is
 // lost.
