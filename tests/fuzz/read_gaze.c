@@ -11,7 +11,8 @@ static void check_recording(const mc_recording *recording) {
         require(block->first == next && (!block->count || block->period_ms > 0));
         for (; next < block->first + block->count; next++) {
             const mc_gaze_sample *sample = &recording->samples[next];
-            require(isfinite(sample->time_ms) && !isnan(sample->at[0][0]) == !isnan(sample->at[0][1]));
+            require(isfinite(sample->time_ms) &&
+                    !isnan(sample->at[0][0]) == !isnan(sample->at[0][1]));
             require(next == block->first || sample->time_ms >= sample[-1].time_ms);
         }
     }

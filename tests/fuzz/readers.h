@@ -28,6 +28,8 @@ bool read_config(const char *bytes, size_t size);
 bool read_calibration(const char *bytes, size_t size);
 // Photometer readings, for both calibrations.
 bool read_readings(const char *bytes, size_t size);
+// An eye recording: ASC, or a table.
+bool read_gaze(const char *bytes, size_t size);
 
 // Returns `accepted`, after checking that a refusal blames the input and gives a reason.
 static inline bool verdict(bool accepted, const mc_error *error) {
