@@ -44,6 +44,12 @@ static double y_px_of(const mc_saliency_grid *grid, size_t cell) {
     return row * grid->pitch_y_px + 0.5;
 }
 
+// 1 at the centre, and 0 in the corners.
+static float nearness(const mc_saliency_grid *grid, double x_px, double y_px) {
+    return (float)(1 - hypot(2 * x_px - grid->width_px, 2 * y_px - grid->height_px) /
+                           hypot(grid->width_px, grid->height_px));
+}
+
 static bool make_maps(saliency *self, mc_error *error) {
     const mc_measure_job *job = self->job;
     const mc_saliency_grid *grid = &self->grid;
@@ -64,9 +70,7 @@ static bool make_maps(saliency *self, mc_error *error) {
     }
     mc_saliency_destroy(model);
     for (size_t cell = 0; cell < self->cells; cell++) {
-        double distance = hypot(2 * x_px_of(grid, cell) - grid->width_px,
-                                2 * y_px_of(grid, cell) - grid->height_px);
-        self->means[CENTRE][cell] = (float)(1 - distance / hypot(grid->width_px, grid->height_px));
+        self->means[CENTRE][cell] = nearness(grid, x_px_of(grid, cell), y_px_of(grid, cell));
     }
     return mc_source_check(&source, error);
 }
@@ -132,6 +136,22 @@ static void report(const saliency *self, mc_findings *findings) {
     }
 }
 
+// Fills the scratch map, on cells that evenly cover the picture.
+static void cover(const saliency *self, int kind) {
+    const mc_saliency_grid *grid = &self->grid;
+    if (kind != CENTRE) {
+        mc_saliency_register(grid, self->means[kind], self->scratch);
+        return;
+    }
+    for (int row = 0; row < grid->rows; row++) {
+        for (int column = 0; column < grid->columns; column++) {
+            self->scratch[row * grid->columns + column] =
+                nearness(grid, (column + 0.5) * grid->width_px / grid->columns,
+                         (row + 0.5) * grid->height_px / grid->rows);
+        }
+    }
+}
+
 static bool save_map(const saliency *self, int kind, mc_error *error) {
     const mc_measure_job *job = self->job;
     mc_movie_setup setup = {MC_MOVIE_NPY, self->grid.columns, self->grid.rows, 1, 1, 1, 1};
@@ -158,7 +178,7 @@ static bool save(const saliency *self, mc_error *error) {
                               .label = "Contrast"},
                 0);
     for (int kind = 0; kind < KINDS; kind++) {
-        mc_saliency_register(grid, self->means[kind], self->scratch);
+        cover(self, kind);
         mc_job_show(job, figure, titles[kind],
                     (mc_heat_map){self->scratch, grid->columns, grid->rows, .label = labels[kind]},
                     0);

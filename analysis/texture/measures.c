@@ -100,9 +100,25 @@ void mc_job_show(const mc_measure_job *job, mc_figure *figure, const char *title
     map.left = map.bottom = margin_px;
     map.right = job->source.width_px - margin_px;
     map.top = job->source.height_px - margin_px;
-    mc_panel_set_heat_map(mc_figure_add_panel(figure, title, (mc_axis){.label = "x (px)"},
-                                              (mc_axis){.label = "Height (px)"}),
-                          map);
+    // An axis rises, so the ticks that count rows downwards are labelled here.
+    enum { MOST_TICKS = 8 };
+    int step_px = 1;
+    for (int i = 0; MOST_TICKS * step_px <= job->source.height_px; i++) {
+        step_px = i % 3 == 1 ? step_px / 2 * 5 : step_px * 2;
+    }
+    double ticks[MOST_TICKS];
+    char texts[MOST_TICKS][12];
+    const char *labels[MOST_TICKS];
+    mc_axis rows = {"From the top (px)", .ticks = ticks, .tick_labels = labels};
+    for (int row = margin_px ? step_px : 0; job->source.height_px - row >= margin_px;
+         row += step_px) {
+        ticks[rows.tick_count] = job->source.height_px - row;
+        snprintf(texts[rows.tick_count], sizeof *texts, "%d", row);
+        labels[rows.tick_count] = texts[rows.tick_count];
+        rows.tick_count++;
+    }
+    mc_panel_set_heat_map(
+        mc_figure_add_panel(figure, title, (mc_axis){.label = "From the left (px)"}, rows), map);
 }
 
 bool mc_job_save(const mc_measure_job *job, mc_figure *figure, const char *name, mc_error *error) {
