@@ -77,7 +77,7 @@ static double condition_of(matrix *self) {
     tridiagonal t = {0};
     bool is_small = self->order < SMALL_ORDER;
     for (double last = 0;;) {
-        mc_progress(self->reporter, "Steps to the condition number", t.size, MOST_STEPS);
+        mc_progress(self->reporter, "Condition number (steps, at most)", t.size, MOST_STEPS);
         multiply(self, now, product);
         double diagonal = t.diagonal[t.size] = dot(self, now, product);
         mix(self, -t.beside[t.size], before, 1, product);
@@ -108,7 +108,7 @@ static bool solve(matrix *self, const double complex *right, double complex *x) 
     memcpy(way, right, self->order * sizeof *x);
     double left = dot(self, right, right), enough = 1e-29 * left;
     for (int step = 0; step < MOST_STEPS && left > enough; step++) {
-        mc_progress(self->reporter, "Steps to the reconstruction", step, MOST_STEPS);
+        mc_progress(self->reporter, "Reconstruction (steps, at most)", step, MOST_STEPS);
         multiply(self, way, product);
         double length = left / dot(self, way, product), last = left;
         mix(self, 1, x, length, way);
