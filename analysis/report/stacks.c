@@ -2,11 +2,11 @@
 // with a panel for each value of the rest; else with a column for each series.
 #include <gsl/gsl_sort_double.h>
 #include <math.h>
-#include <stdint.h>
+#include <string.h>
 
 #include "analysis/report/summary.h"
 
-enum { BY_SERIES = -1, MOST_JOINED = 40, FAINT_GREY = 0xCCCCCC };
+enum { BY_SERIES = -1, MOST_JOINED = 40, FAINT_GREY = 0xCCCCCC, TICK_ROOM_LETTERS = 36 };
 
 typedef struct {
     mc_page *page;
@@ -18,6 +18,25 @@ typedef struct {
     bool joins;       // and a line
     mc_axis x;
 } layout;
+
+// Two observers give so wide an interval that it would flatten the points, and one is no mean.
+void mc_keep_stack(mc_stacks *plot) {
+    mc_stack *stack = &plot->items[plot->count];
+    stack->estimate.value = stack->count == 1 ? NAN : stack->estimate.value;
+    if (stack->count == 2 || isnan(stack->estimate.value)) {
+        stack->estimate.low = stack->estimate.high = NAN;
+    }
+    plot->count += stack->count > 0 || !isnan(stack->estimate.value);
+}
+
+// Else the legend must tell the series apart.
+static bool ticks_fit(const mc_stacks *plot) {
+    bool fit = true;
+    for (int i = 0; i < plot->series.count; i++) {
+        fit &= strlen(plot->ticks[i]) * plot->series.count <= TICK_ROOM_LETTERS;
+    }
+    return fit;
+}
 
 static size_t count_values(const mc_stacks *plot, int place) {
     double seen[MC_MAX_LEVELS];

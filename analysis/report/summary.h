@@ -55,11 +55,14 @@ typedef struct {
     const char *axis, *note; // the note is for the caption; it may be ""
     bool has_zero;
     mc_labels series;
-    const char *ticks[MC_MOST_SERIES]; // short names for the series
+    const char *ticks[MC_MOST_SERIES],
+        *ticks_key; // the series in short, and what they are values of
     mc_stack *items;
     size_t count;
 } mc_stacks;
 
+// Keeps the stack that was made in the next free item, unless it has nothing to show.
+void mc_keep_stack(mc_stacks *plot);
 // One figure for each of the `count` plots, or one for all if each has a single panel. `legend`
 // ends the captions.
 void mc_show_stacks(mc_page *page, const mc_topic *topic, const mc_stacks *plots, int count,
