@@ -45,6 +45,10 @@ static const char *say_test(mc_page *page, const mc_test *test) {
                : mc_say(page, "t(%g) = %s", round(10 * test->freedom) / 10, value);
 }
 
+static void show_flag(mc_page *page, unsigned warnings) {
+    mc_html(page, warnings ? " <span class=\"flag\">$</span>" : "", mc_warning_name(warnings));
+}
+
 static void show_finding(const view *self, const mc_difference *row) {
     mc_page *page = self->page;
     mc_estimate change = row->test.estimate;
@@ -53,6 +57,7 @@ static void show_finding(const view *self, const mc_difference *row) {
             mc_say_number(page, change.value), mc_say_number(page, change.low),
             mc_say_number(page, change.high), say_test(page, &row->test),
             row->test.p < 0.001 ? "< 0.001" : mc_say(page, "= %.3f", row->test.p));
+    show_flag(page, row->warnings);
 }
 
 // A lone test is quoted, and several are counted.
@@ -77,7 +82,9 @@ static void show_verdict(const view *self, mc_measure measure) {
             mc_html(page, " $ of $ $ p &lt; 0.05 after Holm's adjustment.",
                     mc_say_exact(page, significant[average]),
                     mc_say_count(page, tested[average],
-                                 average ? "averaged difference" : "single difference"),
+                                 average     ? "averaged difference"
+                                 : counts[1] ? "single difference"
+                                             : "difference"),
                     significant[average] == 1 ? "has" : "have");
         }
     }
@@ -96,15 +103,20 @@ static bool add_stack(const view *self, const mc_difference *main, mc_stacks *pl
     if (series < 0 || !dots) {
         return false;
     }
-    plot->ticks[series] = label;
-    mc_stack *stack = &plot->items[plot->count++];
+    const mc_conditions *conditions = &self->summary->conditions;
+    plot->ticks_key = conditions->column;
+    plot->ticks[series] =
+        mc_say_also(page, say_stratum(self, main), ": ",
+                    mc_say(page, "%s − %s", conditions->names[main->conditions[1]],
+                           conditions->names[main->conditions[0]]));
+    mc_stack *stack = &plot->items[plot->count];
     *stack = (mc_stack){main->set->place, series, main->test.estimate, dots, 0};
     stack->estimate.value = mc_is_determined(main->warnings) ? stack->estimate.value : NAN;
-    stack->estimate.low = isnan(stack->estimate.value) ? NAN : stack->estimate.low;
     for (; own < main; own++) {
         dots[stack->count] = (struct mc_dot){own->group, own->test.estimate.value};
         stack->count += mc_is_usable(own->test.estimate, own->warnings);
     }
+    mc_keep_stack(plot);
     return true;
 }
 
@@ -117,7 +129,7 @@ static void show_figures(const view *self) {
         if (!mc_is_shown(self->page, self->topic->first, measure)) {
             continue;
         }
-        mc_stacks *plot = &plots[count++];
+        mc_stacks *plot = &plots[count];
         *plot = (mc_stacks){
             self->topic->first,
             measure,
@@ -132,14 +144,15 @@ static void show_figures(const view *self) {
                 dots |= row->design == MC_PAIRED;
             }
         }
+        count += plot->count > 0;
     }
     mc_show_stacks(
         page, self->topic, plots, count, "differences",
         mc_say(page, "Differences between values of %s. %s Those not determined are left out.%s",
                mc_say_key(page, self->summary->conditions.column),
-               dots
-                   ? "Hollow points are observers; filled ones are their means, with 95% intervals."
-                   : "Bars are 95% intervals.",
+               dots ? "Hollow points are observers; filled ones are their means, with 95% "
+                      "intervals where there are three or more."
+                    : "Bars are 95% intervals.",
                whole ? "" : " Only the first pairs are shown; compare.csv has all."));
 }
 
@@ -171,7 +184,9 @@ static void show_row(const view *self, const mc_difference *row) {
         return;
     }
     mc_html_estimate_cell(page, row->test.estimate);
-    mc_html(page, "<td class=\"whole\">$</td>", say_test(page, &row->test));
+    mc_html(page, "<td class=\"whole\">$", say_test(page, &row->test));
+    show_flag(page, row->warnings);
+    mc_html(page, "</td>");
     mc_html_p_cell(page, row->test.p);
     mc_html_p_cell(page, row->p_holm);
     mc_html(page, "</tr>\n");

@@ -2,7 +2,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "analysis/report/prior.h"
 #include "analysis/report/summary.h"
 
 static bool is_in(const mc_page *page, const mc_topic *topic, const mc_mean *mean) {
@@ -25,6 +24,18 @@ static const char *say_note(mc_page *page, const mc_stacks *plot, double all, do
                               all, shown < 0.9 * all ? ", which may bias the means" : "");
     return mc_say(page, "%s%s%s", bias ? "Above 0, the reference looks faster. " : "", left_out,
                   cut ? "Only the first conditions are shown; group.csv has all. " : "");
+}
+
+// A family that one key sets apart goes by its value.
+static void name_tick(mc_page *page, const mc_topic *topic, const mc_mean *mean, mc_stacks *plot,
+                      int series) {
+    const char *title =
+        mc_rest_of_title(topic, page->fit->summary->shared[mean->points->family].title);
+    const char *sign = strstr(title, "; ") ? NULL : strchr(title, '=');
+    const char *key = sign ? mc_say(page, "%.*s", (int)(sign - title), title) : NULL;
+    plot->ticks_key = series == 0 ? key : plot->ticks_key;
+    bool alike = key && plot->ticks_key && strcmp(key, plot->ticks_key) == 0;
+    plot->ticks[series] = alike ? sign + 1 : plot->series.texts[series];
 }
 
 static mc_stacks gather(mc_page *page, const mc_topic *topic, mc_measure measure) {
@@ -50,8 +61,8 @@ static mc_stacks gather(mc_page *page, const mc_topic *topic, mc_measure measure
         if (cut) {
             break;
         }
-        plot.ticks[series] = plot.series.texts[series];
-        mc_stack *stack = &plot.items[plot.count++];
+        name_tick(page, topic, mean, &plot, series);
+        mc_stack *stack = &plot.items[plot.count];
         *stack = (mc_stack){mean->points->place, series, mean->estimate, dots, 0};
         for (const mc_point *point = mean->points; point < mean->points + mean->count; point++) {
             dots[stack->count] = (struct mc_dot){point->group, point->estimate.value};
@@ -59,8 +70,8 @@ static mc_stacks gather(mc_page *page, const mc_topic *topic, mc_measure measure
         }
         all += mean->count;
         shown += stack->count;
+        mc_keep_stack(&plot);
     }
-    plot.count = shown ? plot.count : 0;
     plot.note = say_note(page, &plot, all, shown, cut);
     return plot;
 }
@@ -76,34 +87,8 @@ static void show_measures(mc_page *page, const mc_topic *topic, mc_measure first
     mc_show_stacks(page, topic, plots, count, name,
                    mc_say(page,
                           "%sHollow points are observers; filled ones are their means, with 95%% "
-                          "intervals from Student's t.",
+                          "intervals from Student's t where there are three or more.",
                           source));
-}
-
-static void show_priors(mc_page *page, const mc_topic *topic) {
-    const mc_fit *fit = page->fit;
-    size_t kinds[3] = {0}, all = 0, conditional = 0;
-    for (size_t i = 0; i < fit->study.group_count; i++) {
-        const mc_model_fit *prior = mc_prior_fit(fit, &fit->groups[i]);
-        if (prior && fit->summary->topics[i] == topic->number) {
-            int preference = mc_prior_preference(prior->slopes);
-            kinds[1 + preference]++;
-            conditional += preference && !isnan(prior->slopes->opposite_limit);
-            all++;
-        }
-    }
-    if (all > 0) {
-        mc_html(page,
-                "<p>Of $, slow speeds are preferred in $ and fast ones in $, and the sign is "
-                "open in $.$ <a href=\"#observers\">Each has its statement</a>.</p>\n",
-                mc_say_count(page, all, "fitted prior"), mc_say_exact(page, kinds[0]),
-                mc_say_exact(page, kinds[2]), mc_say_exact(page, kinds[1]),
-                conditional ? mc_say(page,
-                                     " In %zu the preference rests on widths that fall as the "
-                                     "level rises.",
-                                     conditional)
-                            : "");
-    }
 }
 
 static void show_models(mc_page *page, const mc_topic *topic) {
@@ -120,7 +105,6 @@ static void show_models(mc_page *page, const mc_topic *topic) {
                   mc_say(page, "%sWidths that came out near 0 are kept. ", model));
     show_measures(page, topic, MC_MEASURE_SLOPE, MC_MEASURE_SLOPE, "group",
                   mc_say(page, "%s%s", model, assumption));
-    show_priors(page, topic);
     show_measures(page, topic, MC_MEASURE_RELATIVE_SLOPE, MC_MEASURE_RELATIVE_SLOPE, "group",
                   mc_say(page,
                          "The prior's shape by the %s model, for observers who had the same "

@@ -191,28 +191,9 @@ static void show_group(mc_page *page, size_t index) {
     mc_html_section_end(page);
 }
 
-static void show_statements(mc_page *page) {
-    const mc_fit *fit = page->fit;
-    size_t count = 0;
-    for (size_t i = 0; i < fit->study.group_count; i++) {
-        const mc_group *group = fit->groups[i].group;
-        const mc_model_fit *prior = mc_prior_fit(fit, &fit->groups[i]);
-        if (prior && count++ < MC_MOST_ROWS) {
-            mc_html(page, count == 1 ? "<ul>\n" : "");
-            mc_html(page, "<li><b>$</b> $.</li>\n", group->title,
-                    mc_say_prior(page, group, prior->slopes));
-        }
-    }
-    mc_html(page, count ? "</ul>\n" : "");
-    mc_show_remainder(page, MC_MOST_ROWS, count, "priors", "slopes.csv");
-}
-
 static void show_speed_groups(mc_page *page) {
     const mc_study *study = &page->fit->study;
     size_t crossed = 0;
-    if (mc_count_asking(page->fit, MC_ASKS_SPEED) > 1) {
-        show_statements(page);
-    }
     show_overview(page);
     for (size_t i = 0; i < study->group_count && !page->arena.failed; i++) {
         if (study->groups[i].setup->question.kind == MC_ASKS_SPEED &&
@@ -255,6 +236,7 @@ bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error
     page.folds = fit->summary->people[groups - 1] >= MOST_UNFOLDED;
     show_introduction(&page);
     mc_show_compared_sections(&page);
+    mc_show_all_priors(&page);
     mc_show_group_sections(&page);
     if (fit->study.reading.x_column) {
         mc_html(&page, "<h2>Curves</h2>\n");
@@ -263,7 +245,7 @@ bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error
         mc_show_curve_table(&page, fit->groups, groups);
     } else {
         if (page.figures || page.folds || fit->summary->mean_count) {
-            mc_html(&page, "<h2 id=\"observers\">Each observer</h2>\n");
+            mc_html(&page, "<h2>Each observer</h2>\n");
         }
         if (mc_count_asking(fit, MC_ASKS_SPEED)) {
             show_speed_groups(&page);

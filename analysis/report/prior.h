@@ -11,3 +11,6 @@ const char *mc_say_prior(mc_page *page, const mc_group *group, const mc_slopes *
 // The statement and the figure of a model that has `slopes`.
 void mc_show_prior(mc_page *page, const mc_group_fit *fit, const mc_model_fit *model);
 void mc_show_prior_figure(mc_page *page, const mc_group *group, const mc_model_fit *model);
+// Every group's statement, and their priors in one figure. Nothing unless there are several.
+void mc_show_all_priors(mc_page *page);
+void mc_show_priors_figure(mc_page *page, size_t count);

@@ -1,7 +1,9 @@
 // The prior, its slopes' proportions, and the profile likelihood of their mean.
+#include <assert.h>
 #include <math.h>
 
 #include "analysis/report/prior.h"
+#include "analysis/report/summary.h"
 #include "host/stimulus/log_speed.h"
 
 enum { PRIOR_POINTS = MC_MAX_SPEEDS * MC_PRIOR_STEPS, PROFILE_STEPS = 6 };
@@ -172,4 +174,83 @@ void mc_show_prior_figure(mc_page *page, const mc_group *group, const mc_model_f
                *prior ? "It is a density over log speed, set to 1 at the slowest speed. " : "",
                proportions ? "Proportions: each speed's slope over their mean, with 95% intervals. "
                            : ""));
+}
+
+// The prior if it is determined, and else the least steep one. False if neither is known.
+static bool trace_for_all(const mc_model_fit *model, trace *line) {
+    const mc_slopes *slopes = model->slopes;
+    bool whole = mc_is_determined(slopes->warnings);
+    if (slopes->count < 2 || (!whole && !mc_prior_preference(slopes))) {
+        return false;
+    }
+    *line = unit_prior(slopes);
+    assert(line->count == model->prior_count);
+    double least = slopes->mean.high < 0 ? slopes->mean.high : slopes->mean.low;
+    for (size_t i = 0; i < line->count; i++) {
+        line->values[i] =
+            whole ? exp(model->prior[i].log_density.value) : density_at(least, line->values[i]);
+    }
+    return true;
+}
+
+// A `place` of -1 leaves the observer unnamed, in the colour of the family.
+static void add_one_of_all(mc_page *page, mc_panel *panel, size_t index, int place,
+                           bool marks_simulated) {
+    const mc_summary *summary = page->fit->summary;
+    const mc_group *group = &page->fit->study.groups[index];
+    const mc_model_fit *model = mc_prior_fit(page->fit, &page->fit->groups[index]);
+    trace line;
+    if (!model || !trace_for_all(model, &line)) {
+        return;
+    }
+    const char *family = mc_say_title(
+        page, mc_shared_part(&summary->facets, group, MC_OF_CONDITION, &page->arena).title);
+    const char *who = place >= 0 ? group->observer : "";
+    who = group->simulated && marks_simulated ? mc_say_also(page, who, " ", "(simulated)") : who;
+    const char *label = *family ? mc_say_also(page, who, ", ", family) : who;
+    unsigned colour = mc_plot_colour(place >= 0 ? (size_t)place : summary->families[index]);
+    mc_panel_add(panel,
+                 (mc_series){MC_LINE, .size = 2, .colour = colour, .label = *label ? label : NULL});
+    mc_panel_add(panel, (mc_series){mc_is_determined(model->slopes->warnings) ? MC_LINE : MC_DASHED,
+                                    line.count, line.speeds, line.values,
+                                    .size = place >= 0 ? 2 : 1, .colour = colour});
+}
+
+void mc_show_priors_figure(mc_page *page, size_t count) {
+    const mc_fit *fit = page->fit;
+    bool simulated = true;
+    double least = INFINITY, most = 0;
+    size_t shown = 0;
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        const mc_model_fit *model = mc_prior_fit(fit, &fit->groups[i]);
+        trace line;
+        if (model && trace_for_all(model, &line)) {
+            simulated &= fit->study.groups[i].simulated;
+            least = fmin(least, line.speeds[0]);
+            most = fmax(most, line.speeds[line.count - 1]);
+            shown++;
+        }
+    }
+    if (shown < 2 || shown > MC_MOST_ROWS) {
+        return;
+    }
+    mc_figure *figure =
+        mc_report_figure(simulated ? &(mc_group){.title = "Simulated observers"} : NULL, 1);
+    mc_panel *panel =
+        mc_figure_add_panel(figure, NULL, mc_span_axis("Speed (°/s)", least, most),
+                            (mc_axis){.label = "Relative prior density", .log = true});
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        add_one_of_all(page, panel, i, fit->study.group_count <= MC_MOST_NAMED ? (int)i : -1,
+                       !simulated);
+    }
+    mc_html_figure(
+        page, figure, NULL, "priors",
+        mc_say(
+            page,
+            "Priors over log speed by the %s model, each set to 1 at its slowest speed. A dashed "
+            "one is on a ridge, and is drawn at the least steepness that the data allow.%s",
+            mc_prior_model(fit->settings.model)->name,
+            shown < count ? mc_say(page, " Left out, with no known sign or shape: %zu of %zu.",
+                                   count - shown, count)
+                          : ""));
 }

@@ -2,20 +2,22 @@
 #include <math.h>
 
 #include "analysis/report/cells.h"
-#include "analysis/report/internal.h"
+#include "analysis/report/prior.h"
 
 static const char slope_columns[] = ",model,reference_speed" MC_INTERVAL("relative_slope")
     MC_INTERVAL("mean_slope") ",opposite_mean_slope,status,warnings";
 
-static const mc_model_fit *prior_of(const mc_fit *fit, size_t group) {
-    return mc_fit_of_model(&fit->groups[group].observers, mc_prior_model(fit->settings.model));
+const mc_model_fit *mc_prior_fit(const mc_fit *fit, const mc_group_fit *group) {
+    const mc_model_fit *model =
+        mc_fit_of_model(&group->observers, mc_prior_model(fit->settings.model));
+    return model && model->slopes ? model : NULL;
 }
 
 void mc_write_prior_csv(const mc_fit *fit, FILE *stream) {
     mc_start_header(fit, stream, mc_prior_columns);
     fputc('\n', stream);
     for (size_t i = 0; i < fit->study.group_count; i++) {
-        const mc_model_fit *model = prior_of(fit, i);
+        const mc_model_fit *model = mc_prior_fit(fit, &fit->groups[i]);
         for (size_t j = 0; model && j < model->prior_count; j++) {
             mc_start_row(fit, stream, fit->groups[i].group);
             mc_cell_number(stream, model->prior[j].speed_deg_s);
@@ -43,8 +45,8 @@ void mc_write_slopes_csv(const mc_fit *fit, FILE *stream) {
     mc_start_header(fit, stream, slope_columns);
     fputc('\n', stream);
     for (size_t i = 0; i < fit->study.group_count; i++) {
-        const mc_model_fit *model = prior_of(fit, i);
-        for (size_t j = 0; model && model->slopes && j < model->row_count; j++) {
+        const mc_model_fit *model = mc_prior_fit(fit, &fit->groups[i]);
+        for (size_t j = 0; model && j < model->row_count; j++) {
             double speed = model->rows[j].reference_speed;
             if (j == 0 || speed != model->rows[j - 1].reference_speed) {
                 mc_start_row(fit, stream, fit->groups[i].group);

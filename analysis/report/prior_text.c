@@ -3,12 +3,6 @@
 
 #include "analysis/report/prior.h"
 
-const mc_model_fit *mc_prior_fit(const mc_fit *fit, const mc_group_fit *group) {
-    const mc_model_fit *model =
-        mc_fit_of_model(&group->observers, mc_prior_model(fit->settings.model));
-    return model && model->slopes ? model : NULL;
-}
-
 static const char *say_slope(mc_page *page, double slope) {
     double size = fabs(slope);
     return mc_say(page, "%s%.*f", slope < 0 ? "−" : "",
@@ -131,4 +125,53 @@ void mc_show_prior(mc_page *page, const mc_group_fit *fit, const mc_model_fit *m
         show_rivals(page, fit, model);
     }
     mc_show_prior_figure(page, fit->group, model);
+}
+
+static void show_tally(mc_page *page, const size_t kinds[3], size_t conditional) {
+    mc_html(page,
+            "<p class=\"note\"><b>Of $ fitted priors, slow speeds are preferred in $ and fast ones "
+            "in $; in $ the sign is open.</b>$</p>\n",
+            mc_say_exact(page, kinds[0] + kinds[1] + kinds[2]), mc_say_exact(page, kinds[0]),
+            mc_say_exact(page, kinds[2]), mc_say_exact(page, kinds[1]),
+            conditional
+                ? mc_say(page,
+                         " In %zu, the preference rests on widths that fall as the level rises.",
+                         conditional)
+                : "");
+}
+
+void mc_show_all_priors(mc_page *page) {
+    enum { MOST_UNFOLDED = 8 };
+    const mc_fit *fit = page->fit;
+    size_t kinds[3] = {0}, count = 0, conditional = 0;
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        const mc_model_fit *prior = mc_prior_fit(fit, &fit->groups[i]);
+        if (prior) {
+            int preference = mc_prior_preference(prior->slopes);
+            kinds[1 + preference]++;
+            conditional += preference && !isnan(prior->slopes->opposite_limit);
+            count++;
+        }
+    }
+    if (count < 2) {
+        return;
+    }
+    mc_html(page, "<h2>Priors</h2>\n");
+    if (count > MOST_UNFOLDED) {
+        show_tally(page, kinds, conditional);
+    }
+    mc_html(page,
+            count > MOST_UNFOLDED ? "<details><summary>Each statement</summary><ul>\n" : "<ul>\n");
+    for (size_t i = 0, shown = 0; i < fit->study.group_count && shown < MC_MOST_ROWS; i++) {
+        const mc_group *group = fit->groups[i].group;
+        const mc_model_fit *prior = mc_prior_fit(fit, &fit->groups[i]);
+        if (prior) {
+            mc_html(page, "<li><b>$</b> $.</li>\n", group->title,
+                    mc_say_prior(page, group, prior->slopes));
+            shown++;
+        }
+    }
+    mc_html(page, count > MOST_UNFOLDED ? "</ul></details>\n" : "</ul>\n");
+    mc_show_remainder(page, MC_MOST_ROWS, count, "priors", "slopes.csv");
+    mc_show_priors_figure(page, count);
 }

@@ -61,8 +61,14 @@ static mc_axis abscissa(const layout *self) {
     static const double columns[MC_MOST_SERIES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
     const mc_stacks *plot = self->plot;
     if (self->along == BY_SERIES) {
-        return (mc_axis){
-            .min = -0.6, plot->series.count - 0.4, plot->series.count, columns, plot->ticks};
+        static const char *const blanks[MC_MOST_SERIES] = {"", "", "", "", "", "",
+                                                           "", "", "", "", "", ""};
+        return (mc_axis){plot->ticks_key ? mc_say_axis(self->page, plot->ticks_key) : NULL,
+                         .min = -0.6,
+                         plot->series.count - 0.4,
+                         plot->series.count,
+                         columns,
+                         ticks_fit(plot) ? plot->ticks : blanks};
     }
     double least = INFINITY, most = -INFINITY;
     for (size_t i = 0; i < plot->count; i++) {
@@ -94,7 +100,8 @@ static layout arrange(mc_page *page, const mc_topic *topic, const mc_stacks *plo
     }
     bool one_line = self.along == BY_SERIES || plot->series.count == 1;
     self.joins = one_line && topic->observers <= MOST_JOINED;
-    self.names = one_line && topic->observers > 1 && topic->observers <= MC_MOST_NAMED &&
+    self.names = one_line && (plot->series.count == 1 || ticks_fit(plot)) && topic->observers > 1 &&
+                 topic->observers <= MC_MOST_NAMED &&
                  page->fit->summary->people[page->fit->study.group_count - 1] < MC_MOST_NAMED;
     self.x = abscissa(&self);
     return self;
@@ -113,7 +120,7 @@ static double x_of(const layout *self, const mc_stack *stack, bool of_dots) {
                        : at + share * (self->x.max - self->x.min);
 }
 
-// A wide interval, as from two observers, may run off the panel rather than flatten the points.
+// A wide interval may run off the panel rather than flatten the points.
 static mc_axis ordinate(const layout *self, int panel) {
     const mc_stacks *plot = self->plot;
     bool from_zero =
@@ -127,7 +134,7 @@ static mc_axis ordinate(const layout *self, int panel) {
             for (size_t j = 0; self->panels[i] == panel && j <= stack->count; j++) {
                 mc_estimate own = j < stack->count ? (mc_estimate){stack->dots[j].value, NAN, NAN}
                                                    : stack->estimate;
-                mc_axis_cover(&y, own, !pass ? 0 : stack->count ? 1.5 * reach : fmax(4 * reach, 1));
+                mc_axis_cover(&y, own, !pass ? 0 : stack->count ? reach : fmax(4 * reach, 1));
             }
         }
     }
@@ -193,7 +200,7 @@ static void add_stack(const layout *self, mc_panel *panel, const mc_stack *stack
                                         .size = self->names ? 2.6 : 1.7, .colour = point.colour,
                                         .marker = point.marker, .label = point.label});
     }
-    mc_series mean = self->names ? (mc_series){MC_POINTS, .colour = MC_BLACK, .label = "mean"}
+    mc_series mean = self->names ? (mc_series){MC_POINTS, .colour = MC_BLACK}
                                  : style_of(stack->series, *label ? label : NULL);
     x = x_of(self, stack, false);
     mc_panel_add(panel, (mc_series){MC_ERROR_BARS, 1, &x, .low = &stack->estimate.low,
@@ -211,6 +218,9 @@ static void add_panels(const layout *self, mc_figure *figure) {
         mc_panel *panel =
             mc_figure_add_panel(figure, *title ? title : NULL, self->x, ordinate(self, place));
         mc_plot_zero(plot->has_zero ? panel : NULL);
+        if (self->names) {
+            mc_panel_add(panel, (mc_series){MC_POINTS, .colour = MC_BLACK, .label = "mean"});
+        }
         add_lines(self, panel, place, scratch, scratch + plot->count);
         for (size_t i = 0; i < plot->count; i++) {
             if (self->panels[i] == place) {
@@ -248,15 +258,17 @@ void mc_show_stacks(mc_page *page, const mc_topic *topic, const mc_stacks *plots
         end = together ? count : first + 1;
         int panels = together ? count : layouts[first].titles.count;
         mc_figure *figure = mc_report_figure(&heading, panels);
-        const char *subjects = "";
+        const char *subjects = "", *notes = "";
         for (int i = first; i < end; i++) {
             add_panels(&layouts[i], figure);
-            subjects = mc_say(page, "%s%s. %s", subjects, say_subject(&layouts[i]), plots[i].note);
+            subjects = mc_say_also(page, subjects, "; ", say_subject(&layouts[i]));
+            notes =
+                strstr(notes, plots[i].note) ? notes : mc_say(page, "%s%s", notes, plots[i].note);
         }
         const char *column = mc_measure_column(plots[first].group, plots[first].measure);
         mc_html_figure(page, figure, NULL,
                        end - first > 1 ? name : mc_say(page, "%s-%s", name, column),
-                       mc_say(page, "%s%s%s", subjects, legend,
+                       mc_say(page, "%s. %s%s%s", subjects, notes, legend,
                               panels == MC_MOST_PANELS ? " Only the first panels are shown." : ""));
     }
 }
