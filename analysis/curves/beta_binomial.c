@@ -1,6 +1,7 @@
 #include "analysis/curves/beta_binomial.h"
 
 #include <assert.h>
+#include <gsl/gsl_pow_int.h>
 #include <math.h>
 
 #include "analysis/curves/best_curve.h"
@@ -51,7 +52,7 @@ static double prior(const mc_beta_binomial *model, const double *parameters) {
                                             : taper(2 - width / model->lower[MC_POSTERIOR_WIDTH]));
     double rates = (1 - parameters[MC_POSTERIOR_ETA]) * (1 - mc_lapse_cost(model->form) * lapse) *
                    (1 - (model->form->has_guess ? parameters[MC_POSTERIOR_GUESS] : lapse / 2));
-    return density * pow(rates, RATE_PRIOR - 1);
+    return density * gsl_pow_uint(rates, RATE_PRIOR - 1);
 }
 
 // What Stirling's formula lacks of ln Gamma(1 / inverse), to 1e-9 for arguments from 8.

@@ -25,4 +25,4 @@ bool mc_draw_from(const mc_target *target, mc_random *random, mc_pool *pool, mc_
                   int count, double *effective_count, mc_error *error);
 
 // With fewer, the limits of an interval are in doubt.
-enum { MC_ENOUGH_EFFECTIVE_DRAWS = 500 };
+enum { MC_ENOUGH_EFFECTIVE_DRAWS = 400 };

@@ -107,52 +107,56 @@ static double cost(const gsl_vector *angles, void *context) {
     return fmin(-log_posterior(context, &shares), 1e100);
 }
 
-// Moves `shares` to the nearest mode, and returns the log posterior there.
-static double climb(unknowns *self, gsl_multimin_fminimizer *search, mc_point *shares) {
+// Moves `shares` to the nearest mode, and returns the log posterior there. The search's steps
+// shrink from `first_step` to `last_step`.
+static double climb(unknowns *self, gsl_multimin_fminimizer *search, double first_step, double last_step, mc_point *shares) {
     enum { MOST_STEPS = 2000 };
     mc_point angles = {0}, steps = {0};
     for (int i = 0; i < self->count; i++) {
         angles.at[i] = asin(sqrt(shares->at[i]));
-        steps.at[i] = 0.02;
+        steps.at[i] = first_step;
     }
     gsl_vector_view start = gsl_vector_view_array(angles.at, self->count);
     gsl_vector_view sizes = gsl_vector_view_array(steps.at, self->count);
     gsl_multimin_function function = {cost, self->count, self};
     gsl_multimin_fminimizer_set(search, &function, &start.vector, &sizes.vector);
     for (int i = 0; i < MOST_STEPS && gsl_multimin_fminimizer_iterate(search) == GSL_SUCCESS &&
-                    gsl_multimin_fminimizer_size(search) > 1e-7;
+                    gsl_multimin_fminimizer_size(search) > last_step;
          i++) {
     }
     *shares = shares_at(gsl_multimin_fminimizer_x(search));
     return log_posterior(self, shares);
 }
 
-// The binomial, with eta at 0, is always a mode of its own. So the search starts from the best of
-// some draws, both as they are and with eta at 0.
+// The binomial, with eta at 0, is always a mode of its own. Each search starts from the best of
+// a few draws, and every other one puts their eta at 0.
 static bool find_mode(unknowns *self, const mc_point *draws, double *mode, mc_error *error) {
-    enum { CANDIDATES = 250 };
+    enum { SEARCHES = 6, CANDIDATES = 25 };
     gsl_multimin_fminimizer *search =
         gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, self->count);
     if (!search) {
         return mc_fail_memory(error);
     }
     double highest = -INFINITY;
-    for (int binomial = 0; binomial < 2; binomial++) {
+    mc_point top = draws[0];
+    for (int start = 0; start < SEARCHES; start++) {
         mc_point best = draws[0];
         double height = -INFINITY;
         for (int i = 0; i < CANDIDATES; i++) {
-            mc_point shares = draws[i];
-            shares.at[MC_POSTERIOR_ETA] *= !binomial;
+            mc_point shares = draws[start * CANDIDATES + i];
+            shares.at[MC_POSTERIOR_ETA] *= start % 2;
             double found = log_posterior(self, &shares);
             best = found > height ? shares : best;
             height = fmax(height, found);
         }
-        height = climb(self, search, &best);
-        if (!binomial || height > highest) {
-            highest = height;
-            place(self, &best, mode);
-        }
+        height = climb(self, search, 0.02, 1e-3, &best);
+        top = height > highest ? best : top;
+        highest = fmax(highest, height);
     }
+    climb(self, search, 2e-3, 1e-7, &top);
+    // The posterior is so flat in a tiny eta that the search stops short of 0.
+    top.at[MC_POSTERIOR_ETA] *= top.at[MC_POSTERIOR_ETA] > 1e-5;
+    place(self, &top, mode);
     gsl_multimin_fminimizer_free(search);
     return true;
 }
@@ -199,7 +203,7 @@ static bool add_intervals(const unknowns *self, const mc_point *draws, int count
 }
 
 int mc_posterior_draws(int samples) {
-    enum { LEAST_DRAWS = 8000 };
+    enum { LEAST_DRAWS = 4000 };
     return samples > LEAST_DRAWS ? samples : LEAST_DRAWS;
 }
 

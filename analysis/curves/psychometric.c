@@ -12,11 +12,17 @@ typedef struct {
     double below, above, density;
 } sigmoid;
 
+// Without its density.
+static inline sigmoid normal_at(double z) {
+    double tail = 0.5 * erfc((fabs(z) < 30 ? fabs(z) : 30) * M_SQRT1_2);
+    return z < 0 ? (sigmoid){tail, 1 - tail, 0} : (sigmoid){1 - tail, tail, 0};
+}
+
 static inline sigmoid sigmoid_at(const mc_curve_form *form, double z) {
     if (form->shape == MC_NORMAL) {
-        double size = fabs(z) < 30 ? fabs(z) : 30, tail = 0.5 * erfc(size * M_SQRT1_2);
-        double density = exp(-0.5 * size * size) * (0.5 * M_2_SQRTPI * M_SQRT1_2);
-        return z < 0 ? (sigmoid){tail, 1 - tail, density} : (sigmoid){1 - tail, tail, density};
+        sigmoid normal = normal_at(z);
+        normal.density = exp(-0.5 * (z * z < 900 ? z * z : 900)) * (0.5 * M_2_SQRTPI * M_SQRT1_2);
+        return normal;
     }
     if (form->shape == MC_LOGISTIC) {
         double odds = exp(fmax(-400, fmin(400, z))), above = 1 / (1 + odds);
@@ -50,7 +56,11 @@ double mc_curve_ceiling(const mc_curve_form *form, const mc_curve *curve) {
 
 double mc_curve_probability(const mc_curve_form *form, const mc_curve *curve, double x) {
     double least = mc_curve_floor(form, curve), most = mc_curve_ceiling(form, curve);
-    return fmin(1, least + (most - least) * sigmoid_at(form, argument(form, curve, x)).below);
+    double z = argument(form, curve, x);
+    // This is the posterior's inner loop, so the usual shape skips its density.
+    double share = form->shape == MC_NORMAL ? normal_at(z).below : sigmoid_at(form, z).below;
+    double probability = least + (most - least) * share;
+    return probability < 1 ? probability : 1;
 }
 
 double mc_curve_rate(const mc_curve_form *form, const mc_curve *curve, double x) {

@@ -1,23 +1,31 @@
 """Times `mcrig fit` on simulated data. Usage: python bench_fit.py PATH_TO_MCRIG
 
-Each time is that of the whole command, from start-up to the last file of the report. psignifit is
-timed within this process, after its import, and only if it is installed.
+Each time is that of the whole command, from start-up to the last file of the report. The posterior
+is timed against psignifit, if that is installed.
 """
 
-import importlib
+import importlib.util
 import math
 import random
+import resource
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
 Counts = list[tuple[float, int, int]]
 NORMAL = statistics.NormalDist()
+CURVE_OPTIONS = "--x", "x", "--response", "k", "--trials", "n", "--guess", "0.5"
+LEAST_SPEEDUP = 50
+PEER = """
+import time, numpy, psignifit
+start = time.process_time()
+psignifit.psignifit(numpy.array({}, dtype=float), sigmoid="norm", experiment_type="2AFC")
+print(time.process_time() - start)
+"""
 
 
 def median_seconds(work: Callable[[], object], repeats: int) -> float:
@@ -67,28 +75,48 @@ def write_observer(path: Path, trials_per_curve: int, distinct: bool) -> Path:
     return path
 
 
-def time_psignifit(counts: Counts) -> float | None:
-    try:
-        peer = importlib.import_module("psignifit")
-    except ImportError:
-        return None
-    data = importlib.import_module("numpy").array(counts, dtype=float)
-    warnings.simplefilter("ignore")
-    return median_seconds(lambda: peer.psignifit(data, sigmoid="norm", experiment_type="2AFC"), 3)
+def processor_seconds(command: list[str]) -> tuple[float, str]:
+    """The time over all of the command's threads, and what it printed."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, output
+
+
+def write_curves(path: Path, counts: Counts, copies: int) -> Path:
+    lines = (f"{copy},{x},{k},{n}\n" for copy in range(copies) for x, k, n in counts)
+    path.write_text("observer,x,k,n\n" + "".join(lines))
+    return path
+
+
+def bench_posterior(mcrig: str, folder: Path) -> bool:
+    """Both sides have one model, prior and curve, and take turns. Returns if the target is met."""
+    counts, copies = one_curve(), 20
+    command = [mcrig, "fit", "--out", str(folder / "posterior"), *CURVE_OPTIONS]
+    command += ["--method", "posterior", "--threads", "1"]
+    one, many = (str(write_curves(folder / f"{n}.csv", counts, n)) for n in (1, copies))
+    has_peer = importlib.util.find_spec("psignifit") is not None
+    own_s, peer_s = [math.inf, math.inf], [math.inf, math.inf]
+    for _ in range(5):
+        own_s[0] = min(own_s[0], processor_seconds([*command, many])[0] / copies)
+        own_s[1] = min(own_s[1], processor_seconds([*command, one])[0])
+        if has_peer:
+            whole_s, fit_s = processor_seconds([sys.executable, "-c", PEER.format(counts)])
+            peer_s = [min(peer_s[0], float(fit_s)), min(peer_s[1], whole_s)]
+    for job, own, peer in zip(("each curve", "start-up and one curve"), own_s, peer_s, strict=True):
+        versus = f"takes {peer:.2f} s, {peer / own:.0f} times as long (target {LEAST_SPEEDUP})"
+        print(
+            f"Posterior, {job}: {own * 1000:.0f} ms of processor time; "
+            f"psignifit {versus if has_peer else 'is not installed'}"
+        )
+    return peer_s[0] / own_s[0] >= LEAST_SPEEDUP
 
 
 def bench_curve(mcrig: str, folder: Path) -> None:
-    counts, table = one_curve(), folder / "curve.csv"
-    table.write_text("x,k,n\n" + "".join(f"{x},{k},{n}\n" for x, k, n in counts))
-    peer_s = time_psignifit(counts)
-    print(
-        "psignifit is not installed" if peer_s is None else f"psignifit, one curve: {peer_s:.2f} s"
-    )
+    table = write_curves(folder / "curve.csv", one_curve(), 1)
     for lapse in "0", "free":
-        options = "--x", "x", "--response", "k", "--trials", "n", "--guess", "0.5", "--lapse", lapse
-        own_s = time_fit(mcrig, table, 15, *options)
-        ratio = f", {peer_s / own_s:.0f} times faster (target 100)" if peer_s else ""
-        print(f"One curve, 1,000 bootstrap samples, lapse {lapse}: {own_s * 1000:.1f} ms{ratio}")
+        own_s = time_fit(mcrig, table, 15, *CURVE_OPTIONS, "--lapse", lapse)
+        print(f"One curve, 1,000 bootstrap samples, lapse {lapse}: {own_s * 1000:.1f} ms")
 
 
 def bench_observer(mcrig: str, folder: Path) -> None:
@@ -108,7 +136,10 @@ def main() -> None:
     mcrig = str(Path(sys.argv[1]).resolve())
     with tempfile.TemporaryDirectory() as folder:
         bench_curve(mcrig, Path(folder))
+        met = bench_posterior(mcrig, Path(folder))
         bench_observer(mcrig, Path(folder))
+    if not met:
+        sys.exit("The posterior missed its target")
 
 
 if __name__ == "__main__":
