@@ -104,7 +104,7 @@ static void advise_on_logarithm(mc_fit *fit) {
         mc_arena_format(&study->arena,
                         "%.0f trials at the level 0 are left out, since a Weibull is at "
                         "its asymptote there whatever its position and slope. %.0f of "
-                        "them were yes or correct, which suggests %s.",
+                        "them were yes or correct, which suggests %s. --guess free keeps them.",
                         blanks.n, blanks.k, meaning));
 }
 

@@ -205,6 +205,7 @@ static mc_fit *begin_fit(const mc_fit_settings *settings, mc_error *error) {
     gsl_set_error_handler_off();
     fit->settings = *settings;
     fit->settings.reading.log_x = settings->form.shape == MC_WEIBULL;
+    fit->settings.reading.keeps_zero = fit->settings.reading.log_x && settings->form.free_guess;
     return fit;
 }
 

@@ -210,7 +210,10 @@ void mc_show_other_curves(mc_page *page) {
             }
         }
         mc_html_figure(page, figure, NULL, "curves",
-                       mc_say(page, "%s An upright line marks the midpoint.", mc_curve_legend));
+                       mc_say(page, "%s An upright line marks the midpoint.%s", mc_curve_legend,
+                              study->reading.keeps_zero
+                                  ? " A hollow point at the left holds any trials at the level 0."
+                                  : ""));
     }
 }
 

@@ -125,11 +125,13 @@ static bool judge_row(const mc_trial_table *sheet, const mc_coding *coding, mc_o
         !mc_table_number(sheet->table, trial->row, sheet->dropped_frames, &dropped, error)) {
         return false;
     }
-    *reason = isnan(trial->cell.k)                                         ? MC_NO_ANSWER
-              : !isfinite(mc_axis_value(reading, &sheet->question, trial)) ? unusable(sheet)
-              : lacks_level(sheet, trial)                                  ? MC_NO_LEVEL
-              : dropped > 0 && !reading->include_dropped                   ? MC_DROPPED_FRAMES
-                                                                           : MC_REASONS;
+    bool usable = isfinite(mc_axis_value(reading, &sheet->question, trial)) ||
+                  (reading->keeps_zero && trial->cell.x == 0);
+    *reason = isnan(trial->cell.k)                       ? MC_NO_ANSWER
+              : !usable                                  ? unusable(sheet)
+              : lacks_level(sheet, trial)                ? MC_NO_LEVEL
+              : dropped > 0 && !reading->include_dropped ? MC_DROPPED_FRAMES
+                                                         : MC_REASONS;
     *mirrored_count += mirrored && *reason == MC_REASONS;
     return *reason != MC_UNUSABLE_STIMULUS || !reading->log_x ||
            set_aside_level(sheet, trial->row, trial->cell, error);

@@ -41,7 +41,8 @@ typedef struct {
     const char *answer;     // the value that counts as yes; NULL if that is plain
     const char *variable;   // as in mc_table_request
     bool include_dropped;
-    bool log_x; // cells hold ln x
+    bool log_x;      // cells hold ln x
+    bool keeps_zero; // with log_x: trials at 0 are kept, as mc_blank_cells describes
 } mc_study_options;
 
 typedef enum {
