@@ -118,6 +118,11 @@ static double weigh(sampler *self, double power) {
 }
 
 static double draw_round(sampler *self, int count, mc_random *random, mc_pool *pool) {
+    double shares = 0;
+    for (int i = 0; i < PARTS; i++) {
+        shares += self->parts[i].share;
+    }
+    assert(fabs(shares - 1) < 1e-9);
     self->count = count;
     for (int i = 0; i < UNIFORMS; i++) {
         self->shifts[i] = mc_random_uniform(random);
@@ -201,7 +206,8 @@ static void begin(sampler *self) {
             start.mean.at[i] += side * target->spread.at[i];
             start.covariance[i][i] = target->spread.at[i] * target->spread.at[i];
         }
-        self->parts[which] = make_part(target->dimensions, 1.0 / PARTS, &start, 1);
+        double share = which == ORIGINAL ? ORIGINAL_SHARE : (1 - ORIGINAL_SHARE) / (PARTS - 1);
+        self->parts[which] = make_part(target->dimensions, share, &start, 1);
     }
 }
 

@@ -48,7 +48,8 @@ def test_the_posterior_is_psignifits(tmp_path, shape, data, guess):
     mode, midpoints, widths = PSIGNIFIT[shape]
     row |= {"width": float(row["sigma"]) * width_z(shape), "guess": row["guess"] or 0}
     names = "midpoint", "width", "lapse", "guess", "overdispersion"
-    assert [float(row[name]) for name in names] == approx(mode, abs=1e-3)
+    # psignifit's search stops a little short of a mode that lies on a bound.
+    assert [float(row[name]) for name in names] == approx(mode, rel=0.003, abs=1e-4)
     # psignifit's limits are up to a step of its grid too low.
     assert limits(row, "midpoint") == approx(midpoints, abs=0.1 * np.ptp(midpoints))
     assert limits(row, "sigma", width_z(shape)) == approx(widths, abs=0.1 * np.ptp(widths))
@@ -56,7 +57,7 @@ def test_the_posterior_is_psignifits(tmp_path, shape, data, guess):
 
 def grid_limits(data, shape, guess):
     """The 95% limits of midpoint, width, eta and lapse, for levels 1 to 6, by the midpoint rule."""
-    bounds = (-1.5, 8.5, 100), (1, 15, 56), (0, 0.72, 24), (0, 0.36, 18)
+    bounds = (-1.5, 8.5, 80), (1, 15, 42), (0, 0.6, 24), (0, 0.3, 18)
     edges = [np.linspace(low, high, steps + 1) for low, high, steps in bounds]
     centres = [(edge[1:] + edge[:-1]) / 2 for edge in edges]
     midpoint, width, eta, lapse = np.meshgrid(*centres, indexing="ij", sparse=True)
@@ -80,11 +81,11 @@ def grid_limits(data, shape, guess):
 @pytest.mark.parametrize("shape, data, guess", [("normal", SCATTERED, 0), ("gumbel", STEEP, 0.5)])
 def test_the_limits_are_those_of_a_dense_grid(tmp_path, shape, data, guess):
     options = ["--shape", shape] + (["--guess", guess] if guess else [])
-    (row,) = fit_counts(tmp_path, data, *POSTERIOR, *options, bootstrap=20000).curves
+    (row,) = fit_counts(tmp_path, data, *POSTERIOR, *options, bootstrap=40000).curves
     ours = limits(row, "midpoint"), limits(row, "sigma", width_z(shape))
     ours += limits(row, "overdispersion"), limits(row, "lapse")
     for found, expected in zip(ours, grid_limits(data, shape, guess), strict=True):
-        assert found == approx(expected, abs=0.04 * np.ptp(expected))
+        assert found == approx(expected, abs=0.03 * np.ptp(expected))
 
 
 def test_the_report_gives_the_priors_and_the_method(tmp_path):
@@ -141,7 +142,7 @@ def test_a_step_gets_an_estimate_between_its_levels(tmp_path):
     ],
 )
 def test_bad_data_keep_their_flag_beside_the_estimate(tmp_path, k, status):
-    (row,) = fit_counts(tmp_path, (k, 20), *POSTERIOR, bootstrap=1000).curves
+    (row,) = fit_counts(tmp_path, (k, 20), *POSTERIOR, "--guess", 0, bootstrap=1000).curves
     assert row["status"] == status
     low, high = limits(row, "midpoint")
     assert low <= float(row["midpoint"]) <= high
