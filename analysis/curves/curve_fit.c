@@ -225,14 +225,14 @@ static unsigned judge_posterior(const mc_beta_binomial *model, const mc_posterio
                                 const mc_curve_fit *fit) {
     // The prior gives more overdispersion than this a chance of 2%.
     const double most_eta = 1.0 / 3;
-    unsigned lasting = MC_ONE_RESPONSE | MC_NEGATIVE_SLOPE | MC_TOO_FEW_TRIALS |
-                       MC_CHANCE_PERFORMANCE | MC_RIDGE |
-                       (posterior->mode[MC_POSTERIOR_ETA] > most_eta ? MC_POOR_FIT : 0);
+    unsigned lasting =
+        MC_ONE_RESPONSE | MC_NEGATIVE_SLOPE | MC_TOO_FEW_TRIALS | MC_CHANCE_PERFORMANCE | MC_RIDGE;
     double width = fabs(model->width_z / fit->curve.slope);
     bool unbounded = fit->warnings & MC_SEPARATED || width < model->lower[MC_POSTERIOR_WIDTH] ||
                      width > model->upper[MC_POSTERIOR_WIDTH];
     mc_curve mode = mc_beta_binomial_curve(model, posterior->mode);
     return (fit->warnings & lasting) | judge_place(model->form, model->data, &mode) |
+           (posterior->mode[MC_POSTERIOR_ETA] > most_eta ? MC_POOR_FIT : 0) |
            (unbounded ? MC_WIDTH_FROM_PRIOR : 0) | (posterior->converged ? 0 : MC_NOT_CONVERGED);
 }
 

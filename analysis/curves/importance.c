@@ -17,8 +17,8 @@ enum {
     MOST_TRIES = 6,
     TASK_DRAWS = 125
 };
-#define WIDE_SHARE 0.1
-#define ORIGINAL_SHARE 0.04
+#define WIDE_SHARE 0.25
+#define ORIGINAL_SHARE 0.12
 
 typedef struct {
     double share, height; // the density at the mean, less a factor that all parts have
@@ -191,9 +191,9 @@ static void adapt(sampler *self, double effective_count) {
             }
         }
         double share = (1 - WIDE_SHARE - ORIGINAL_SHARE) * (0.8 * own.weight + 0.2 / ADAPTING);
-        self->parts[which] = make_part(dimensions, share, &own, 0.75);
+        self->parts[which] = make_part(dimensions, share, &own, 0.9);
     }
-    self->parts[WIDE] = make_part(dimensions, WIDE_SHARE, &all, 4);
+    self->parts[WIDE] = make_part(dimensions, WIDE_SHARE, &all, 3);
 }
 
 // The adapting parts begin at four corners of the first two dimensions.
@@ -249,7 +249,7 @@ bool mc_draw_from(const mc_target *target, mc_random *random, mc_pool *pool, mc_
     begin(&self);
     close_in(&self, random, pool);
     *effective_count = draw_round(&self, count, random, pool);
-    for (int tries = 1; tries < MOST_TRIES && *effective_count < count / 4.0; tries++) {
+    for (int tries = 1; tries < MOST_TRIES && *effective_count < count / 6.0; tries++) {
         adapt(&self, *effective_count);
         *effective_count = draw_round(&self, count, random, pool);
     }

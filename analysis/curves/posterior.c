@@ -109,7 +109,8 @@ static double cost(const gsl_vector *angles, void *context) {
 
 // Moves `shares` to the nearest mode, and returns the log posterior there. The search's steps
 // shrink from `first_step` to `last_step`.
-static double climb(unknowns *self, gsl_multimin_fminimizer *search, double first_step, double last_step, mc_point *shares) {
+static double climb(unknowns *self, gsl_multimin_fminimizer *search, double first_step,
+                    double last_step, mc_point *shares) {
     enum { MOST_STEPS = 2000 };
     mc_point angles = {0}, steps = {0};
     for (int i = 0; i < self->count; i++) {
@@ -203,7 +204,7 @@ static bool add_intervals(const unknowns *self, const mc_point *draws, int count
 }
 
 int mc_posterior_draws(int samples) {
-    enum { LEAST_DRAWS = 4000 };
+    enum { LEAST_DRAWS = 6000 };
     return samples > LEAST_DRAWS ? samples : LEAST_DRAWS;
 }
 

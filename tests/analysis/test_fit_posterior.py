@@ -30,10 +30,11 @@ def width_z(shape):
 
 
 # From psignifit 4.3 with its defaults: the mode's threshold, width, lambda, gamma and eta, then
-# the 95% intervals of the first two.
+# the 95% intervals of the first two. Its search stops a little short on a bound, so SciPy took the
+# first two modes on to the top of psignifit's own log posterior.
 PSIGNIFIT = {
-    "normal": ([3.49956, 4.56483, 0, 0, 0.16416], [2.8718, 4.0428], [2.6023, 7.0499]),
-    "gumbel": ([3.43935, 1.72852, 0.01267, 0.5, 0], [2.7036, 3.7749], [1.0998, 5.2897]),
+    "normal": ([3.50117, 4.57712, 0, 0, 0.16430], [2.8718, 4.0428], [2.6023, 7.0499]),
+    "gumbel": ([3.43830, 1.72836, 0.01313, 0.5, 0], [2.7036, 3.7749], [1.0998, 5.2897]),
     "logistic": ([3.50607, 2.76006, 0.01661, 0.16534, 0], [2.8292, 3.8153], [1.5805, 5.7271]),
 }
 
@@ -48,8 +49,7 @@ def test_the_posterior_is_psignifits(tmp_path, shape, data, guess):
     mode, midpoints, widths = PSIGNIFIT[shape]
     row |= {"width": float(row["sigma"]) * width_z(shape), "guess": row["guess"] or 0}
     names = "midpoint", "width", "lapse", "guess", "overdispersion"
-    # psignifit's search stops a little short of a mode that lies on a bound.
-    assert [float(row[name]) for name in names] == approx(mode, rel=0.003, abs=1e-4)
+    assert [float(row[name]) for name in names] == approx(mode, abs=1e-3)
     # psignifit's limits are up to a step of its grid too low.
     assert limits(row, "midpoint") == approx(midpoints, abs=0.1 * np.ptp(midpoints))
     assert limits(row, "sigma", width_z(shape)) == approx(widths, abs=0.1 * np.ptp(widths))

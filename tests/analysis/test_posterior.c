@@ -44,7 +44,7 @@ static void draws_find_a_distant_funnel(void **state) {
     mc_error error;
     double effective_count = 0;
     assert_ok(mc_draw_from(&target, &random, NULL, draws, COUNT, &effective_count, &error), error);
-    require(effective_count > COUNT / 2.0 && effective_count < COUNT);
+    require(effective_count > COUNT / 3.0 && effective_count < COUNT);
     for (int i = 0; i < COUNT; i++) {
         first[i] = (draws[i].at[0] - 6) / 0.01;
         second[i] = draws[i].at[1] / exp(first[i] / 2);
