@@ -75,11 +75,8 @@ static bool draw(const unknowns *self, const mc_resampling *resampling, mc_point
         target.centre.at[i] = is_midpoint ? 0 : -2.2;
         target.spread.at[i] = is_midpoint ? 0.6 : 1.3;
     }
-    uint64_t key = MC_HASH_START;
-    for (size_t i = 0; i < data->cell_count; i++) {
-        key = mc_hash(key, &data->cells[i].k, sizeof data->cells[i].k);
-    }
-    mc_random random = mc_random_stream(resampling->seed, MC_PURPOSE('p', 'o', 's', 't'), key);
+    mc_random random = mc_random_stream(resampling->seed, MC_PURPOSE('p', 'o', 's', 't'),
+                                        mc_hash_counts(data->cells, data->cell_count));
     double effective_count = 0;
     if (!mc_draw_from(&target, &random, resampling->pool, draws, count, &effective_count, error)) {
         return false;
