@@ -192,12 +192,14 @@ static void show_estimates(mc_page *page, const mc_explanation *result) {
 }
 
 static void show_scores(mc_page *page, const mc_explanation *result) {
-    static const int columns[] = {MC_SCORE_BITS, MC_SCORE_BITS_WITHOUT_MAP, MC_SCORE_AUC,
+    static const int columns[] = {MC_SCORE_BITS,         MC_SCORE_BITS_WITHOUT_MAP,
+                                  MC_SCORE_AUC,          MC_SCORE_BEST_AUC,
                                   MC_SCORE_SHUFFLED_AUC, MC_SCORE_AREAS + MC_AREA_20};
     mc_html(page, "<h2>Prediction</h2>\n");
-    mc_html_table(
-        page,
-        "Scores|Fixations|Bits a fixation|Bits without the map|AUC|Shuffled AUC|In the top 20%", 1);
+    mc_html_table(page,
+                  "Scores|Fixations|Bits a fixation|Bits without the map|AUC|Best AUC|Shuffled "
+                  "AUC|In the top 20%",
+                  1);
     mc_figure *figure = mc_report_figure(NULL, 1);
     mc_panel *panel = mc_figure_add_panel(
         figure, NULL, (mc_axis){.label = "Share of the area, best places first", .max = 1},
@@ -226,7 +228,8 @@ static void show_scores(mc_page *page, const mc_explanation *result) {
     }
     mc_html_table_end(page);
     mc_html(page, "<p>Bits are the gain over a uniform intensity. Compare models by the held-out "
-                  "row: the fitted one flatters a model with more parameters.</p>\n");
+                  "row: the fitted one flatters a model with more parameters. The best AUC is what "
+                  "the model would reach if it were true.</p>\n");
     mc_html_figure(page, figure, NULL, "area-counts",
                    "Area counts. The area under each is its AUC.");
 }

@@ -22,6 +22,7 @@ static const struct {
                      {"bits_without_map", MC_SCORE_BITS_WITHOUT_MAP},
                      {"auc", MC_SCORE_AUC},
                      {"shuffled_auc", MC_SCORE_SHUFFLED_AUC},
+                     {"best_auc", MC_SCORE_BEST_AUC},
                      {"area_20", MC_SCORE_AREAS + MC_AREA_20}};
 
 // Each after a comma; a cell is empty where there is no value.

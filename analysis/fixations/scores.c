@@ -144,6 +144,29 @@ static double bits_at(turn *at, const mc_point_pattern *pattern, double slope) {
     return (sum - at->count * log(total / at->cell_count)) / M_LN2;
 }
 
+// After bits_at. Cells whose log intensities are in one narrow bin count as tied.
+static double best_auc(const turn *at) {
+    enum { LEVELS = 2048 };
+    const double *eta = at->scratch->eta;
+    double least = -1e-9, cells[LEVELS] = {0}, chances[LEVELS] = {0};
+    for (size_t cell = 0; cell < at->cell_count; cell++) {
+        least = eta[cell] < least ? eta[cell] : least;
+    }
+    least = fmax(least, -40);
+    for (size_t cell = 0; cell < at->cell_count; cell++) {
+        int level = eta[cell] > least ? (int)((1 - eta[cell] / least) * (LEVELS - 1)) : 0;
+        cells[level]++;
+        chances[level] += exp(eta[cell]);
+    }
+    double below = 0, total = 0, sum = 0;
+    for (int level = 0; level < LEVELS; level++) {
+        sum += chances[level] * (below + cells[level] / 2);
+        below += cells[level];
+        total += chances[level];
+    }
+    return sum / total / below;
+}
+
 // With these, the likelihood of any slope costs a pass over bins and not over cells.
 static void bin_map(turn *at) {
     const float *map = at->image->layers[0];
@@ -246,6 +269,7 @@ static void score_map(turn *at) {
     for (int i = 0; i < MC_SCORE_AUC; i++) {
         at->scores->sums[i] = NAN;
     }
+    at->scores->sums[MC_SCORE_BEST_AUC] = NAN;
 }
 
 static void score_fit(turn *at, int image) {
@@ -266,6 +290,7 @@ static void score_fit(turn *at, int image) {
         bits += bits_at(at, pattern, spread.count ? spread.mean : slope);
         if (!at->job->bits_only) {
             add_ranks(at);
+            sums[MC_SCORE_BEST_AUC] += at->count * best_auc(at);
             without += isnan(without) ? 0 : bits_at(at, pattern, 0);
         }
         if (!at->job->bits_only && spread.bandwidth > 0) {

@@ -12,7 +12,8 @@ typedef enum {
     MC_SCORE_BITS_WITHOUT_MAP,
     MC_SCORE_AUC,
     MC_SCORE_SHUFFLED_AUC,
-    MC_SCORE_AREAS, // MC_AREA_STEPS + 1 of them, from none of the area to all
+    MC_SCORE_BEST_AUC, // what the AUC would be, if the points came from the model
+    MC_SCORE_AREAS,    // MC_AREA_STEPS + 1 of them, from none of the area to all
     MC_SCORES = MC_SCORE_AREAS + MC_AREA_STEPS + 1
 } mc_score_name;
 

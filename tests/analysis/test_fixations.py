@@ -115,7 +115,7 @@ def test_four_cells_by_hand(tmp_path):
     assert fit.estimate("intercept", "a") == approx(math.log(1.5))
     assert (fit.estimate("map", "a"), fit.se("map", "a")) == approx((math.log(3), 2 / 3))
     assert fit.summary["log_likelihood"] == approx(3 * math.log(1.5) + 9 * math.log(4.5) - 12)
-    assert fit.score("map", "auc") == 0.625
+    assert fit.score("map", "auc") == fit.score("fitted", "best_auc") == 0.625
     assert fit.score("map", "area_20") == approx(0.75 * 0.4)
 
 

@@ -140,8 +140,9 @@ def test_bei_models(tmp_path, model, options):
     assert_matches(fit_bei(tmp_path, options), expected("bei", model), model == "spline_reml")
 
 
-def test_bei_kernel_estimate(tmp_path):
+def test_bei_kernel_estimate_and_best_auc(tmp_path):
     fit = fit_bei(tmp_path, f"{LINEAR} --bandwidth 50")
+    assert fit.score("fitted", "best_auc") == approx(0.59535, abs=5e-6)
     density = {(row["x"], row["y"]): row for row in fit.rows("density")}
     for quantity, value in expected("bei", "kernel_sd50").items():
         kind, x, y = quantity.split("_")
