@@ -33,6 +33,7 @@ const char *mc_reason_text(mc_reason reason, const mc_study_options *reading) {
         [MC_NO_JUDGED_VALUE] = "judged value missing or impossible",
         [MC_NO_LEVEL] = "missing level",
         [MC_DROPPED_FRAMES] = "dropped frames",
+        [MC_BROKEN_FIXATION] = "broken fixation",
         [MC_TORN_LINE] = "torn last line",
         [MC_NOT_ASKED_FOR] = "not chosen by --where",
         [MC_TOTALS] = "totals or means of other rows",

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "analysis/trials/answers.h"
+#include "analysis/trials/gaze_tables.h"
 #include "analysis/trials/sift.h"
 #include "analysis/trials/task_logs.h"
 #include "host/base/number.h"
@@ -159,6 +160,7 @@ static bool select_rows(const mc_trial_table *sheet, uint8_t *reasons, mc_observ
             !judge_row(sheet, &coding, &trial, &reasons[row], &mirrored, error)) {
             return false;
         }
+        mc_judge_by_gaze(sheet, row, &reasons[row]);
         if (reasons[row] == MC_REASONS) {
             trials->items[trials->count++] = trial;
             sheet->source->used++;

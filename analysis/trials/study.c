@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "analysis/trials/copies.h"
+#include "analysis/trials/gaze_tables.h"
 #include "analysis/trials/group.h"
 #include "analysis/trials/in_memory.h"
 #include "analysis/trials/log_parameters.h"
@@ -151,11 +152,12 @@ static bool read_inputs(mc_study *study, const mc_input *inputs, size_t count, m
     study->groups = mc_arena_room(&study->arena, MC_MAX_GROUPS, sizeof *study->groups);
     mc_grouping *grouping = mc_arena_array(&study->arena, 1, sizeof *grouping);
     bool ok = (grouping && !study->arena.failed) || mc_fail_memory(error);
+    ok = ok && mc_read_gaze_tables(study, error);
     for (size_t i = 0; ok && i < count; i++) {
         ok = take_input(study, &inputs[i], grouping, &trials, error);
         mc_progress(study->reporter, "Reading files", i + 1, count);
     }
-    ok = ok && check_values_found(study, error) &&
+    ok = ok && check_values_found(study, error) && mc_check_gaze_tables(study, error) &&
          (trials.count > 0 || reject_emptiness(study, error)) &&
          mc_finish_groups(grouping, study, &trials, error) && check_pooled_keys(study, error);
     if (ok) {

@@ -40,6 +40,7 @@ typedef struct {
     mc_assignments where;   // the rows to use
     const char *answer;     // the value that counts as yes; NULL if that is plain
     const char *variable;   // as in mc_table_request
+    mc_names gaze;          // tables of `gaze trials`, or folders of them
     bool include_dropped;
     bool log_x;      // cells hold ln x
     bool keeps_zero; // with log_x: trials at 0 are kept, as mc_blank_cells describes
@@ -55,6 +56,7 @@ typedef enum {
     MC_NO_JUDGED_VALUE,
     MC_NO_LEVEL,
     MC_DROPPED_FRAMES,
+    MC_BROKEN_FIXATION,
     MC_TORN_LINE,
     MC_NOT_ASKED_FOR,
     MC_TOTALS,
@@ -151,6 +153,7 @@ typedef struct {
     double negative_level; // with log_x: the one below 0 that was left out, or 0
     mc_note *notes;        // what the reader of the results should know; also sent to the reporter
     const mc_reporter *reporter;
+    struct mc_gaze_tables *gaze; // NULL without --gaze
     // What the stages met, for the messages at the end.
     size_t passive_logs;
     bool has_crossed_keys;

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-const char *const mc_repeatable_trial_options[] = {"column", "where", NULL};
+const char *const mc_repeatable_trial_options[] = {"column", "where", "gaze", NULL};
 
 static bool read_names(const mc_arguments *arguments, const char *option, mc_arena *arena,
                        mc_names *names, mc_error *error) {
@@ -49,6 +49,20 @@ static bool read_assignments(const mc_arguments *arguments, const char *option, 
     return true;
 }
 
+static bool read_gaze_paths(const mc_arguments *arguments, mc_names *paths, mc_error *error) {
+    for (int i = 0; i < arguments->repeat_count; i++) {
+        if (strcmp(arguments->repeats[i].name, "gaze") != 0) {
+            continue;
+        }
+        if (paths->count == MC_MAX_NAMES) {
+            return mc_reject(error, "--gaze may be given %d times at most; give a folder of tables",
+                             MC_MAX_NAMES);
+        }
+        paths->items[paths->count++] = arguments->repeats[i].value;
+    }
+    return true;
+}
+
 bool mc_read_trial_options(const mc_arguments *arguments, mc_arena *arena,
                            mc_study_options *reading, mc_error *error) {
     *reading = (mc_study_options){.x_column = mc_argument(arguments, "x"),
@@ -74,6 +88,7 @@ bool mc_read_trial_options(const mc_arguments *arguments, mc_arena *arena,
             mc_reject(error, "--x needs --response, the column that holds the answers")) &&
            read_assignments(arguments, "column", arena, &reading->columns, error) &&
            read_assignments(arguments, "where", arena, &reading->where, error) &&
+           read_gaze_paths(arguments, &reading->gaze, error) &&
            read_names(arguments, "by", arena, &reading->by, error) &&
            read_names(arguments, "pool", arena, &reading->pool, error);
 }

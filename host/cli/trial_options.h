@@ -11,6 +11,7 @@
     {"pool", "KEY,...", "fit logs together though they differ in task or these keys", false},      \
     {"where", "COLUMN=VALUE", "use only these rows, or with != the others; may be repeated", false}, \
     {"include-dropped", NULL, "keep trials that had dropped frames", false},                       \
+    {"gaze", "TABLE|DIR", "leave out broken fixation, by `gaze trials`; may be repeated", false},  \
     {"column", "NAME=COLUMN", "as in reference_speed=standard; may be repeated", false},           \
     {"observer", "COLUMN", "the column that names the observer; also file or folder", false},      \
     {"variable", "NAME", "the variable of a MATLAB file that holds the trials", false},            \

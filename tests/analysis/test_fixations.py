@@ -264,7 +264,9 @@ def test_smooth_needs_no_map_and_counts_images_as_one(study):
     basis, penalty = bias_splines(8, 6)
     theta = regress(np.column_stack([basis, np.ones(CELLS)]), [sum(study.counts)], 2 * penalty)[0]
     assert bias(study.rows) == approx(basis @ theta[:-1], abs=1e-6)
-    assert bias([{"x": r["x"], "y": r["y"]} for r in study.rows]) == approx(bias(study.rows), abs=1e-6)
+    assert bias([{"x": r["x"], "y": r["y"]} for r in study.rows]) == approx(
+        bias(study.rows), abs=1e-6
+    )
 
 
 def test_maps_of_any_form_and_resolution(study):
@@ -329,7 +331,9 @@ def test_images_without_a_slope_get_no_number(study):
 
 def test_points_off_the_screen_are_counted(study):
     before = study.fit().coefficients
-    extra = [study.rows[0] | {"x": x, "y": y} for x, y in [(-0.1, 5), (160, 5), (5, 1e300), ("", 5)]]
+    extra = [
+        study.rows[0] | {"x": x, "y": y} for x, y in [(-0.1, 5), (160, 5), (5, 1e300), ("", 5)]
+    ]
     fit = study.fit(rows=study.rows + extra)
     assert (fit.summary["outside"], fit.summary["missing"]) == (3, 1)
     assert "3 of 723 fixations lie off the 160x120 screen" in fit.run.stderr

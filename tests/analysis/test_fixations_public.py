@@ -88,7 +88,12 @@ def test_osie_models(tmp_path, models, options):
         assert_matches(fit, expected("osie", model), by_reml)
     if models.startswith("bias"):
         theirs = read_rows(public_data(f"gaze/osie/{models.split()[0]}.csv"))
-        for ours, name, least in ("x", "x", 0), ("y", "y", 0), ("estimate", "g", 1e-6), ("se", "se", 1e-5):
+        for ours, name, least in (
+            ("x", "x", 0),
+            ("y", "y", 0),
+            ("estimate", "g", 1e-6),
+            ("se", "se", 1e-5),
+        ):
             tolerance = 1e-3 if by_reml else least
             values = [float(row[name]) for row in theirs]
             assert fit.column("bias", ours) == approx(values, tolerance, tolerance)

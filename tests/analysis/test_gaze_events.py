@@ -53,7 +53,9 @@ def assert_scan_path(folder, summary, eyes=1):
 
 def asc(settings="LEFT\tRATE\t 500.00", extra="\t...", eyes=1, lines=()):
     samples = [
-        f"{1000 + time:.0f}" + ("\t   .\t   .\t    0.0" if lost else f"\t{x:7.1f}\t{y:7.1f}\t 900.0") * eyes + extra
+        f"{1000 + time:.0f}"
+        + ("\t   .\t   .\t    0.0" if lost else f"\t{x:7.1f}\t{y:7.1f}\t 900.0") * eyes
+        + extra
         for time, (x, y), lost in zip(TIME_MS, PATH, LOST, strict=True)
     ]
     head = ["** CONVERTED FROM s.edf", "MSG\t900 DISPLAY_COORDS 0 0 1000 800", "\t  -63  7  -44  4"]
@@ -87,7 +89,10 @@ def test_forms_of_asc(tmp_path, form):
 
 def test_two_eyes_with_velocity_resolution_and_a_column_of_triggers(tmp_path):
     text = asc("LEFT\tRIGHT\tVEL\tRES\tRATE\t500\tINPUT", "\t1\t2\t3\t4\t35\t36\t127.0\t.....", 2)
-    lines = [line.replace("127.0", "11.0") if line[:3] in ("150", "170") else line for line in text.split("\n")]
+    lines = [
+        line.replace("127.0", "11.0") if line[:3] in ("150", "170") else line
+        for line in text.split("\n")
+    ]
     path = save(tmp_path / "s.txt", "\n".join(lines))
     assert_scan_path(tmp_path, events(path), eyes=2)
     marks = [tuple(row.values()) for row in read_rows(tmp_path / "out/markers.csv")[1:]]
@@ -116,7 +121,9 @@ def test_the_trackers_events_come_first_less_the_saccade_round_a_blink(tmp_path)
     path = save(tmp_path / "s.asc", text)
     summary = events(path)
     assert summary["tracker_events"] == {"fixations": 1, "saccades": 2, "blinks": 1}
-    assert table(tmp_path, "fixations", "duration_ms", "x_deg", "y_deg").tolist() == [[400, 1.5 / 40, -1.5 / 20]]
+    assert table(tmp_path, "fixations", "duration_ms", "x_deg", "y_deg").tolist() == [
+        [400, 1.5 / 40, -1.5 / 20]
+    ]
     assert table(tmp_path, "saccades", "amplitude_deg", "peak_deg_s").tolist() == [[5, 123]]
     assert_scan_path(tmp_path, events(path, "--detector", "engbert-kliegl"))
     assert table(tmp_path, "saccades", "peak_deg_s")[:, 0] == approx([125, 150], rel=0.05)
@@ -160,10 +167,19 @@ def rows(header, cells, separator="\t"):
     return "".join(separator.join(map(str, line)) + "\n" for line in lines)
 
 
-PRO_LAB = rows(
-    "Recording timestamp [μs]|Sensor|Event|Gaze point left X [DACS px]|Gaze point left Y [DACS px]|Validity left",
-    lambda t, px, _, lost: [int(t * 1000), "Eye Tracker", "", *(["", "", "Invalid"] if lost else [*px, "Valid"])],
-).replace(".", ",").replace("\n4000\t", "\n3000\t\tKeyboardEvent\t\t\t\n3500\tMouse\t\t\t\t\n4000\t")
+PRO_LAB = (
+    rows(
+        "Recording timestamp [μs]|Sensor|Event|Gaze point left X [DACS px]|Gaze point left Y [DACS px]|Validity left",
+        lambda t, px, _, lost: [
+            int(t * 1000),
+            "Eye Tracker",
+            "",
+            *(["", "", "Invalid"] if lost else [*px, "Valid"]),
+        ],
+    )
+    .replace(".", ",")
+    .replace("\n4000\t", "\n3000\t\tKeyboardEvent\t\t\t\n3500\tMouse\t\t\t\t\n4000\t")
+)
 
 TABLES = {
     "Tobii SDK": rows(
@@ -217,7 +233,13 @@ def test_a_long_table_with_named_columns_is_read_in_parts(tmp_path):
 def test_a_tables_own_events_and_a_clock_that_starts_again(tmp_path):
     text = rows(
         "TIME|BPOGX|BPOGY|BPOGV|FPOGID|FPOGV",
-        lambda t, _, at, lost: [t % 1200 / 1000, *at, int(not lost), 1 + (t > 1100), int(t < 400 or t > 1600)],
+        lambda t, _, at, lost: [
+            t % 1200 / 1000,
+            *at,
+            int(not lost),
+            1 + (t > 1100),
+            int(t < 400 or t > 1600),
+        ],
     )
     assert events(save(tmp_path / "s.tsv", text), *SCREEN)["blocks"] == 2
     assert table(tmp_path, "fixations", "block", "start_ms", "end_ms", "x_px", "y_px") == approx(
@@ -237,18 +259,29 @@ def test_bids_with_inherited_keys_another_origin_and_events_by_row(tmp_path):
     write_json(tmp_path / "set/task-a_physio.json", common | {"timestamp": {"Units": "s"}})
     write_json(folder / "sub-1_task-b_physio.json", {"Columns": ["of another task"]})
     write_json(folder / "sub-1_task-a_recording-eye2_physio.json", {"RecordedEye": "right"})
-    text = rows("", lambda t, px, _, lost: [*(["n/a"] * 2 if lost else [px[0], 799 - px[1]]), 5 + t / 1000])
+    text = rows(
+        "", lambda t, px, _, lost: [*(["n/a"] * 2 if lost else [px[0], 799 - px[1]]), 5 + t / 1000]
+    )
     for eye in 1, 2:
         name = f"sub-1_task-a_recording-eye{eye}_physio"
         save(folder / f"{name}.tsv.gz", gzip.compress(text[1:].encode("utf-8-sig")))
-    write_json(folder / "physioevents.json", {"Columns": ["onset", "message"], "OnsetSource": "n/a"})
-    save(folder / "sub-1_task-a_recording-eye1_physioevents.tsv.gz", gzip.compress(b"-3\tready\n10\tgo\n"))
+    write_json(
+        folder / "physioevents.json", {"Columns": ["onset", "message"], "OnsetSource": "n/a"}
+    )
+    save(
+        folder / "sub-1_task-a_recording-eye1_physioevents.tsv.gz",
+        gzip.compress(b"-3\tready\n10\tgo\n"),
+    )
     assert_scan_path(tmp_path, events(tmp_path / "set"), eyes=2)
     assert table(tmp_path, "markers", "time_ms").tolist() == [[4994], [5020]]
-    assert table(tmp_path, "fixations", "x_deg")[-1] == approx(np.degrees(np.arctan(200.5 / 400)), abs=0.02)
+    assert table(tmp_path, "fixations", "x_deg")[-1] == approx(
+        np.degrees(np.arctan(200.5 / 400)), abs=0.02
+    )
 
 
-HEAD_CAMERA = rows("gaze_timestamp|norm_pos_x|norm_pos_y", lambda t, _, at, __: [t / 1000, *at], ",")
+HEAD_CAMERA = rows(
+    "gaze_timestamp|norm_pos_x|norm_pos_y", lambda t, _, at, __: [t / 1000, *at], ","
+)
 REFUSALS = {
     "edf2asc, and give the ASC": (b"SR_RESEARCH_1000FILE\n\0\1\2", ()),
     "HREF data": (asc().replace("GAZE", "HREF"), ()),

@@ -25,9 +25,19 @@ def test_eyelink_counts(tmp_path):
         eye = next(iter(found["eyes"].values()))
         assert "+".join(found["eyes"]).upper() == row["eyes"]
         pairs = {key: found[key] for key in ("rate_hz", "blocks", "samples")}
-        pairs |= dict(zip(("efix", "esacc", "eblink"), found["tracker_events"].values(), strict=True))
-        pairs |= {"msg": found["messages"], "input": found["inputs"], "first_time": found["first_ms"]}
-        pairs |= {"missing_first_eye": eye["lost_samples"], "mean_x": eye["mean_x"], "mean_y": eye["mean_y"]}
+        pairs |= dict(
+            zip(("efix", "esacc", "eblink"), found["tracker_events"].values(), strict=True)
+        )
+        pairs |= {
+            "msg": found["messages"],
+            "input": found["inputs"],
+            "first_time": found["first_ms"],
+        }
+        pairs |= {
+            "missing_first_eye": eye["lost_samples"],
+            "mean_x": eye["mean_x"],
+            "mean_y": eye["mean_y"],
+        }
         assert pairs == approx({key: float(row[key]) for key in pairs}, abs=1e-6)
         repeats_times = row["file"] == "mono2000.asc.gz"
         assert found["last_ms"] == float(row["last_time"]) + 0.5 * repeats_times
@@ -60,10 +70,15 @@ def test_engbert_and_kliegl_on_eyelink_files(tmp_path):
         starts, rate = starts_of_blocks(path), found["rate_hz"] / 1000
         saccades = [
             (row["block"], row["eye"].upper())
-            + tuple(f"{(float(row[key]) - starts[int(row['block']) - 1]) * rate:.0f}" for key in ("start_ms", "end_ms"))
+            + tuple(
+                f"{(float(row[key]) - starts[int(row['block']) - 1]) * rate:.0f}"
+                for key in ("start_ms", "end_ms")
+            )
             for row in read_rows(tmp_path / "saccades.csv")
         ]
-        wanted = [tuple(row.values())[1:] for row in expected("eyelink/expected_saccades.csv", file)]
+        wanted = [
+            tuple(row.values())[1:] for row in expected("eyelink/expected_saccades.csv", file)
+        ]
         assert sorted(saccades) == sorted(wanted)
 
 
@@ -74,7 +89,9 @@ def kappa(a, b):
 
 def agreement(path, out):
     samples = read_rows(path)
-    time_ms, label = (np.array([float(row[key]) for row in samples]) for key in ("time_ms", "label_mn"))
+    time_ms, label = (
+        np.array([float(row[key]) for row in samples]) for key in ("time_ms", "label_mn")
+    )
     found = np.zeros(len(samples), bool)
     for row in read_rows(out / "saccades.csv"):
         found |= (time_ms >= float(row["start_ms"])) & (time_ms <= float(row["end_ms"]))
@@ -86,13 +103,25 @@ def test_lund_saccades_and_agreement_with_the_coder(tmp_path):
         path = public_data(f"gaze/lund/{row['file']}")
         found = events(path, tmp_path, *LUND_SCREEN, "--merge-ms", 0)
         eye, period_ms = found["eyes"]["both"], 1000 / found["rate_hz"]
-        assert [found["rate_hz"], found["samples"], eye["lost_samples"], *eye["velocity_sigma"][0]] == approx(
-            [float(row[key]) for key in ("rate_hz", "samples", "missing", "sigma_x", "sigma_y")], rel=1e-8
+        assert [
+            found["rate_hz"],
+            found["samples"],
+            eye["lost_samples"],
+            *eye["velocity_sigma"][0],
+        ] == approx(
+            [float(row[key]) for key in ("rate_hz", "samples", "missing", "sigma_x", "sigma_y")],
+            rel=1e-8,
         )
         keys = "start_ms", "end_ms", "amplitude_deg", "peak_deg_s"
-        saccades = [[float(own[key]) for key in keys] for own in read_rows(tmp_path / "saccades.csv")]
-        wanted = [list(own.values())[1:] for own in expected("lund/expected_saccades.csv", row["file"])]
-        assert np.array(saccades) == approx(np.array(wanted, float) * [period_ms, period_ms, 1, 1], abs=1e-4)
+        saccades = [
+            [float(own[key]) for key in keys] for own in read_rows(tmp_path / "saccades.csv")
+        ]
+        wanted = [
+            list(own.values())[1:] for own in expected("lund/expected_saccades.csv", row["file"])
+        ]
+        assert np.array(saccades) == approx(
+            np.array(wanted, float) * [period_ms, period_ms, 1, 1], abs=1e-4
+        )
         assert agreement(path, tmp_path) == approx(float(row["kappa_ek_mn"]), abs=1e-4)
         found = events(path, tmp_path, *LUND_SCREEN)
         assert agreement(path, tmp_path) >= float(row["kappa_ek_mn"]) - 1e-4
@@ -105,7 +134,10 @@ def test_other_trackers(tmp_path):
         found = events(public_data(f"gaze/other-trackers/{row['file']}"), tmp_path, *options)
         eye = found["eyes"][{"L": "left", "R": "right", "B": "both"}[row["eye"]]]
         mean_y = eye["mean_y"] if found["on_screen"] else 1 - eye["mean_y"]
-        valid, span_s = found["samples"] - eye["lost_samples"], (found["last_ms"] - found["first_ms"]) / 1000
+        valid, span_s = (
+            found["samples"] - eye["lost_samples"],
+            (found["last_ms"] - found["first_ms"]) / 1000,
+        )
         assert [found["samples"], valid, span_s, eye["mean_x"], mean_y] == approx(
             [float(row[key]) for key in ("rows", "valid", "span_s", "mean_x", "mean_y")], abs=1e-6
         )

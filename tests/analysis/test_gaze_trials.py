@@ -37,7 +37,9 @@ def column(rows, name):
 
 
 def assert_placed(rows, eyes, within_ms=0.6):
-    assert column(rows, "onset_ms") == approx(eyes.tracker_ms(column(rows, "onset_s")), abs=within_ms)
+    assert column(rows, "onset_ms") == approx(
+        eyes.tracker_ms(column(rows, "onset_s")), abs=within_ms
+    )
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +76,9 @@ def test_a_session_on_the_screen_gives_back_gain_drift_and_lost_triggers(tmp_pat
     for name, gain in eyes.gain.items():
         assert float(found[name]["pursuit_gain"]) == approx(gain, abs=0.005)
         assert float(found[name]["following_deg"]) == approx(gain * 10 * 0.08, abs=0.01)
-        curve = {int(r["time_ms"]): float(r["velocity_deg_s"]) for r in curves if r["condition"] == name}
+        curve = {
+            int(r["time_ms"]): float(r["velocity_deg_s"]) for r in curves if r["condition"] == name
+        }
         assert [curve[t] for t in (0, 50, 70, 250)] == approx([0, 0, 10 * gain, 10 * gain], abs=0.8)
         assert f"{name} (n = 4)" in (tmp_path / "out/velocity.svg").read_text()
 
@@ -171,8 +175,12 @@ def test_codes_come_by_port_or_message(tmp_path, pairs, style, by):
 def test_messages_that_name_trials_or_phases_will_do(tmp_path, pairs):
     eyes = Eyes(pairs, rate_hz=250)
     events = [row for row in read_rows(events_of(pairs)) if row["trial"] != "n/a"]
-    eyes.markers = [(float(row["onset"]), int(row["trial"])) for row in events if row["marker"] == "1"]
-    assert_placed(measure(pairs, eyes.save(tmp_path / "a.asc", marker="MSG {0} TRIALID {1}"))[1], eyes)
+    eyes.markers = [
+        (float(row["onset"]), int(row["trial"])) for row in events if row["marker"] == "1"
+    ]
+    assert_placed(
+        measure(pairs, eyes.save(tmp_path / "a.asc", marker="MSG {0} TRIALID {1}"))[1], eyes
+    )
     eyes.markers = [(time, code - 10) for time, code in markers_of(pairs) if code in (11, 12)]
     recording = eyes.save(tmp_path / "b.asc", marker="MSG {0} interval_{1} begins")
     assert_placed(measure(pairs, recording)[1], eyes)
@@ -181,9 +189,13 @@ def test_messages_that_name_trials_or_phases_will_do(tmp_path, pairs):
 def test_a_table_in_degrees_with_a_column_of_codes(tmp_path, pairs):
     eyes = Eyes(pairs, 0.6, rate_hz=250)
     codes = np.zeros(len(eyes.time_s))
-    codes[np.searchsorted(eyes.time_s, [time for time, _ in eyes.markers])] = [c for _, c in eyes.markers]
+    codes[np.searchsorted(eyes.time_s, [time for time, _ in eyes.markers])] = [
+        c for _, c in eyes.markers
+    ]
     table = np.column_stack([eyes.time_ms / 1000, eyes.at_deg, codes])
-    np.savetxt(tmp_path / "s.csv", table, "%.4f", ",", header="time_s,x_deg,y_deg,port", comments="")
+    np.savetxt(
+        tmp_path / "s.csv", table, "%.4f", ",", header="time_s,x_deg,y_deg,port", comments=""
+    )
     assert "none of the session's codes" in refusal(pairs, tmp_path / "s.csv")
     _, rows = measure(pairs, tmp_path / "s.csv", options=("--column", "trigger=port"))
     assert column(rows, "pursuit_gain") == approx(0.6, abs=0.025)

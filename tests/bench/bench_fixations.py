@@ -117,7 +117,9 @@ def main() -> None:
         osie = Path(os.environ.get("MCRIG_TEST_DATA", folder)) / "gaze" / "osie"
         data = osie if osie.exists() else simulate(folder)
         print(f"Shared bias of 30 {'OSIE' if data == osie else 'simulated'} images")
-        print(f"With the defaults, which cross-validate: {time_mcrig(data, folder / 'out')[0]:.3f} s")
+        print(
+            f"With the defaults, which cross-validate: {time_mcrig(data, folder / 'out')[0]:.3f} s"
+        )
         probe = ["Rscript", "-e", "library(mgcv)"]
         if not shutil.which("Rscript") or subprocess.run(probe, capture_output=True).returncode:
             print("R's mgcv is not installed, so there is no comparison")

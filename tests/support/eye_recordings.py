@@ -119,7 +119,10 @@ class Eyes:
         for row, _, onset, duration, velocity in intervals_of(self.log):
             gain = self.gain[row["condition"]] if isinstance(self.gain, dict) else self.gain
             end = onset + duration
-            self.move([onset + LATENCY_S, end + 0.01, end + 0.04], gain * velocity * (duration + 0.01 - LATENCY_S))
+            self.move(
+                [onset + LATENCY_S, end + 0.01, end + 0.04],
+                gain * velocity * (duration + 0.01 - LATENCY_S),
+            )
 
     def tracker_ms(self, log_s):
         return self.offset_ms + 1000 * log_s * (1 + 1e-6 * self.drift_ppm)
