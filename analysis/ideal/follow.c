@@ -6,9 +6,13 @@
 
 // The size of a first look.
 enum { LOOK_PIXELS = 1 << 22, LEAST_LOOK_FRAMES = 8, MOST_LOOK_FRAMES = 64 };
-enum { SHORTEST_RUN = 4, MAX_ROUNDS = 5 };
-// The share of the frame that a taper travels before it starts again.
+enum { SHORT_RUN = 4, MAX_ROUNDS = 8 };
+// The share of the frame that a taper travels before it starts again, and that it may travel
+// rather than have runs of under SHORT_RUN frames.
 #define TAPER_TRAVEL 0.125
+#define LONGEST_TRAVEL 0.55
+// Of the frame; the most that a round changes the taper's step by.
+#define LONGEST_MOVE 0.05
 // A nudge, in standard errors; it must outweigh the jumps of a fit that chooses its bins.
 #define NUDGE_SES 4
 #define LEAST_ERROR_PX 1e-4
@@ -20,12 +24,16 @@ typedef struct {
     mc_step right, down;
 } pull;
 
+static double travel_share(const mc_taper *taper, mc_step step) {
+    return taper ? fmax(fabs(step.x) / taper->x.span_px, fabs(step.y) / taper->y.span_px) : 0;
+}
+
 // The taper leaves room to travel by `room` a frame, in runs, and does travel by `step`.
 static void read_frames(const mc_followed *movie, int frames, mc_step room, mc_step step) {
     const mc_taper *taper = movie->taper;
-    double share =
-        taper ? fmax(fabs(room.x) / taper->x.span_px, fabs(room.y) / taper->y.span_px) : 0;
-    int64_t runs = (int64_t)fmax(1, ceil(frames / fmax(SHORTEST_RUN, TAPER_TRAVEL / share)));
+    double share = travel_share(taper, room);
+    double shortest = fmin(fmax(floor(1 + LONGEST_TRAVEL / share), 2), SHORT_RUN);
+    int64_t runs = (int64_t)fmax(1, ceil(frames / fmax(shortest, TAPER_TRAVEL / share)));
     mc_moments_reset(movie->moments, NULL);
     for (int64_t run = 0; run < runs; run++) {
         int first = (int)(run * frames / runs);
@@ -46,6 +54,10 @@ static void read_frames(const mc_followed *movie, int frames, mc_step room, mc_s
             mc_progress(movie->reporter, "Following the motion", (size_t)frame + 1, (size_t)frames);
         }
     }
+}
+
+bool mc_follow_narrows(const mc_followed *movie, mc_step step) {
+    return (SHORT_RUN - 1) * travel_share(movie->taper, step) > TAPER_TRAVEL;
 }
 
 void mc_follow_by(const mc_followed *movie, mc_step step) {
@@ -130,30 +142,37 @@ static double step_error_px(const mc_peak *peak) {
 // Goes on from a first look until the taper keeps up with the pattern.
 static bool settle(const mc_followed *movie, int look_frames, mc_motion *motion, mc_error *error) {
     mc_peak *peak = &motion->peak;
+    mc_step step = peak->step;
     pull p;
-    if (!measure_pull(movie, look_frames, peak->step, NUDGE_SES * step_error_px(peak), &p, error)) {
+    if (!measure_pull(movie, look_frames, step, NUDGE_SES * step_error_px(peak), &p, error)) {
         return false;
     }
-    for (int round = 1;; round++) {
-        mc_step step = peak->step;
-        if (!look(movie, movie->frames, step, step, motion, error)) {
+    mc_step gap = {0};
+    double boldness = 1;
+    for (int round = 0; round < MAX_ROUNDS; round++) {
+        mc_motion seen;
+        if (!look(movie, movie->frames, step, step, &seen, error)) {
             return false;
         }
-        if (motion->by_chance) {
-            return true;
+        if (seen.by_chance) {
+            // After the first round, it is the taper that has gone astray.
+            motion->by_chance = round == 0;
+            break;
         }
+        *motion = seen;
         take_out_pull(p, step, peak);
+        mc_step last_gap = gap;
+        gap = minus(peak->step, step);
         // The pull is rough, so what it has corrected is in some doubt.
-        mc_step gap = minus(peak->step, step);
-        double doubt_px = (strength(p) > 0 ? strength(p) : 1) * hypot(gap.x, gap.y);
-        if (doubt_px < step_error_px(peak) / 4) {
+        if ((strength(p) > 0 ? strength(p) : 1) * hypot(gap.x, gap.y) < step_error_px(peak) / 4) {
             return true;
         }
-        if (round == MAX_ROUNDS) {
-            peak->speed_se_px = hypot(peak->speed_se_px, hypot(gap.x, gap.y));
-            return true;
-        }
+        boldness /= gap.x * last_gap.x + gap.y * last_gap.y < 0 ? 2 : 1;
+        double share = fmin(boldness, LONGEST_MOVE / travel_share(movie->taper, gap));
+        step = (mc_step){step.x + share * gap.x, step.y + share * gap.y};
     }
+    peak->speed_se_px = hypot(peak->speed_se_px, hypot(gap.x, gap.y));
+    return true;
 }
 
 bool mc_follow(const mc_followed *movie, mc_motion *motion, mc_error *error) {

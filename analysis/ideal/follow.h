@@ -19,6 +19,8 @@ typedef struct {
 
 // The motion is by chance if there is one frame, or no pattern.
 bool mc_follow(const mc_followed *movie, mc_motion *motion, mc_error *error);
+// Whether so fast a taper is much narrower than its extent, and so blurs the spectrum more.
+bool mc_follow_narrows(const mc_followed *movie, mc_step step);
 // Only fills the moments, with a taper that travels by `step`.
 void mc_follow_by(const mc_followed *movie, mc_step step);
 // What a taper leaves of the frames' variance.

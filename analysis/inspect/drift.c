@@ -120,9 +120,11 @@ bool mc_inspect_drift(mc_inspection *inspection, float *pixels, const mc_reporte
     if (!mc_follow(&movie, motion, error) || !widen_steps(inspection, movie, frames, error)) {
         return false;
     }
-    if (frames.smooths) {
+    // The spectrum needs no travel, and is sharper without.
+    bool is_narrow = mc_follow_narrows(&movie, motion->peak.step);
+    if (frames.smooths || is_narrow) {
         frames.smooths = false;
-        mc_follow_by(&movie, motion->by_chance ? (mc_step){0} : motion->peak.step);
+        mc_follow_by(&movie, is_narrow || motion->by_chance ? (mc_step){0} : motion->peak.step);
     }
     return mc_source_check(&inspection->source, error) &&
            (mc_has_pattern(inspection->moments) ||

@@ -16,6 +16,8 @@ enum { LEAST_FRAMES = 4, DIGITS = 4 };
 #define CLOUD_CLIPPING 0.001
 #define MOVIE_CLIPPING 0.01
 #define STILL_VARIANCE 0.1
+// Ratios beyond which there is one.
+#define CHANGED_CONTRAST 1.25
 #define LEAST_LIFETIMES 2
 
 #define WARN(match, ...) add_warning(match, mc_arena_format(&(match)->arena, __VA_ARGS__))
@@ -168,8 +170,8 @@ static void warn_of_limits(mc_match *match) {
                         fabs(cloud->velocity_y_deg_s) / fitted->taper.y.span_px);
     if (!fitted->wraps && drift > FAST_DRIFT) {
         WARN(match,
-             "The pattern crosses %.0f%% of the frame in each frame, which widens sf_sd_cpd and "
-             "orientation_sd_deg. Use a wider view or a higher rate.",
+             "The pattern crosses %.0f%% of the frame in each frame, so little of it is seen "
+             "twice, and the speed and the lifetime are rough. Use a wider view or a higher rate.",
              100 * drift);
     }
     double clipped = erfc(M_SQRT1_2 / cloud->rms_contrast);
@@ -190,11 +192,18 @@ static void warn_of_limits(mc_match *match) {
              "stands still, and moves all of it.",
              100 * match->still_share);
     }
+    double contrast_ratio = match->held_out.measured.rms_contrast / fitted->measured.rms_contrast;
+    if (fabs(log(contrast_ratio)) > log(CHANGED_CONTRAST)) {
+        WARN(match,
+             "The second half has %.2g times the contrast of the first, so no one cloud suits the "
+             "whole movie.",
+             contrast_ratio);
+    }
     double lifetimes = fitted->source.frames * geometry->frame_period_s / cloud->lifetime_s;
     if (lifetimes > 0 && lifetimes < LEAST_LIFETIMES) {
         WARN(match,
-             "Half the movie lasts only %.2g lifetimes, so the fit is rough, and the second "
-             "half is no independent test.",
+             "Half the movie lasts only %.1f times the lifetime, so the fit is rough, and the "
+             "second half is no independent test.",
              lifetimes);
     }
 }

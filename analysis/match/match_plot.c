@@ -12,6 +12,7 @@ enum {
     SECTORS = 18,
     SEED = 1
 };
+enum { RINGS = 48, SECTOR_DEG = 25 };
 enum { MOVIE, CLOUD, SIDES };
 
 // In contrast, and shrunk. The cuts have a row for each frame, the last one first.
@@ -123,69 +124,81 @@ static int signed_bin(int index, int count) {
     return 2 * index >= count ? index - count : index;
 }
 
-// Rings of a third of an octave, or of a bin's width where that is more.
-static void add_profiles(drawing *self) {
-    enum { RINGS = 48 };
+static void add_profile(mc_panel *panel, int side, size_t count, const double *x, const double *y) {
+    mc_panel_add(panel, (mc_series){.kind = side == MOVIE ? MC_POINTS : MC_LINE,
+                                    .count = count,
+                                    .x = x,
+                                    .y = y,
+                                    .colour = side == MOVIE ? MC_BLUE : MC_VERMILION,
+                                    .label = side_names[side]});
+}
+
+// Each is a third of an octave wide, or a bin where that is more.
+static void add_rings(drawing *self) {
     const mc_geometry *geometry = &self->geometry;
     double bin_cpd = geometry->pixels_per_degree / fmin(geometry->width_px, geometry->height_px);
-    double centre_deg = self->match->properties.orientation_deg;
     double rings[SIDES][RINGS] = {0};
     double ring_cpd[RINGS] = {0};
     double counts[RINGS] = {0};
-    double sectors[SIDES][SECTORS] = {0};
     for (size_t i = 1; i < (size_t)geometry->width_px * geometry->height_px; i++) {
-        int kx = signed_bin((int)(i % geometry->width_px), geometry->width_px);
-        int ky = signed_bin((int)(i / geometry->width_px), geometry->height_px);
-        double sf_cpd = mc_bin_sf_cpd(geometry, kx, ky);
+        double sf_cpd =
+            mc_bin_sf_cpd(geometry, signed_bin((int)(i % geometry->width_px), geometry->width_px),
+                          signed_bin((int)(i / geometry->width_px), geometry->height_px));
         int ring = (int)fmin(3 * log2(fmax(round(sf_cpd / bin_cpd), 1)), RINGS - 1);
-        double turn_deg =
-            remainder(mc_bin_angle_rad(geometry, kx, ky) * 180 / M_PI - centre_deg, 180);
         counts[ring]++;
         ring_cpd[ring] += sf_cpd;
-        for (int side = 0; side < SIDES; side++) {
-            rings[side][ring] += power_of(self, side)[i];
-            sectors[side][(int)((turn_deg + 90) * SECTORS / 180) % SECTORS] +=
-                power_of(self, side)[i];
-        }
+        rings[MOVIE][ring] += power_of(self, MOVIE)[i];
+        rings[CLOUD][ring] += power_of(self, CLOUD)[i];
     }
     size_t used = 0;
     double peak = 0;
     for (int i = 0; i < RINGS; i++) {
-        if (counts[i] > 0) {
-            ring_cpd[used] = ring_cpd[i] / counts[i];
-            for (int side = 0; side < SIDES; side++) {
-                rings[side][used] = rings[side][i] / counts[i];
-                peak = fmax(peak, rings[side][used]);
-            }
-            used++;
+        for (int side = 0; counts[i] > 0 && side < SIDES; side++) {
+            rings[side][used] = rings[side][i] / counts[i];
+            peak = fmax(peak, rings[side][used]);
         }
+        ring_cpd[used] = ring_cpd[i] / fmax(counts[i], 1);
+        used += counts[i] > 0;
     }
-    double sector_deg[SECTORS];
-    for (int i = 0; i < SECTORS; i++) {
-        sector_deg[i] = centre_deg - 90 + (i + 0.5) * 180 / SECTORS;
-    }
-    mc_panel *radial =
+    mc_panel *panel =
         mc_figure_add_panel(self->figure, "Spectrum, over rings",
                             (mc_axis){.label = "Spatial frequency (c/°)", .log = true},
                             (mc_axis){.label = "Mean variance of a bin",
                                       .log = true,
                                       .min = peak * pow(10, -DECADES),
                                       .max = 2 * peak});
-    mc_panel *angular = mc_figure_add_panel(self->figure, "Spectrum, over sectors",
-                                            (mc_axis){.label = "Orientation (°)"},
-                                            (mc_axis){.label = "Variance in 10°"});
     for (int side = 0; side < SIDES; side++) {
-        mc_series series = {.kind = side == MOVIE ? MC_POINTS : MC_LINE,
-                            .count = used,
-                            .x = ring_cpd,
-                            .y = rings[side],
-                            .colour = side == MOVIE ? MC_BLUE : MC_VERMILION,
-                            .label = side_names[side]};
-        mc_panel_add(radial, series);
-        series.count = SECTORS;
-        series.x = sector_deg;
-        series.y = sectors[side];
-        mc_panel_add(angular, series);
+        add_profile(panel, side, used, ring_cpd, rings[side]);
+    }
+}
+
+// They overlap, since the coarsest bins hold much of the power and lie at only a few angles.
+static void add_sectors(drawing *self) {
+    const mc_geometry *geometry = &self->geometry;
+    double degrees[SIDES][180] = {0};
+    for (size_t i = 1; i < (size_t)geometry->width_px * geometry->height_px; i++) {
+        double angle_rad = mc_bin_angle_rad(
+            geometry, signed_bin((int)(i % geometry->width_px), geometry->width_px),
+            signed_bin((int)(i / geometry->width_px), geometry->height_px));
+        long degree = (lround(angle_rad * 180 / M_PI) + 180) % 180;
+        degrees[MOVIE][degree] += power_of(self, MOVIE)[i];
+        degrees[CLOUD][degree] += power_of(self, CLOUD)[i];
+    }
+    mc_panel *panel = mc_figure_add_panel(self->figure, "Spectrum, over sectors",
+                                          (mc_axis){.label = "Orientation (°)"},
+                                          (mc_axis){.label = "Variance per degree"});
+    for (int side = 0; side < SIDES; side++) {
+        double centres_deg[SECTORS];
+        double sectors[SECTORS] = {0};
+        for (int i = 0; i < SECTORS; i++) {
+            centres_deg[i] =
+                self->match->properties.orientation_deg - 90 + (i + 0.5) * 180 / SECTORS;
+            for (int degree = 0; degree < 180; degree++) {
+                double away = fabs(remainder(degree - centres_deg[i], 180)) / SECTOR_DEG;
+                sectors[i] += degrees[side][degree] * fmax(0, 1 - away) / SECTOR_DEG;
+            }
+        }
+        add_profile(panel, side, SECTORS, centres_deg, sectors);
     }
 }
 
@@ -212,7 +225,8 @@ bool mc_match_plot(const mc_match *match, const char *path, const mc_reporter *r
             .panel_width_px = PANEL_PX,
             .panel_height_px = (int)lround(PANEL_PX * aspect)});
         add_views(&self);
-        add_profiles(&self);
+        add_rings(&self);
+        add_sectors(&self);
         ok = mc_figure_save(self.figure, path, error);
     }
     mc_figure_destroy(self.figure);
