@@ -228,6 +228,7 @@ bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_sti
                 mc_error *error) {
     *inspection = (mc_inspection){
         .source = *source,
+        .reporter = reporter,
         .has_stimulus = stimulus,
         .stimulus = stimulus ? *stimulus : (mc_stimulus){0},
         .geometry = {source->width_px, source->height_px, expected->pixels_per_degree,

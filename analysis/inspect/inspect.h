@@ -27,6 +27,7 @@ enum { MC_MAX_NOTES = 24, MC_NOTE_BYTES = 240 };
 
 typedef struct {
     mc_source source;
+    const mc_reporter *reporter; // which the plots use too
     bool has_stimulus;
     mc_stimulus stimulus;
     mc_geometry geometry; // of the movie

@@ -126,6 +126,7 @@ static void record_frames(mc_plot_data *data, mc_moments *moments) {
         for (int i = 0; i < tracks; i++) {
             track_at(data, i)->values[frame] = mc_moments_latest(moments, track_at(data, i)->index);
         }
+        mc_progress(inspection->reporter, "Plotting", frame + 1, frames);
     }
     if (!data->arena.failed) {
         mc_source_frame(&inspection->source, 0, pixels);

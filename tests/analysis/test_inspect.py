@@ -199,6 +199,14 @@ def test_bad_movies_are_refused(tmp_path, movie, more, cause):
     assert cause in inspect(tmp_path, movie, *more, status=2)
 
 
+def test_the_ideal_observer_is_not_slowed_by_open_edges(tmp_path):
+    along = {"direction_deg": 90, "orientation_sd_deg": 10, "lifetime_s": 1, "size_px": [64, 64]}
+    shots = {"type": "shot_noise", "density_per_deg2": 5}
+    config = write_config(tmp_path, {"refresh_hz": 25}, shots | along)
+    result = mcrig("inspect", "--config", config, "--trials", 8, "--seed", 1, "--json")
+    assert json.loads(result.stdout)["levels"][0]["mean_deg_s"] == pytest.approx(5, rel=0.01)
+
+
 def test_motion_along_stripes_is_called_unseen(tmp_path):
     config = write_config(tmp_path, stimulus={"orientation_sd_deg": 0, "direction_deg": 90})
     table = mcrig("inspect", "--config", config, "--trials", 4, "--frames", 2).stdout

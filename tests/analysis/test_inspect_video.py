@@ -94,6 +94,16 @@ def test_frames_left_out_do_not_change_the_motion(tmp_path, cloud, video):
     assert noted(result, "14 of its 17 steps") and result["movie"]["refresh_hz"] == 25
 
 
+def test_rounding_to_8_bits_does_not_shorten_the_lifetime(tmp_path):
+    slow = cloud_frames(tmp_path, 60, (64, 48), lifetime_s=4, rms_contrast=0.05, speed_deg_s=1)
+    for i, frame in enumerate(grey_levels(slow).astype("u1")):
+        Image.fromarray(frame).save(tmp_path / f"{i}.png")
+    result = measure(tmp_path, "--refresh-hz", 25, "--gamma", 1)
+    exact = measure(tmp_path / "true.npy")
+    assert result["speed_sd_deg_s"] == pytest.approx(exact["speed_sd_deg_s"], rel=0.05)
+    assert noted(result, "apart")
+
+
 def test_rounded_times_are_no_varying_rate(tmp_path, cloud):
     result = measure(encode(tmp_path / "a.gif", grey_levels(cloud[:22]), rate=30))
     assert_motion(result, speed=6)
