@@ -96,11 +96,13 @@ static void measure_spread(const heeded_bins *heeded, double covariance, mc_moti
     }
 }
 
+// The limit is that of the movie's own rate, however far apart the frames compared.
 static bool is_below_nyquist(const heeded_bins *heeded, size_t bin, const mc_motion *motion) {
     const mc_bin_sums *sums = &heeded->bins[bin];
     double cycles = sums->kx * motion->peak.step.x / heeded->geometry->width_px +
                     sums->ky * motion->peak.step.y / heeded->geometry->height_px;
-    return 2 * M_PI * fabs(cycles) + 3 * decay_rate(heeded, bin, motion->speed_sd_deg_s) < M_PI;
+    return 2 * M_PI * fabs(cycles) + 3 * decay_rate(heeded, bin, motion->speed_sd_deg_s) <
+           M_PI * heeded->stride;
 }
 
 // Tools that filter noise in three dimensions cut a bin's temporal band off at the Nyquist limit,

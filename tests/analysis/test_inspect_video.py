@@ -87,7 +87,9 @@ def test_a_rotated_video_with_oblong_pixels_is_measured_as_shown(tmp_path, cloud
 
 def test_frames_left_out_do_not_change_the_motion(tmp_path, cloud, video):
     select = ("-vf", r"select=lt(mod(n\,7)\,5)", "-vsync", "passthrough")
-    result = measure(encode(tmp_path / "a.mkv", grey_levels(cloud), *select, *LOSSLESS), "--gamma=1")
+    result = measure(
+        encode(tmp_path / "a.mkv", grey_levels(cloud), *select, *LOSSLESS), "--gamma=1"
+    )
     assert_levels(result, grey_levels(cloud)[np.arange(24) % 7 < 5] / 255)
     assert_motion(result)
     assert result["lifetime_s"] == pytest.approx(0.2, rel=0.15)
@@ -140,7 +142,9 @@ def test_numbered_pictures_are_taken_in_order(tmp_path, cloud, ending, name):
 
 def interlaced_png(path, grey):
     def chunk(name, data):
-        return struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
+        return (
+            struct.pack(">I", len(data)) + name + data + struct.pack(">I", zlib.crc32(name + data))
+        )
 
     passes = (0, 0, 8, 8), (0, 4, 8, 8), (4, 0, 8, 4), (0, 2, 4, 4), (2, 0, 4, 2), (0, 1, 2, 2)
     parts = [grey[y::down, x::across] for y, x, down, across in (*passes, (1, 0, 2, 1))]

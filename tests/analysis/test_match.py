@@ -78,7 +78,9 @@ def test_the_first_half_is_fitted_and_the_second_judges(tmp_path):
     held_out = power(movie[20:])
     assert result["overlap_of_halves"] == pytest.approx(overlap(power(first), held_out), abs=1e-5)
     assert result["still_share"] == pytest.approx(movie.mean(axis=0).var() / movie.var(), rel=1e-4)
-    mcrig("render", tmp_path / "match.json", "--frames=8000", "--seed=1", "--out", tmp_path / "b.npy")
+    mcrig(
+        "render", tmp_path / "match.json", "--frames=8000", "--seed=1", "--out", tmp_path / "b.npy"
+    )
     rendered = power(np.load(tmp_path / "b.npy"))
     assert result["overlap"] == pytest.approx(overlap(rendered, held_out), abs=0.005)
 
@@ -115,7 +117,9 @@ def test_what_cannot_be_matched_writes_nothing(tmp_path):
     frames = np.random.default_rng(1).normal(0, 0.2, (4, 16, 16))
     assert "still picture" in match(tmp_path, frames[0], status=2)
     assert "at least 4 frames" in match(tmp_path, frames[:3], status=2)
-    assert "second half: every pixel" in match(tmp_path, frames * np.c_[[1, 1, 0, 0]][..., None], status=2)
+    assert "second half: every pixel" in match(
+        tmp_path, frames * np.c_[[1, 1, 0, 0]][..., None], status=2
+    )
     assert ".svg" in match(tmp_path, frames, "--plot", tmp_path / "movie.npy", status=2)
     assert not (tmp_path / "match.json").exists()
 
