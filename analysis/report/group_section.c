@@ -114,8 +114,7 @@ static void show_models(mc_page *page, const mc_topic *topic) {
 
 static void show_table(mc_page *page, const mc_topic *topic, size_t count, bool families) {
     const mc_summary *summary = page->fit->summary;
-    mc_html(page, "<details$><summary>Table of $</summary>", count <= 12 ? " open" : "",
-            mc_say_count(page, count, "mean"));
+    mc_html_fold(page, count, "mean");
     mc_html_table(page, mc_say(page, "Estimate|%s|Observers|Mean|SD", families ? "Of" : ""),
                   1 + families);
     for (size_t i = 0, rows = 0; i < summary->mean_count && rows < MC_MOST_ROWS; i++) {

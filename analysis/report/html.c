@@ -142,6 +142,12 @@ void mc_html_section_end(mc_page *page) {
     mc_html(page, page->folds ? "</details>\n" : "");
 }
 
+void mc_html_fold(mc_page *page, size_t rows, const char *noun) {
+    enum { MOST_UNFOLDED_ROWS = 12 };
+    mc_html(page, "<details$><summary>Table of $</summary>",
+            rows <= MOST_UNFOLDED_ROWS ? " open" : "", mc_say_count(page, rows, noun));
+}
+
 void mc_html_table(mc_page *page, const char *headings, int text_columns) {
     mc_html(page, "<div class=\"scroll\"><table class=\"text$\"><thead><tr>",
             mc_say(page, "%d", text_columns));

@@ -61,6 +61,8 @@ const char *mc_say_value(mc_page *page, const char *key, const char *value);
 // One observer's section. `anchor` may be "".
 void mc_html_section(mc_page *page, const char *anchor, const char *title);
 void mc_html_section_end(mc_page *page);
+// Opens the <details> of a table, which starts folded if it is long. The caller closes it.
+void mc_html_fold(mc_page *page, size_t rows, const char *noun);
 // `headings` are separated by |; empty ones are left out. The first `text_columns` are set left.
 void mc_html_table(mc_page *page, const char *headings, int text_columns);
 void mc_html_table_end(mc_page *page);

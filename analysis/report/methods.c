@@ -143,12 +143,16 @@ static void show_curve_method(mc_page *page) {
                     ? mc_say(page, "as P = γ + (1 − γ − lapse) F with guess rate γ = %s",
                              mc_say_exact(page, form->guess))
                     : "as P = lapse/2 + (1 − lapse) F");
+        mc_html(page, "The midpoint is the stimulus at F = 0.5, and the JND half the distance "
+                      "from F = 0.25 to 0.75. ");
     } else if (mc_count_asking(page->fit, MC_ASKS_SPEED)) {
         mc_html(page,
                 "Speeds were taken as ṽ = ln(1 + v / 0.3 °/s). For each reference speed and "
                 "pair of levels, P(comparison faster) = lapse/2 + (1 − lapse) "
-                "Φ((ṽ<sub>c</sub> − ṽ<sub>r</sub> − μ) / λ) was fitted $. The Weber fraction is "
-                "half the change in speed from Φ = 0.25 to 0.75, over the reference speed. ",
+                "Φ((ṽ<sub>c</sub> − ṽ<sub>r</sub> − μ) / λ) was fitted $. The bias is the "
+                "comparison's speed at Φ = 0.5 less the reference's. The threshold is half the "
+                "change in speed from Φ = 0.25 to 0.75, and the Weber fraction is that over the "
+                "reference speed. ",
                 mc_say_how_fitted(page));
     }
     mc_show_task_analysis(page);

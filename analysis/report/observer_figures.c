@@ -91,7 +91,7 @@ static void show_by_level(mc_page *page, const mc_group *group, const mc_model_f
                    mc_say(page, "%s-%s", model->model->name, slope ? "slopes" : "widths"),
                    mc_say(page,
                           "%s of the %s observer, with 95%% intervals. %sEstimates that are not "
-                          "determined are left out.",
+                          "determined are left out; hollow ones have a lesser warning.",
                           slope ? "Prior slopes" : "Likelihood widths", model->model->name,
                           slope ? "All of them depend on the assumed slope. " : ""));
 }
@@ -114,7 +114,7 @@ static void show_shared_slopes(mc_page *page, const mc_group *group, const mc_mo
     mc_html_figure(page, figure, group, mc_say(page, "%s-slopes", model->model->name),
                    mc_say(page,
                           "Prior slopes of the %s observer, with 95%% intervals. Estimates that "
-                          "are not determined are left out.",
+                          "are not determined are left out; hollow ones have a lesser warning.",
                           model->model->name));
 }
 

@@ -176,9 +176,7 @@ static void show_group(mc_page *page, size_t index) {
     mc_html(page, "<h3>Curves</h3>\n");
     mc_show_curve_warnings(page, fit, 1);
     mc_show_speed_curves(page, fit);
-    mc_html(page, "<details$><summary>Table of $</summary>",
-            fit->group->curve_count <= 10 ? " open" : "",
-            mc_say_count(page, fit->group->curve_count, "curve"));
+    mc_html_fold(page, fit->group->curve_count, "curve");
     mc_show_curve_table(page, fit, 1);
     mc_html(page, "</details>\n");
     mc_show_bias_and_threshold(page, fit);
@@ -209,6 +207,7 @@ static void show_speed_groups(mc_page *page) {
 static void show_rows(mc_page *page) {
     const mc_study *study = &page->fit->study;
     mc_html(page, "<h2 id=\"rows\">How each file was read</h2>\n");
+    mc_html_fold(page, study->source_count, "file");
     mc_html_table(page, "File|Left out|Used", 2);
     for (const mc_source *source = study->sources; source < study->sources + study->source_count;
          source++) {
@@ -228,6 +227,7 @@ static void show_rows(mc_page *page) {
                 mc_say_exact(page, source->used));
     }
     mc_html_table_end(page);
+    mc_html(page, "</details>\n");
 }
 
 bool mc_write_page(const mc_fit *fit, const char *folder, FILE *stream, mc_error *error) {

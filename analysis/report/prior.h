@@ -14,3 +14,8 @@ void mc_show_prior_figure(mc_page *page, const mc_group *group, const mc_model_f
 // Every group's statement, and their priors in one figure. Nothing unless there are several.
 void mc_show_all_priors(mc_page *page);
 void mc_show_priors_figure(mc_page *page, size_t count);
+void mc_show_mean_slopes_figure(mc_page *page);
+
+// A panel whose x axis holds mean slopes from -inf to +inf, each at its mc_slope_place.
+mc_panel *mc_add_slope_panel(mc_figure *figure, const char *title, mc_axis y);
+double mc_slope_place(double mean_slope);

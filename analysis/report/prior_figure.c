@@ -113,30 +113,39 @@ static void add_proportions(mc_figure *figure, const mc_slopes *slopes) {
     }
 }
 
-// The root of the drop is nearly linear between the profile's points.
-static void add_profile(mc_figure *figure, const mc_slopes *slopes) {
+double mc_slope_place(double mean_slope) {
+    return atan(mean_slope / AXIS_SLOPE);
+}
+
+mc_panel *mc_add_slope_panel(mc_figure *figure, const char *title, mc_axis y) {
     static const double means[] = {-INFINITY, -20, -8, -3, 0, 3, 8, 20, INFINITY};
     static const char *const labels[] = {"−∞", "−20", "−8", "−3", "0", "3", "8", "20", "∞"};
     double ticks[MC_COUNT(means)];
     for (size_t i = 0; i < MC_COUNT(means); i++) {
-        ticks[i] = atan(means[i] / AXIS_SLOPE);
+        ticks[i] = mc_slope_place(means[i]);
     }
+    return mc_figure_add_panel(
+        figure, title,
+        (mc_axis){"Mean slope", false, -M_PI_2, M_PI_2, MC_COUNT(means), ticks, labels}, y);
+}
+
+// The root of the drop is nearly linear between the profile's points.
+static void add_profile(mc_figure *figure, const mc_slopes *slopes) {
     double x[MC_PROFILE_POINTS * PROFILE_STEPS], y[MC_COUNT(x)];
     size_t count = 0;
     for (int to = 1; to < slopes->profile_count; to++) {
         for (int step = to > 1; step <= PROFILE_STEPS; step++, count++) {
             double share = (double)step / PROFILE_STEPS;
-            x[count] = (1 - share) * atan(slopes->profile_means[to - 1] / AXIS_SLOPE) +
-                       share * atan(slopes->profile_means[to] / AXIS_SLOPE);
+            x[count] = (1 - share) * mc_slope_place(slopes->profile_means[to - 1]) +
+                       share * mc_slope_place(slopes->profile_means[to]);
             y[count] = -pow((1 - share) * sqrt(slopes->profile_drops[to - 1]) +
                                 share * sqrt(slopes->profile_drops[to]),
                             2);
         }
     }
-    mc_panel *panel = mc_figure_add_panel(
-        figure, "Profile likelihood",
-        (mc_axis){"Mean slope", false, -M_PI_2, M_PI_2, MC_COUNT(means), ticks, labels},
-        (mc_axis){"Log-likelihood less best", .min = -DEEPEST_DROP, .max = 0.5});
+    mc_panel *panel =
+        mc_add_slope_panel(figure, "Profile likelihood",
+                           (mc_axis){"Log-likelihood less best", .min = -DEEPEST_DROP, .max = 0.5});
     mc_panel_add(panel, (mc_series){MC_HORIZONTAL, 1, .y = (double[]){-MC_SIGNIFICANT_GAIN},
                                     .colour = MC_VERMILION});
     mc_panel_add(panel, (mc_series){MC_LINE, count, x, y, .size = 2, .colour = MC_BLUE});

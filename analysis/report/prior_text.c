@@ -174,4 +174,5 @@ void mc_show_all_priors(mc_page *page) {
     mc_html(page, count > MOST_UNFOLDED ? "</ul></details>\n" : "</ul>\n");
     mc_show_remainder(page, MC_MOST_ROWS, count, "priors", "slopes.csv");
     mc_show_priors_figure(page, count);
+    mc_show_mean_slopes_figure(page);
 }

@@ -120,7 +120,8 @@ static double x_of(const layout *self, const mc_stack *stack, bool of_dots) {
                        : at + share * (self->x.max - self->x.min);
 }
 
-// A wide interval may run off the panel rather than flatten the points.
+// A mean's interval is within 1.5 ranges of three points or more, so it is always whole. One
+// observer's may run off the panel rather than flatten the others.
 static mc_axis ordinate(const layout *self, int panel) {
     const mc_stacks *plot = self->plot;
     bool from_zero =
@@ -134,7 +135,7 @@ static mc_axis ordinate(const layout *self, int panel) {
             for (size_t j = 0; self->panels[i] == panel && j <= stack->count; j++) {
                 mc_estimate own = j < stack->count ? (mc_estimate){stack->dots[j].value, NAN, NAN}
                                                    : stack->estimate;
-                mc_axis_cover(&y, own, !pass ? 0 : stack->count ? reach : fmax(4 * reach, 1));
+                mc_axis_cover(&y, own, !pass ? 0 : stack->count ? 1.5 * reach : fmax(4 * reach, 1));
             }
         }
     }

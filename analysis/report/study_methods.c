@@ -48,10 +48,11 @@ void mc_show_selection_methods(mc_page *page) {
 void mc_show_prior_methods(mc_page *page) {
     const mc_fit *fit = page->fit;
     const mc_fit_settings *settings = &fit->settings;
-    bool profiled = false, endless = false;
+    bool profiled = false, endless = false, shaped = false;
     for (size_t i = 0; i < fit->study.group_count; i++) {
         const mc_model_fit *prior = mc_prior_fit(fit, &fit->groups[i]);
         profiled |= prior != NULL;
+        shaped |= prior && prior->slopes->count > 1;
         endless |= prior && !isnan(prior->slopes->opposite_limit);
     }
     if (!profiled) {
@@ -71,10 +72,12 @@ void mc_show_prior_methods(mc_page *page) {
                 mc_say_exact(page, settings->reference_slope));
     }
     mc_html(page,
-            "The prior is that of the $ observer, whose slopes were interpolated and integrated "
-            "over ṽ. Limits on the mean slope, and on each slope's ratio to it, are where the "
-            "profile log-likelihood fell 1.92 below its maximum (95%). $",
+            "The prior is that of the $ observer$ are where the profile log-likelihood fell 1.92 "
+            "below its maximum (95%). $",
             mc_prior_model(settings->model)->name,
+            shaped ? ", whose slopes were interpolated and integrated over ṽ. Limits on the mean "
+                     "slope, and on each slope's ratio to it,"
+                   : ". Limits on its slope",
             endless ? "Where infinitely steep slopes fitted within that margin, only a least "
                       "steepness is reported, and its sign rests on whether the widths fall or "
                       "grow with the level. "

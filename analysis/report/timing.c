@@ -171,6 +171,7 @@ void mc_show_timing(mc_page *page) {
         mc_html(page, "<p>The input has no mcrig logs, so nothing is known of its timing.</p>\n");
         return;
     }
+    mc_html_fold(page, logs, "log");
     mc_html_table(page,
                   "Log|Display|Trials|With dropped frames|Frames dropped|Worst duration "
                   "error (ms)|Most pixels clipped (%)|Late frames in fixation",
@@ -181,6 +182,7 @@ void mc_show_timing(mc_page *page) {
         }
     }
     mc_html_table_end(page);
+    mc_html(page, "</details>\n");
     for (size_t i = 0; i < study->source_count; i++) {
         show_problems(page, &study->sources[i]);
         show_gamma_changes(page, &study->sources[i]);

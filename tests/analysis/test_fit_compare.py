@@ -142,7 +142,9 @@ def test_a_curve_that_is_not_determined_takes_its_observer_out_of_the_pairs(tmp_
     *own, row = pick(rows, parameter="mu")
     assert [row["observer"] for row in own] == ["p0", "p1", "p2", "p4", "p5"]
     assert (own[1]["status"], own[1]["p_holm"]) == ("negative_slope", "")
-    assert interval(row, "difference") == approx(t_interval(column(own[:1] + own[2:], "difference")))
+    assert interval(row, "difference") == approx(
+        t_interval(column(own[:1] + own[2:], "difference"))
+    )
     (mean,) = pick(read_rows(fit.out / "group.csv"), parameter="mu", cond="b", observer="")
     assert (mean["observers"], mean["observers_left_out"]) == ("5", "1")
     assert "Left out as not determined: 1 of 11" in fit.page
@@ -227,7 +229,10 @@ def test_narrow_widths_stay_in_the_mean(tmp_path):
     rows = [row for i in range(30) for row in trials(repeats=20, seed=i, observer=i)]
     fit = Fit(tmp_path, write_rows(tmp_path / "a.csv", rows))
     *points, mean = pick(
-        read_rows(fit.out / "group.csv"), table="observer", parameter="sigma", reference_level="2.13"
+        read_rows(fit.out / "group.csv"),
+        table="observer",
+        parameter="sigma",
+        reference_level="2.13",
     )
     assert len(pick(points, status="ok")) < 20 and int(mean["observers"]) >= 28
     assert float(mean["estimate"]) == approx(0.15, abs=0.04)

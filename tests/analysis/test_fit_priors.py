@@ -73,7 +73,10 @@ def test_every_limit_lies_where_the_profile_has_dropped_enough(tmp_path, model):
         "prefers slow speeds; the mean slope is {} [{}, {}]; steepest near 3 °/s".format(*mean)
     )
     (power,) = (row for row in fit.models if row["width_exponent"])
-    assert (power["model"], float(power["width_exponent"])) == ("power-width", approx(0.4, abs=0.02))
+    assert (power["model"], float(power["width_exponent"])) == (
+        "power-width",
+        approx(0.4, abs=0.02),
+    )
 
 
 def test_an_endless_ridge_has_a_least_steepness_and_no_point(tmp_path):
