@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include "experiments/audit.h"
 #include "experiments/protocol/timeline.h"
 #include "experiments/protocol/trial.h"
@@ -6,6 +8,7 @@
 #include "host/cli/console.h"
 #include "host/cli/export.h"
 #include "host/cli/synthesis.h"
+#include "host/log/columns_json.h"
 
 static bool write_frame(void *export, const float *pixels, mc_error *error) {
     return mc_export_write(export, pixels, error);
@@ -129,6 +132,20 @@ static bool verify(const mc_replay_options *replay, bool whole_log, const mc_rep
     return verdict.checked > 0 || mc_fail(error, "there is no fingerprint to verify");
 }
 
+static bool print_log(const mc_run_log *log, mc_error *error) {
+    cJSON *json = cJSON_CreateObject();
+    bool ok = mc_json_add(json, "columns", mc_log_columns_to_json(log->layout, &log->rows)) &&
+              mc_json_add(json, "sidecar", cJSON_Duplicate(log->sidecar, true));
+    char *text = ok ? mc_json_text_of(json) : NULL;
+    cJSON_Delete(json);
+    if (!text) {
+        return mc_fail_memory(error);
+    }
+    fputs(text, stdout);
+    free(text);
+    return true;
+}
+
 static bool choose_trials(const mc_run_log *log, int trial, mc_replay_options *replay,
                           mc_error *error) {
     replay->trials = log->rows.trials;
@@ -149,6 +166,7 @@ static bool choose_trials(const mc_run_log *log, int trial, mc_replay_options *r
 static bool run(const mc_arguments *arguments, mc_error *error) {
     const char *out = mc_argument(arguments, "out");
     bool verifying = mc_argument(arguments, "verify");
+    bool printing = mc_argument(arguments, "json");
     int trial = 0;
     int slot = -1;
     mc_run_log log;
@@ -159,6 +177,10 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
         !mc_argument_synth_options(arguments, &replay.synthesis, error)) {
         return false;
     }
+    if (printing && (out || verifying || trial)) {
+        return mc_reject(error, "--json prints the whole log, and cannot go with --trial, "
+                                "--verify or --out");
+    }
     if (out ? !trial : slot >= 0 || mc_argument(arguments, "format")) {
         return mc_reject(error, out ? "--out writes one trial; name it with --trial N"
                                     : "--interval and --format go with --out");
@@ -168,6 +190,11 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
     }
     if (log.rows.torn_line) {
         mc_notify(&mc_console, "Skipping the half-written row at line %zu.", log.rows.torn_line);
+    }
+    if (printing) {
+        bool printed = print_log(&log, error);
+        mc_run_log_release(&log);
+        return printed;
     }
     bool ok =
         choose_trials(&log, trial, &replay, error) &&
@@ -185,6 +212,7 @@ static const mc_option options[] = {
     {"out", "FILE", "write the trial's intervals, one after another; - is standard output", false},
     {"interval", "N", "with --out: only interval 1, 2 or 3, or the adaptor", false},
     MC_EXPORT_OPTIONS,
+    {"json", NULL, "print the log's columns and its sidecar, for other programs", false},
     {"windowed", NULL, "show in a window, not on the full screen", false},
     MC_SYNTH_OPTIONS,
     {0}};
@@ -196,7 +224,7 @@ const mc_command mc_command_replay = {
     .min_operands = 1,
     .max_operands = 1,
     .options = options,
-    .details = "LOG is a session's _beh.tsv, with its _beh.json beside it. With neither --verify "
-               "nor --out,\nthe trials are shown on the screen; Escape stops.",
+    .details = "LOG is a session's _beh.tsv, with its _beh.json beside it. Without --verify, "
+               "--out or\n--json, the trials are shown on the screen; Escape stops.",
     .example = "mcrig replay data/sub-S01/beh/sub-S01_task-speed_run-1_beh.tsv --verify",
     .run = run};
