@@ -80,9 +80,7 @@ def test_a_track_that_runs_the_wrong_way_keeps_its_sign(tmp_path):
 def test_intervals_hold_after_fifty_trials(tmp_path):
     """Two staircases, for which a bootstrap at the stimuli shown holds about 89%."""
     protocol = BRIEF | SINGLE | {"design": "staircase", "repeats": 25}
-    config = write_json(
-        tmp_path / "c.json", {"rig": RIG, "stimulus": GRATING, "protocol": protocol}
-    )
+    config = write_json(tmp_path / "c.json", {"rig": RIG, "stimulus": GRATING, "protocol": protocol})
     observer = write_json(tmp_path / "o.json", psychometric(0.2, 1.1))
     mcrig("power", config, "--simulate", observer, "--sessions", 300, "--out", tmp_path)
     assert 0.925 < np.mean(column(read_rows(tmp_path / "power.csv"), "coverage")) < 0.975
