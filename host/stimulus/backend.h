@@ -26,7 +26,9 @@ typedef struct {
     // In place of `pixels`. The frame is only queued, behind the GL calls made so far, and the
     // buffer is the back end's until `hand_over`.
     mc_shared_buffer *buffer;
-    double exact_rms; // with a buffer: if above 0, the frame is scaled to this RMS
+    // If above 0, the frame gets a mean of 0 and this RMS. Asked only of a maker that can: any back
+    // end with a buffer, and with pixels one that says so.
+    double exact_rms;
 } mc_frame_target;
 
 typedef struct mc_backend mc_backend;
@@ -60,6 +62,7 @@ typedef struct {
 
 struct mc_backend {
     const char *name;
+    bool normalises_pixels; // see exact_rms
     // Plans the transforms.
     mc_engine *(*create)(const mc_engine_setup *setup, mc_error *error);
     void (*destroy)(mc_engine *engine);

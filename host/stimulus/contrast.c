@@ -154,24 +154,6 @@ static double weighted_squares(const float *line, const float *weights, int from
     return total_of(sums) + rest;
 }
 
-static double weighted_pairs(const float *pairs, const float *first, const float *second, int from,
-                             int to) {
-    quad sums = {0};
-    int i = from;
-    for (; i + 4 <= to; i += 4) {
-        quad a = square_about(pairs + 2 * i, 0);
-        quad b = square_about(pairs + 2 * i + 4, 0);
-        sums += quad_at(first + i) * (quad){a[0], a[2], b[0], b[2]} +
-                quad_at(second + i) * (quad){a[1], a[3], b[1], b[3]};
-    }
-    double rest = 0;
-    for (; i < to; i++) {
-        rest += first[i] * pairs[2 * i] * pairs[2 * i] +
-                second[i] * pairs[2 * i + 1] * pairs[2 * i + 1];
-    }
-    return total_of(sums) + rest;
-}
-
 static int upper_row(const mc_contrast_meter *self, int row) {
     assert(self->started && row >= 0 && row < self->geometry.height_px);
     return 2 * row < self->geometry.height_px ? row : self->geometry.height_px - 1 - row;
@@ -210,23 +192,6 @@ void mc_contrast_meter_give_row(mc_contrast_meter *meter, int row, const float *
                         weighted_squares(line, weights, right, width - span.first);
 }
 
-void mc_contrast_meter_give_pair(mc_contrast_meter *meter, int row, const float *pairs) {
-    const int width = meter->geometry.width_px;
-    const row_span a = meter->spans[upper_row(meter, row)];
-    const row_span b = meter->spans[upper_row(meter, row + 1)];
-    const row_span span = {a.first < b.first ? a.first : b.first,
-                           a.full > b.full ? a.full : b.full};
-    const float *first = weights_of(meter, row);
-    const float *second = weights_of(meter, row + 1);
-    const int right = right_edge(span, width);
-    meter->given[row] = weighted_pairs(pairs, first, second, span.first, span.full) +
-                        squares_about(pairs, 0, 2 * span.full, 2 * right) +
-                        weighted_pairs(pairs, first, second, right, width - span.first);
-    meter->given[row + 1] = 0;
-    prefetch_weights(meter, row + 2);
-    prefetch_weights(meter, row + 3);
-}
-
 void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels) {
     double energy = 0;
     for (int row = 0; row < meter->geometry.height_px; row++) {
@@ -255,6 +220,10 @@ double mc_contrast_meter_read(const mc_contrast_meter *meter) {
     return area > 0 ? sqrt(meter->energy / area) : 0;
 }
 
+float mc_normalising_gain(double rms, double rms_contrast) {
+    return rms > MC_LEAST_SHARE_TO_SCALE * rms_contrast ? (float)(rms_contrast / rms) : 0;
+}
+
 void mc_normalise_frame(float *pixels, const mc_geometry *geometry, double rms_contrast) {
     const int width = geometry->width_px;
     const size_t count = (size_t)width * geometry->height_px;
@@ -268,9 +237,7 @@ void mc_normalise_frame(float *pixels, const mc_geometry *geometry, double rms_c
     for (size_t at = 0; at < count; at += (size_t)width) {
         squares += squares_about(pixels + at, mean, 0, width);
     }
-    const double rms = sqrt(squares / (double)count);
-    const float gain =
-        rms > MC_LEAST_SHARE_TO_SCALE * rms_contrast ? (float)(rms_contrast / rms) : 0;
+    const float gain = mc_normalising_gain(sqrt(squares / (double)count), rms_contrast);
     size_t at = 0;
     for (; at + 4 <= count; at += 4) {
         quad scaled = (quad_at(pixels + at) - mean) * gain;

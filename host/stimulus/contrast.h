@@ -23,8 +23,6 @@ void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels);
 // Optional, before mc_contrast_meter_add, which then skips those rows of its frame: for a maker
 // that still has them in its cache. Several threads may give different rows at once.
 void mc_contrast_meter_give_row(mc_contrast_meter *meter, int row, const float *line);
-// The same for rows `row` and `row` + 1, with their pixels alternating.
-void mc_contrast_meter_give_pair(mc_contrast_meter *meter, int row, const float *pairs);
 // Of the frames since the start. 0 if there are none, or the aperture holds no pixel.
 double mc_contrast_meter_read(const mc_contrast_meter *meter);
 
@@ -33,6 +31,8 @@ double mc_contrast_meter_read(const mc_contrast_meter *meter);
 const float *mc_contrast_meter_weights(const mc_contrast_meter *meter);
 void mc_contrast_meter_add_energy(mc_contrast_meter *meter, double energy, int frames);
 
-// Gives a frame a mean of 0 and that RMS. A frame with next to no contrast has nothing to scale,
-// and becomes 0.
+// What takes a frame from `rms` to `rms_contrast`. One with next to no contrast has nothing to
+// scale, and becomes 0.
+float mc_normalising_gain(double rms, double rms_contrast);
+// Gives a frame a mean of 0 and that RMS.
 void mc_normalise_frame(float *pixels, const mc_geometry *geometry, double rms_contrast);

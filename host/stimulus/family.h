@@ -19,6 +19,8 @@ struct mc_family {
     // Frames come from a back end's AR(2) engine. Other families paint on the host.
     bool uses_engine;
     bool has_sharp_edges;
+    // A painter that heeds mc_frame_target.exact_rms. Others' frames are scaled afterwards.
+    bool normalises_pixels;
 
     // These six are given a part (mc_stimulus_part), so a mixture has none of them.
     // Rejects missing keys and values that the frame cannot carry. Quick.

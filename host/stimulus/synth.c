@@ -211,13 +211,16 @@ bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error
     }
     assert(!target->pixels != !target->buffer && !(target->meter && target->buffer));
     assert(!target->buffer || (synth->on_device && synth->setup.engine->backend->sharing));
+    bool maker_can = by->family->uses_engine ? synth->setup.engine->backend->normalises_pixels
+                                             : by->family->normalises_pixels;
+    bool scale_after = synth->normalised && target->pixels && !(maker_can && synth->rms_contrast > 0);
     mc_frame_target exact = *target;
-    exact.exact_rms = synth->normalised && target->buffer ? synth->rms_contrast : 0;
-    exact.meter = synth->normalised ? NULL : target->meter;
+    exact.exact_rms = synth->normalised && !scale_after ? synth->rms_contrast : 0;
+    exact.meter = scale_after ? NULL : target->meter;
     if (!by->family->next(by->state, &exact, error)) {
         return false;
     }
-    if (synth->normalised && target->pixels) {
+    if (scale_after) {
         mc_normalise_frame(target->pixels, &synth->setup.geometry, synth->rms_contrast);
     }
     if (target->meter) {

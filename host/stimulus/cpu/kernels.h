@@ -1,69 +1,66 @@
-// The inner loops of the CPU back end: a plain C version, and faster ones chosen at start-up.
+// The inner loops of the CPU back end: one source, built for several widths of vector, of which
+// the widest that the processor has is chosen at start-up.
+//
+// A *vector* is `lanes` floats, aligned to its size, and a *complex vector* is two: the real parts
+// and then the imaginary ones. A *strip* is `lanes` columns of the spectrum, one in each lane. A
+// *band* is 2 * `lanes` rows of the frame: the upper half in the real parts, the lower in the
+// imaginary ones.
 #pragma once
 
 #include <stdbool.h>
 
-#include "gpu/bin_math.h"
-#include "host/stimulus/spectrum.h"
+#include "host/stimulus/cpu/fft_plan.h"
 
-enum { MC_BLOCK_BINS = MC_RUN_MULTIPLE, MC_BAND_ROWS = 16, MC_BAND_PAIRS = MC_BAND_ROWS / 2 };
+enum { MC_MOST_LANES = 16, MC_BIN_FLOATS = 6 };
 
-// Consecutive bins of a column, laid out so that a frame reads memory in one forward sweep.
-typedef struct {
-    float amplitude[MC_BLOCK_BINS], decay[MC_BLOCK_BINS];
-    float x_re[MC_BLOCK_BINS], x_im[MC_BLOCK_BINS], y_re[MC_BLOCK_BINS], y_im[MC_BLOCK_BINS];
-} mc_bin_block;
+// A bin's state is kept at its amplitude, which saves a product in each frame, and times this,
+// which keeps the faintest and slowest bins clear of subnormal numbers.
+#define MC_STATE_SCALE 0x1p40F
 
 typedef struct {
-    mc_bin_block *blocks;
-    int block_count;
-    int kx, first_ky;
+    float *bins;             // MC_BIN_FLOATS vectors for each ky: noise gain, decay, and the state
+    int kx;                  // of lane 0
+    int first_ky, row_count; // first_ky is even
     mc_noise_source noise;
-} mc_column;
+} mc_strip;
 
-// MC_BAND_ROWS rows of the column transforms, on their way to the row transforms.
+// The frequencies of a transform that are not zero: a complex vector for each, in rising order.
 typedef struct {
-    const mc_complex *columns; // the band's first row in column 0
-    size_t column_stride;
-    int column_count;  // below width / 2 + 1
-    mc_complex *lines; // MC_BAND_PAIRS lines
-    size_t line_stride;
-    int width;
-} mc_band;
+    const float *values;
+    int lowest, count;
+} mc_terms;
 
-// One frequency of `pair_rows`, and its mirror image.
-static inline void mc_pair_bin(const mc_band *band, int kx, int pair) {
-    const mc_complex *rows = band->columns + kx * band->column_stride + 2 * pair;
-    mc_complex a = rows[0];
-    mc_complex b = rows[1];
-    mc_complex *line = band->lines + pair * band->line_stride;
-    line[kx] = (mc_complex){a.re - b.im, a.im + b.re};
-    if (kx > 0) {
-        line[band->width - kx] = (mc_complex){a.re + b.im, b.re - a.im};
-    }
-}
-
-// One output of `interpolate`: a weight for each float of MC_TAPS consecutive inputs.
-enum { MC_TAPS = 8 };
+// Where the column transforms wait for the row transforms.
 typedef struct {
-    float weights[2 * MC_TAPS];
-} mc_taps;
+    float *zero_frequency; // of the first band; each has a complex vector for each signed kx
+    size_t stride;         // floats from one band to the next
+    bool past_cache;       // whether they are too many to stay in it
+} mc_bands;
+
+// The part of a frame that a band fills.
+typedef struct {
+    float *pixels;
+    int count; // may be fewer than a band has
+    float gain;
+} mc_rows;
 
 typedef struct {
     const char *name;
-    // Draws the state of frame 0. Ignores `noise.draw`.
-    void (*start)(const mc_column *column);
-    // Adds each bin's term to `terms`, then advances it a frame.
-    void (*step)(const mc_column *column, mc_shift shift, mc_complex *terms);
-    // Two real rows a and b cost one complex transform: each line gets the spectrum of a + ib.
-    // Leaves the frequencies from `column_count` to `width - column_count` unwritten.
-    void (*pair_rows)(const mc_band *band);
-    void (*split_rows)(const mc_complex *line, int width, float *first, float *second);
-    // Output i is the weighted sum of the inputs from firsts[i] on.
-    void (*interpolate)(const mc_complex *input, const int *firsts, const mc_taps *taps, int count,
-                        mc_complex *output);
-    // mc_normal of each bin in that many blocks of a column, from an even `first_ky` on.
-    void (*draw_normals)(mc_noise_source noise, int kx, int first_ky, int block_count, float scale,
+    int lanes;
+    // Draws the state of frame 0, given each bin's decay and, in place of its gain, its scaled
+    // amplitude. Ignores `noise.draw`.
+    void (*start)(const mc_strip *strip);
+    // Writes or adds each row's complex vector to `terms`, then advances the strip a frame.
+    void (*step)(const mc_strip *strip, mc_shift shift, bool add, float *terms);
+    // Each lane's sum of squared magnitudes, after the plan's blur.
+    void (*sum_squares)(const mc_fft_plan *plan, const mc_terms *terms, float *sums);
+    // `line` has room for the plan's line_size complex vectors, and is read by the next two.
+    void (*transform)(const mc_fft_plan *plan, const mc_terms *terms, float *line);
+    // Hands the transform of the strip at `kx` to every band, at +kx and at -kx.
+    void (*fill_bands)(const mc_fft_plan *plan, const float *line, int kx, const mc_bands *bands);
+    void (*fill_rows)(const mc_fft_plan *plan, const float *line, const mc_rows *rows);
+    // mc_normal of `count` bins of a column, from an even `first_ky` on.
+    void (*draw_normals)(mc_noise_source noise, int kx, int first_ky, int count, float scale,
                          mc_complex *normals);
 } mc_cpu_kernels;
 

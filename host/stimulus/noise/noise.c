@@ -6,8 +6,8 @@
 #include "host/stimulus/elements/canvas.h"
 #include "host/stimulus/noise/noise.h"
 
-// Checks are drawn in whole blocks, which may overrun one row of scratch.
-enum { BAND_ROWS = 32, SCRATCH_ROWS = 2, BLOCK_CHECKS = 2 * MC_BLOCK_BINS };
+// Checks are drawn in pairs, which may overrun one row of scratch.
+enum { BAND_ROWS = 32, SCRATCH_ROWS = 2 };
 
 typedef struct {
     mc_canvas canvas;
@@ -86,9 +86,9 @@ static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_er
 static void paint_checks(const white_noise *self, int check_row, const mc_canvas_band *band,
                          float *pixels) {
     int side = self->side_px;
-    int blocks = (band->width - 1) / side / BLOCK_CHECKS + 1;
+    int pairs = (band->width - 1) / side / 2 + 1;
     // The two halves of a complex normal are two checks, each with half of its variance.
-    self->kernels->draw_normals(self->source, check_row, -MC_NOISE_ROW_BIAS, blocks,
+    self->kernels->draw_normals(self->source, check_row, -MC_NOISE_ROW_BIAS, pairs,
                                 (float)M_SQRT2 * self->rms_contrast, (mc_complex *)band->scratch);
     if (side == 1) {
         memcpy(pixels, band->scratch, band->width * sizeof *pixels);
