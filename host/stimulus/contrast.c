@@ -9,6 +9,7 @@
 
 // Weights below this add nothing, and would make slow subnormal products.
 #define LEAST_WEIGHT 1e-8
+enum { CACHE_LINE_FLOATS = 16 };
 
 // Columns from either end of a row: weights are 0 before `first`, and 1 from `full` on.
 typedef struct {
@@ -140,18 +141,22 @@ static double squares_about(const float *line, float centre, int from, int to) {
     return total_of(sums) + rest;
 }
 
-static double weighted_squares(const float *line, const float *weights, int from, int to) {
-    quad sums = {0};
-    int i = from;
-    for (; i + 8 <= to; i += 8) {
-        sums += quad_at(weights + i) * square_about(line + i, 0) +
-                quad_at(weights + i + 4) * square_about(line + i + 4, 0);
+// `weights` may be NULL for all ones.
+static inline quad weighted_squares(const float *line, const float *weights, int count) {
+    quad sums[4] = {0};
+    int i = 0;
+    for (; i + 16 <= count; i += 16) {
+#pragma GCC unroll 4
+        for (int k = 0; k < 4; k++) {
+            quad squares = square_about(line + i + 4 * k, 0);
+            sums[k] += weights ? quad_at(weights + i + 4 * k) * squares : squares;
+        }
     }
-    double rest = 0;
-    for (; i < to; i++) {
-        rest += weights[i] * line[i] * line[i];
+    float rest = 0;
+    for (; i < count; i++) {
+        rest += (weights ? weights[i] : 1) * line[i] * line[i];
     }
-    return total_of(sums) + rest;
+    return (sums[0] + sums[1]) + (sums[2] + sums[3]) + (quad){rest};
 }
 
 static int upper_row(const mc_contrast_meter *self, int row) {
@@ -163,33 +168,40 @@ static const float *weights_of(const mc_contrast_meter *self, int row) {
     return self->weights + (size_t)upper_row(self, row) * self->geometry.width_px;
 }
 
-// The column where weights fall below 1 again, or where the left edge ends if none reaches 1.
-static int right_edge(row_span span, int width) {
-    return 2 * span.full < width ? width - span.full : span.full;
-}
-
-// The edges of a row are too short for the processor to see their weights coming.
-static void prefetch_weights(const mc_contrast_meter *self, int row) {
-    enum { CACHE_LINE_FLOATS = 16 };
-    if (row < self->geometry.height_px) {
-        const float *weights = weights_of(self, row);
+// Weights are read only at the aperture's edge.
+static double energy_of(const mc_contrast_meter *self, const mc_frame_piece *piece) {
+    const int right = piece->left + piece->columns;
+    const int width = self->geometry.width_px;
+    quad sums = {0};
+    for (int row = piece->top; row < piece->top + piece->rows; row++) {
         const row_span span = self->spans[upper_row(self, row)];
-        for (int i = span.first; i < span.full; i += CACHE_LINE_FLOATS) {
-            __builtin_prefetch(weights + i);
-            __builtin_prefetch(weights + self->geometry.width_px - 1 - i);
+        const float *line = piece->pixels + (size_t)(row - piece->top) * piece->stride;
+        if (piece->left >= span.full && right <= width - span.full) {
+            sums += weighted_squares(line, NULL, piece->columns);
+        } else if (right > span.first && piece->left < width - span.first) {
+            const float *weights = weights_of(self, row) + piece->left;
+            for (int i = 0; i < piece->columns; i += CACHE_LINE_FLOATS) {
+                __builtin_prefetch(weights + piece->columns + i, 0, 2);
+            }
+            sums += weighted_squares(line, weights, piece->columns);
         }
     }
+    return total_of(sums);
+}
+
+void mc_contrast_meter_give(mc_contrast_meter *meter, const mc_frame_piece *piece) {
+    for (int row = 0; piece->left == 0 && row < piece->rows; row++) {
+        meter->given[piece->top + row] = 0;
+    }
+    meter->given[piece->top] += energy_of(meter, piece);
 }
 
 void mc_contrast_meter_give_row(mc_contrast_meter *meter, int row, const float *line) {
-    const int width = meter->geometry.width_px;
-    const row_span span = meter->spans[upper_row(meter, row)];
-    const float *weights = weights_of(meter, row);
-    const int right = right_edge(span, width);
-    prefetch_weights(meter, row + 1);
-    meter->given[row] = weighted_squares(line, weights, span.first, span.full) +
-                        squares_about(line, 0, span.full, right) +
-                        weighted_squares(line, weights, right, width - span.first);
+    enum { PIECE_PX = 256 };
+    for (int left = 0, width = meter->geometry.width_px; left < width; left += PIECE_PX) {
+        int columns = width - left < PIECE_PX ? width - left : PIECE_PX;
+        mc_contrast_meter_give(meter, &(mc_frame_piece){line + left, 0, row, 1, left, columns});
+    }
 }
 
 void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels) {

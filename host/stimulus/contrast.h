@@ -20,8 +20,17 @@ void mc_contrast_meter_destroy(mc_contrast_meter *meter);
 // Begins a clip. Takes milliseconds if the aperture differs from the last clip's.
 void mc_contrast_meter_start(mc_contrast_meter *meter, const mc_stimulus *stimulus);
 void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels);
+
+typedef struct {
+    const float *pixels; // its top left one
+    int stride;          // floats from row to row
+    int top, rows, left, columns;
+} mc_frame_piece;
+
 // Optional, before mc_contrast_meter_add, which then skips those rows of its frame: for a maker
-// that still has them in its cache. Several threads may give different rows at once.
+// that still has them in its cache. Give all of a row or none, from left to right. Several threads
+// may give different rows at once.
+void mc_contrast_meter_give(mc_contrast_meter *meter, const mc_frame_piece *piece);
 void mc_contrast_meter_give_row(mc_contrast_meter *meter, int row, const float *line);
 // Of the frames since the start. 0 if there are none, or the aperture holds no pixel.
 double mc_contrast_meter_read(const mc_contrast_meter *meter);

@@ -88,7 +88,7 @@ static mc_terms step_components(const cpu_engine *self, int index, float *values
     }
     // Strips begin at an even ky, which may be one silent row beyond the grid.
     const int silent = 2 * first <= -self->height;
-    return (mc_terms){values + complex_floats(self, silent), first + silent, end - first - silent};
+    return (mc_terms){.values = values + complex_floats(self, silent), .lowest = first + silent, .count = end - first - silent};
 }
 
 // By Parseval's theorem, so that a frame's contrast is known before any pixel is written.
@@ -122,16 +122,21 @@ static void transform_band(void *context, int index, int worker) {
     const int highest = self->column_count - 1;
     float *line = self->memory + worker * self->worker_floats;
     const float *zero_frequency = self->bands.zero_frequency + index * self->bands.stride;
-    mc_terms terms = {zero_frequency - complex_floats(self, highest), -highest, 2 * highest + 1};
-    mc_rows rows = {.pixels = self->target.pixels + (size_t)top * self->width,
+    mc_terms terms = {.values = zero_frequency - complex_floats(self, highest),
+                      .lowest = -highest,
+                      .count = 2 * highest + 1};
+    // Workers mostly take turns, so this is likely to be this worker's next band.
+    const int threads = mc_pool_threads(self->pool);
+    if (index + threads < band_count(self)) {
+        terms.next = terms.values + threads * self->bands.stride;
+    }
+    mc_rows rows = {.frame = self->target.pixels,
+                    .top = top,
                     .count = self->height - top < band_rows ? self->height - top : band_rows,
-                    .gain = self->gain};
+                    .gain = self->gain,
+                    .meter = self->target.meter};
     self->kernels->transform(self->across.plan, &terms, line);
     self->kernels->fill_rows(self->across.plan, line, &rows);
-    for (int row = 0; self->target.meter && row < rows.count; row++) {
-        mc_contrast_meter_give_row(self->target.meter, top + row,
-                                   rows.pixels + (size_t)row * self->width);
-    }
 }
 
 static bool render(mc_engine *engine, const mc_shift *shifts, const mc_frame_target *target,
@@ -202,7 +207,6 @@ static void lay_out_bands(cpu_engine *self) {
     self->bands.stride = (size_t)complex_floats(self, 2 * each_side + 1);
     self->bands.zero_frequency = self->memory + mc_pool_threads(self->pool) * self->worker_floats +
                                  complex_floats(self, each_side);
-    self->bands.past_cache = getenv("NT");
 }
 
 static bool load(mc_engine *engine, const mc_spectrum *const *spectra, int count, uint32_t seed,

@@ -5,10 +5,12 @@
 #include "host/stimulus/cpu/kernels.h"
 #include "host/stimulus/cpu/vectors.h"
 
+enum { LARGEST_FACTOR = 7 };
+
 // Terms k and size - k meet the same cosines and opposite sines, which halves the products.
 INLINE void odd_transform(complex_lanes *v, int size, const mc_complex *roots, int root_step) {
-    complex_lanes sums[MC_LARGEST_RADIX / 2 + 1];
-    complex_lanes differences[MC_LARGEST_RADIX / 2 + 1];
+    complex_lanes sums[LARGEST_FACTOR / 2 + 1];
+    complex_lanes differences[LARGEST_FACTOR / 2 + 1];
     const complex_lanes first = v[0];
     UNROLL for (int k = 1; k <= size / 2; k++) {
         sums[k] = plus(v[k], v[size - k]);
@@ -49,7 +51,6 @@ INLINE void small_transform(complex_lanes *v, int size, const mc_complex *roots,
 // A transform of a * b terms, as b of size a and then a of size b. If a and b have no common
 // factor, Good and Thomas's order of the terms needs no twiddles between the two.
 INLINE void butterfly(complex_lanes *v, int a, int b, const mc_complex *roots) {
-    enum { LARGEST_FACTOR = 5 };
     if (b == 1) {
         small_transform(v, a, roots, 1);
         return;
@@ -77,103 +78,99 @@ INLINE void butterfly(complex_lanes *v, int a, int b, const mc_complex *roots) {
     }
 }
 
-typedef struct {
-    const mc_fft_plan *plan;
-    const mc_fft_pass *pass;
-    const mc_terms *terms; // for the first pass; NULL for the others, which work in place
-    complex_lanes *line;
-} pass_job;
-
 INLINE void store_twiddled(const complex_lanes *v, int radix, const mc_complex *twiddles,
-                           complex_lanes *to, int stride) {
-    to[0] = v[0];
+                           complex_lanes *to, ptrdiff_t stride) {
+    *to = v[0];
     UNROLL for (int k = 1; k < radix; k++) {
-        to[k * stride] = times_scalar(v[k], twiddles[k - 1]);
+        to += stride;
+        *to = times_scalar(v[k], twiddles[k - 1]);
     }
 }
 
 // Frequencies outside the terms' range are never stored, cleared or fetched: they all read one zero.
-INLINE void first_pass(const pass_job *job, int a, int b) {
+INLINE void first_pass(const mc_fft_plan *plan, const mc_terms *terms, complex_lanes *line, int a,
+                       int b) {
     static const complex_lanes silence;
     const int radix = a * b;
-    const int span = job->pass->span;
-    const int length = job->plan->fine_length;
-    const int stride = job->plan->block_stride;
-    const int count = job->terms->count;
-    const complex_lanes *terms = (const complex_lanes *)job->terms->values;
-    const int zero_index = (length - job->terms->lowest) % length;
-    for (int place = 0; place < span; place++) {
+    const mc_fft_pass pass = plan->passes[0];
+    const int length = plan->fine_length;
+    const int stride = plan->block_stride;
+    const int count = terms->count;
+    const complex_lanes *values = (const complex_lanes *)terms->values;
+    const int zero_index = (length - terms->lowest) % length;
+    for (int place = 0; place < pass.span; place++) {
         complex_lanes v[MC_LARGEST_RADIX];
-        UNROLL for (int k = 0; k < radix; k++) {
-            int index = zero_index + place + k * span;
+        int index = zero_index + place;
+        UNROLL for (int k = 0; k < radix; k++, index += pass.span) {
             index -= index >= length ? length : 0;
-            v[k] = *(index < count ? &terms[index] : &silence);
+            v[k] = *(index < count ? &values[index] : &silence);
         }
-        butterfly(v, a, b, job->pass->roots);
-        store_twiddled(v, radix, job->pass->twiddles + place * (radix - 1), job->line + place,
-                       stride);
+        butterfly(v, a, b, pass.roots);
+        store_twiddled(v, radix, pass.twiddles + place * (radix - 1), line + place, stride);
     }
 }
 
-INLINE void later_pass(const pass_job *job, int a, int b) {
+// In place, on `count` terms. Fetches as many vectors from `fetch` on.
+INLINE void later_pass(const mc_fft_pass *given, complex_lanes *terms, int count, const lanes *fetch,
+                       int a, int b, bool last) {
     const int radix = a * b;
-    const int span = job->pass->span;
-    const complex_lanes *end = job->line + job->plan->passes[0].span;
-    for (complex_lanes *block = job->line; block < end; block += radix * span) {
-        for (int place = 0; place < span; place++) {
+    const mc_fft_pass pass = *given;
+    const ptrdiff_t span = last ? 1 : pass.span;
+    for (complex_lanes *block = terms; block < terms + count; block += radix * span) {
+        for (int place = 0; place < span; place++, fetch += radix) {
             complex_lanes v[MC_LARGEST_RADIX];
             UNROLL for (int k = 0; k < radix; k++) {
                 v[k] = block[place + k * span];
+                if (k * sizeof *fetch % CACHE_LINE_BYTES == 0) {
+                    __builtin_prefetch(fetch + k, 0, 2);
+                }
             }
-            butterfly(v, a, b, job->pass->roots);
-            if (place > 0) {
-                store_twiddled(v, radix, job->pass->twiddles + place * (radix - 1), block + place,
-                               span);
-                continue;
-            }
-            UNROLL for (int k = 0; k < radix; k++) {
-                block[k * span] = v[k];
+            butterfly(v, a, b, pass.roots);
+            if (last) {
+                UNROLL for (int k = 0; k < radix; k++) {
+                    block[k] = v[k];
+                }
+            } else {
+                store_twiddled(v, radix, pass.twiddles + place * (radix - 1), block + place, span);
             }
         }
     }
 }
 
-#define RADIX(a, b)                                                                                \
-    case (a) * (b):                                                                                \
-        job.terms ? first_pass(&job, a, b) : later_pass(&job, a, b);                               \
-        break
+// Each radix as a * b.
+#define EACH_RADIX(F)                                                                              \
+    F(2, 1) F(3, 1) F(4, 1) F(5, 1) F(3, 2) F(7, 1) F(4, 2) F(3, 3) F(5, 2) F(4, 3) F(5, 3) F(4, 4)
 
-static void run_pass(pass_job job) {
-    switch (job.pass->radix) {
-        RADIX(2, 1);
-        RADIX(3, 1);
-        RADIX(4, 1);
-        RADIX(5, 1);
-        RADIX(3, 2);
-        RADIX(7, 1);
-        RADIX(4, 2);
-        RADIX(3, 3);
-        RADIX(5, 2);
-        RADIX(11, 1);
-        RADIX(4, 3);
-        RADIX(13, 1);
-        RADIX(5, 3);
-        RADIX(4, 4);
-        RADIX(17, 1);
-        RADIX(19, 1);
-    default:
-        __builtin_trap();
+#define DEFINE_PASSES(a, b)                                                                        \
+    static void first_##a##b(const mc_fft_plan *plan, const mc_terms *terms, complex_lanes *line) { \
+        first_pass(plan, terms, line, a, b);                                                       \
+    }                                                                                              \
+    static void later_##a##b(const mc_fft_pass *pass, complex_lanes *terms, int count,             \
+                             const lanes *fetch) {                                                 \
+        pass->span == 1 ? later_pass(pass, terms, count, fetch, a, b, true)                        \
+                        : later_pass(pass, terms, count, fetch, a, b, false);                      \
     }
-}
+EACH_RADIX(DEFINE_PASSES)
+
+#define LIST_PASSES(a, b) [(a) * (b)] = {first_##a##b, later_##a##b},
+static const struct {
+    void (*first)(const mc_fft_plan *plan, const mc_terms *terms, complex_lanes *line);
+    void (*later)(const mc_fft_pass *pass, complex_lanes *terms, int count, const lanes *fetch);
+} passes[] = {EACH_RADIX(LIST_PASSES)};
 
 // After the first pass each block is finished on its own, while it is in the first-level cache.
+// That leaves the memory idle, so it is the time to fetch the next terms.
 static void transform(const mc_fft_plan *plan, const mc_terms *terms, float *line) {
-    complex_lanes *blocks = (complex_lanes *)line;
-    run_pass((pass_job){plan, plan->passes, terms, blocks});
-    for (int block = 0; block < plan->passes[0].radix; block++) {
-        for (int i = 1; i < plan->pass_count; i++) {
-            run_pass((pass_job){plan, &plan->passes[i], NULL, blocks + block * plan->block_stride});
+    const int span = plan->passes[0].span;
+    complex_lanes *block = (complex_lanes *)line;
+    passes[plan->passes[0].radix].first(plan, terms, block);
+    for (int left = plan->passes[0].radix, fetched = 0; left > 0; left--) {
+        for (int i = 1; i < plan->pass_count; i++, fetched += span) {
+            const bool more = terms->next && fetched + span <= 2 * terms->count;
+            passes[plan->passes[i].radix].later(&plan->passes[i], block, span,
+                                                more ? (const lanes *)terms->next + fetched : &block->re);
         }
+        block += plan->block_stride;
     }
 }
 

@@ -4,24 +4,34 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
+#include "host/base/error.h"
+
 // Those of fft_lanes.h. Larger ones come first, so that a line soon falls into blocks that fit the
-// first-level cache.
-static const int radices[] = {19, 17, 16, 15, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2};
-enum { RADICES = sizeof radices / sizeof *radices, IMPOSSIBLE = 99 };
+// first-level cache. The largest of all leave no registers for twiddles, which only the last pass
+// does without.
+static const int radices[] = {12, 10, 9, 8, 7, 6, 5, 4, 3, 2};
+static const int last_radices[] = {16, 15, 12, 10, 9, 8, 7, 6, 5, 4, 3, 2};
+enum { IMPOSSIBLE = 99 };
 
 // How much finer each grid is at least, and the share of it that the taps are made for.
 static const struct {
     double oversampling, share;
-} grids[MC_FFT_GRIDS] = {[MC_FFT_LEAN] = {1.12, 0.6}, [MC_FFT_FULL] = {1.45, 1 / 1.45}};
+} grids[MC_FFT_GRIDS] = {[MC_FFT_LEAN] = {1.12, 0.75}, [MC_FFT_FULL] = {1.45, 1 / 1.45}};
 
-// Each pass reads and writes the whole line, so the fewest are the fastest.
-static int fewest_passes(int length, int first_choice, int *radix) {
-    int fewest = length == 1 ? 0 : IMPOSSIBLE;
-    for (int i = first_choice, unused; i < RADICES; i++) {
+// Each pass reads and writes the whole line, so the fewest are the fastest. Gives the first radix.
+static int fewest_passes(int length, size_t first_choice, int *radix) {
+    for (size_t i = 0; i < MC_COUNT(last_radices); i++) {
+        if (length == last_radices[i]) {
+            *radix = length;
+            return 1;
+        }
+    }
+    int fewest = IMPOSSIBLE;
+    for (size_t i = first_choice; i < MC_COUNT(radices); i++) {
+        int unused;
         int count =
             length % radices[i] ? IMPOSSIBLE : 1 + fewest_passes(length / radices[i], i, &unused);
-        // Of equals, the most even split: large radices run out of registers.
-        if (count <= fewest && count < IMPOSSIBLE) {
+        if (count < fewest) {
             fewest = count;
             *radix = radices[i];
         }
@@ -33,7 +43,7 @@ static int fewest_passes(int length, int first_choice, int *radix) {
 static int friendly_length(double least) {
     const int multiples[] = {8, 9, 10, 12, 15};
     for (int unit = 1;; unit *= 2) {
-        for (size_t i = 0; i < sizeof multiples / sizeof *multiples; i++) {
+        for (size_t i = 0; i < MC_COUNT(multiples); i++) {
             if (multiples[i] * unit >= least) {
                 return multiples[i] * unit;
             }

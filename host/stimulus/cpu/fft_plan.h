@@ -3,7 +3,7 @@
 
 #include "gpu/bin_math.h"
 
-enum { MC_LARGEST_RADIX = 19, MC_MOST_PASSES = 8, MC_TAPS = 8 };
+enum { MC_LARGEST_RADIX = 16, MC_MOST_PASSES = 8, MC_TAPS = 8 };
 
 // Splits each block of radix * span terms into `radix` blocks of `span`: decimation in frequency.
 typedef struct {
@@ -34,7 +34,7 @@ typedef struct {
     const float *blurs, *errors;
 } mc_fft_plan;
 
-// A length with a large prime factor, such as 1366 = 2 x 683, has no fast transform. It is made on
+// A length with a prime factor above 7, such as 1366 = 2 x 683, has no fast transform. It is made on
 // a finer grid of a friendly length and then interpolated: a non-uniform FFT. The lean grid is
 // barely finer, and accurate only well below the highest frequency; see `errors`.
 typedef enum { MC_FFT_LEAN, MC_FFT_FULL, MC_FFT_GRIDS } mc_fft_grid;

@@ -9,6 +9,7 @@
 
 #include <stdbool.h>
 
+#include "host/stimulus/contrast.h"
 #include "host/stimulus/cpu/fft_plan.h"
 
 enum { MC_MOST_LANES = 16, MC_BIN_FLOATS = 6 };
@@ -28,20 +29,21 @@ typedef struct {
 typedef struct {
     const float *values;
     int lowest, count;
+    const float *next; // as many others, to be fetched from memory meanwhile; or NULL
 } mc_terms;
 
 // Where the column transforms wait for the row transforms.
 typedef struct {
     float *zero_frequency; // of the first band; each has a complex vector for each signed kx
     size_t stride;         // floats from one band to the next
-    bool past_cache;       // whether they are too many to stay in it
 } mc_bands;
 
 // The part of a frame that a band fills.
 typedef struct {
-    float *pixels;
-    int count; // may be fewer than a band has
+    float *frame;
+    int top, count; // may be fewer than a band has
     float gain;
+    mc_contrast_meter *meter; // or NULL
 } mc_rows;
 
 typedef struct {

@@ -40,20 +40,12 @@ INLINE void read_tile(const mc_fft_plan *plan, const complex_lanes *line, int fi
     transpose(im);
 }
 
-INLINE void put(complex_lanes *to, complex_lanes value, bool past_cache) {
-    if (past_cache) {
-        STREAM(&to->re, value.re);
-        STREAM(&to->im, value.im);
-    } else {
-        *to = value;
-    }
-}
-
 // Two real rows a and b cost one complex transform, of a + ib. Its spectrum is A + iB at +kx, and
 // conj A + i conj B at -kx. Column 0 holds half of its bins, and gets the rest from that mirror.
 static void fill_bands(const mc_fft_plan *plan, const float *line, int kx, const mc_bands *bands) {
-    float *band = bands->zero_frequency;
-    for (int top = 0; top < plan->length; top += 2 * LANES, band += bands->stride) {
+    for (int top = 0; top < plan->length; top += 2 * LANES) {
+        complex_lanes *band =
+            (complex_lanes *)(bands->zero_frequency + top / (2 * LANES) * bands->stride);
         lanes re[2][LANES];
         lanes im[2][LANES];
         for (int half = 0; half < 2; half++) {
@@ -65,36 +57,71 @@ static void fill_bands(const mc_fft_plan *plan, const float *line, int kx, const
             if (kx + i == 0) {
                 direct = mirror = plus(direct, mirror);
             }
-            put((complex_lanes *)band + kx + i, direct, bands->past_cache);
-            put((complex_lanes *)band - kx - i, mirror, bands->past_cache);
+            STREAM(&band[kx + i].re, direct.re);
+            STREAM(&band[kx + i].im, direct.im);
+            STREAM(&band[-kx - i].re, mirror.re);
+            STREAM(&band[-kx - i].im, mirror.im);
         }
     }
     END_STREAMING();
 }
 
-static void fill_rows(const mc_fft_plan *plan, const float *line, const mc_rows *rows) {
-    const int width = plan->length;
-    const float gain = rows->gain;
-    // Tiles begin where the first row's cache lines do.
-    int end = LANES - (int)((uintptr_t)rows->pixels / sizeof(float) % LANES);
-    for (int x = 0; x < width; x = end, end += LANES) {
-        lanes tile[2 * LANES];
-        read_tile(plan, (const complex_lanes *)line, x, tile, tile + LANES);
-        if (x + LANES <= width && rows->count == 2 * LANES) {
-            UNROLL for (int row = 0; row < LANES; row++) {
-                *(unaligned_lanes *)(rows->pixels + (size_t)row * width + x) = gain * tile[row];
-            }
-            UNROLL for (int row = LANES; row < 2 * LANES; row++) {
-                *(unaligned_lanes *)(rows->pixels + (size_t)row * width + x) = gain * tile[row];
-            }
-            continue;
-        }
-        for (int row = 0; row < rows->count; row++) {
-            lanes scaled = gain * tile[row];
-            memcpy(rows->pixels + (size_t)row * width + x, &scaled,
-                   (size_t)(width - x < LANES ? width - x : LANES) * sizeof(float));
+enum { CACHE_LINE_PX = 16, STAGE_PX = 256, STAGE_STRIDE = CACHE_LINE_PX + STAGE_PX };
+
+INLINE void stream_pixels(const float *from, int count, float *to) {
+    int x = 0;
+    for (; x < count && (uintptr_t)(to + x) % (CACHE_LINE_PX * sizeof *to) != 0; x++) {
+        to[x] = from[x];
+    }
+    for (; x + CACHE_LINE_PX <= count; x += CACHE_LINE_PX) {
+        UNROLL for (int i = 0; i < CACHE_LINE_PX; i += LANES) {
+            STREAM(to + x + i, *(const unaligned_lanes *)(from + x + i));
         }
     }
+    for (; x < count; x++) {
+        to[x] = from[x];
+    }
+}
+
+// Pixels are put in rows on a small stage, a piece of the band at a time. From there they are
+// metered, and go to the frame in whole cache lines however its rows are aligned: each row holds
+// back what would end within a line, in front of its next piece.
+static void fill_rows(const mc_fft_plan *plan, const float *line, const mc_rows *rows) {
+    _Alignas(64) float stage[2 * LANES][STAGE_STRIDE];
+    const int width = plan->length;
+    const float gain = rows->gain;
+    // Where two rows meet, a line is written in parts and so must be read.
+    for (int row = rows->top; row <= rows->top + rows->count; row++) {
+        const float *meeting = rows->frame + (size_t)row * width;
+        if ((uintptr_t)meeting % (CACHE_LINE_PX * sizeof *meeting) != 0) {
+            __builtin_prefetch(meeting, 1);
+        }
+    }
+    for (int left = 0; left < width; left += STAGE_PX) {
+        const int count = width - left < STAGE_PX ? width - left : STAGE_PX;
+        for (int x = 0; x < count; x += LANES) {
+            lanes re[LANES];
+            lanes im[LANES];
+            read_tile(plan, (const complex_lanes *)line, left + x, re, im);
+            UNROLL for (int row = 0; row < LANES; row++) {
+                *(lanes *)&stage[row][CACHE_LINE_PX + x] = gain * re[row];
+                *(lanes *)&stage[LANES + row][CACHE_LINE_PX + x] = gain * im[row];
+            }
+        }
+        if (rows->meter) {
+            mc_contrast_meter_give(rows->meter, &(mc_frame_piece){&stage[0][CACHE_LINE_PX], STAGE_STRIDE,
+                                                                  rows->top, rows->count, left, count});
+        }
+        for (int row = 0; row < rows->count; row++) {
+            float *pixels = rows->frame + (size_t)(rows->top + row) * width + left;
+            const int held = (int)((uintptr_t)pixels / sizeof *pixels % CACHE_LINE_PX);
+            const int from = left == 0 ? 0 : -held;
+            const int to = left + count == width ? count : count - held;
+            stream_pixels(&stage[row][CACHE_LINE_PX + from], to - from, pixels + from);
+            memcpy(stage[row], &stage[row][STAGE_PX], CACHE_LINE_PX * sizeof(float));
+        }
+    }
+    END_STREAMING();
 }
 
 const mc_cpu_kernels KERNELS = {.name = KERNELS_NAME,

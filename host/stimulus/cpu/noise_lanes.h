@@ -94,7 +94,7 @@ INLINE void store_bin(bin_row *row, int lane, mc_bin bin) {
 
 // Noise is drawn for this many rows at a time. Short loops overlap better in the processor than one
 // long one.
-enum { BATCH_ROWS = 16 };
+enum { BATCH_ROWS = 16, FETCH_AHEAD_BYTES = 8192 };
 
 // Returns the number of rows in the batch that begins at `first`.
 static int draw_batch(const mc_strip *strip, uint64_t draw, int first, noise_words *sets) {
@@ -157,6 +157,10 @@ static void step(const mc_strip *strip, mc_shift shift, bool add, float *terms) 
         const int rows = draw_batch(strip, strip->noise.draw, first, noise);
         drift_factors(1, strip->first_ky + first, shift.y, BATCH_ROWS, down[0], down[1]);
         for (int i = 0; i < rows; i++) {
+            // The state of a large frame has left the cache since the last one.
+            UNROLL for (size_t byte = 0; byte < sizeof *batch; byte += 64) {
+                __builtin_prefetch((const char *)&batch[i] + FETCH_AHEAD_BYTES + byte, 1);
+            }
             complex_lanes x = {*(lanes *)batch[i].x_re, *(lanes *)batch[i].x_im};
             complex_lanes term = times(x, times_scalar(across, (mc_complex){down[0][i], down[1][i]}));
             out[i] = add ? plus(out[i], term) : term;

@@ -12,6 +12,8 @@
 #define UNROLL _Pragma("GCC unroll 16")
 #endif
 
+enum { CACHE_LINE_BYTES = 64 };
+
 typedef float lanes __attribute__((vector_size(4 * LANES), may_alias));
 typedef float unaligned_lanes __attribute__((vector_size(4 * LANES), may_alias, aligned(4)));
 
