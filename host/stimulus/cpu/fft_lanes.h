@@ -174,15 +174,36 @@ static void transform(const mc_fft_plan *plan, const mc_terms *terms, float *lin
     }
 }
 
-// Sample `index` of a finished transform.
-INLINE complex_lanes sample_at(const mc_fft_plan *plan, const complex_lanes *line, int index) {
-    if (!plan->taps) {
-        return line[plan->places[index]];
-    }
-    const mc_fft_taps *taps = &plan->taps[index];
+INLINE complex_lanes interpolate(const complex_lanes *line, const int *places,
+                                 const mc_fft_taps *taps) {
     complex_lanes sum = {0};
     UNROLL for (int tap = 0; tap < MC_TAPS; tap++) {
-        sum = plus_weighted(sum, taps->weights[tap], line[plan->places[taps->first + tap]]);
+        sum = plus_weighted(sum, taps->weights[tap], line[places[taps->first + tap]]);
     }
     return sum;
+}
+
+// LANES samples of a finished transform from `first` on, turned so that each lane has a sample and
+// each vector a transform.
+INLINE void read_tile(const mc_fft_plan *plan, const float *line, int first, lanes re[LANES],
+                      lanes im[LANES]) {
+    complex_lanes between[LANES];
+    static const int in_order[MC_MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    const complex_lanes *samples = (const complex_lanes *)line;
+    const int *places = plan->places + first;
+    if (plan->taps) {
+        for (int i = 0; i < LANES; i++) {
+            between[i] = interpolate(samples, plan->places, &plan->taps[first + i]);
+        }
+        samples = between;
+        places = in_order;
+    }
+    UNROLL for (int i = 0; i < LANES; i++) {
+        re[i] = samples[places[i]].re;
+    }
+    transpose(re);
+    UNROLL for (int i = 0; i < LANES; i++) {
+        im[i] = samples[places[i]].im;
+    }
+    transpose(im);
 }

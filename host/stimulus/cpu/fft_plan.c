@@ -117,8 +117,8 @@ static double response_at(const double kernel[KERNEL_STEPS], double frequency) {
 
 static void plan_resampling(const mc_fft_plan *plan, mc_fft_grid grid, mc_fft_taps *taps,
                             float *blurs, float *errors) {
-    for (int i = 0; i < plan->length; i++) {
-        double place = (double)i * plan->fine_length / plan->length;
+    for (int i = 0; i < plan->length + MC_FFT_OVERRUN; i++) {
+        double place = (double)(i % plan->length) * plan->fine_length / plan->length;
         taps[i].first = (int)place + 1 - MC_TAPS / 2;
         for (int tap = 0; tap < MC_TAPS; tap++) {
             taps[i].weights[tap] = (float)kernel_at(taps[i].first + tap - place, grid);
@@ -144,9 +144,9 @@ mc_fft_plan *mc_fft_plan_create(int length, mc_fft_grid grid) {
     int unused;
     bool resampled = fewest_passes(length, 0, &unused) == IMPOSSIBLE;
     int fine_length = resampled ? friendly_length(grids[grid].oversampling * length) : length;
-    size_t tap_count = resampled ? (size_t)length : 0;
+    size_t tap_count = resampled ? (size_t)length + MC_FFT_OVERRUN : 0;
     size_t frequencies = (size_t)length / 2 + 1;
-    size_t place_count = (size_t)fine_length + 2 * MC_TAPS;
+    size_t place_count = (size_t)fine_length + MC_TAPS + MC_FFT_OVERRUN;
     mc_fft_plan *plan =
         calloc(1, sizeof *plan + fine_length * sizeof(mc_complex) + tap_count * sizeof(mc_fft_taps) +
                       2 * frequencies * sizeof(float) + place_count * sizeof(int));
@@ -165,7 +165,7 @@ mc_fft_plan *mc_fft_plan_create(int length, mc_fft_grid grid) {
                           .blurs = blurs,
                           .errors = errors};
     plan_passes(plan, twiddles);
-    for (int sample = -MC_TAPS; sample < fine_length + MC_TAPS; sample++) {
+    for (int sample = -MC_TAPS; sample < fine_length + MC_FFT_OVERRUN; sample++) {
         places[sample] = place_of(plan, sample);
     }
     for (size_t k = 0; k < frequencies; k++) {

@@ -4,6 +4,8 @@
 #include "gpu/bin_math.h"
 
 enum { MC_LARGEST_RADIX = 16, MC_MOST_PASSES = 8, MC_TAPS = 8 };
+// Samples are read in whole tiles, so the tables go on this far past the end.
+enum { MC_FFT_OVERRUN = 32 };
 
 // Splits each block of radix * span terms into `radix` blocks of `span`: decimation in frequency.
 typedef struct {
@@ -25,7 +27,7 @@ typedef struct {
     mc_fft_pass passes[MC_MOST_PASSES];
     int block_stride; // between the blocks that the first pass makes
     int line_size;    // complex numbers that a transform works in
-    // Where in its line the transform leaves each sample, from -MC_TAPS to fine_length + MC_TAPS.
+    // Where in its line the transform leaves each sample, from -MC_TAPS on; they wrap round.
     // Reading through this saves a pass that would put them in order.
     const int *places;
     const mc_fft_taps *taps; // for each sample, or NULL if it is not resampled

@@ -26,20 +26,6 @@ static void sum_squares(const mc_fft_plan *plan, const mc_terms *terms, float *s
     *(unaligned_lanes *)sums = total;
 }
 
-// LANES samples from `first` on, turned so that each lane has a sample and each vector a transform.
-// Past the end the last sample repeats.
-INLINE void read_tile(const mc_fft_plan *plan, const complex_lanes *line, int first,
-                      lanes re[LANES], lanes im[LANES]) {
-    UNROLL for (int i = 0; i < LANES; i++) {
-        complex_lanes sample =
-            sample_at(plan, line, first + i < plan->length ? first + i : plan->length - 1);
-        re[i] = sample.re;
-        im[i] = sample.im;
-    }
-    transpose(re);
-    transpose(im);
-}
-
 // Two real rows a and b cost one complex transform, of a + ib. Its spectrum is A + iB at +kx, and
 // conj A + i conj B at -kx. Column 0 holds half of its bins, and gets the rest from that mirror.
 static void fill_bands(const mc_fft_plan *plan, const float *line, int kx, const mc_bands *bands) {
@@ -49,7 +35,7 @@ static void fill_bands(const mc_fft_plan *plan, const float *line, int kx, const
         lanes re[2][LANES];
         lanes im[2][LANES];
         for (int half = 0; half < 2; half++) {
-            read_tile(plan, (const complex_lanes *)line, top + half * LANES, re[half], im[half]);
+            read_tile(plan, line, top + half * LANES, re[half], im[half]);
         }
         for (int i = 0; i < LANES; i++) {
             complex_lanes direct = {re[0][i] - im[1][i], im[0][i] + re[1][i]};
@@ -66,20 +52,21 @@ static void fill_bands(const mc_fft_plan *plan, const float *line, int kx, const
     END_STREAMING();
 }
 
-enum { CACHE_LINE_PX = 16, STAGE_PX = 256, STAGE_STRIDE = CACHE_LINE_PX + STAGE_PX };
+enum { CACHE_LINE_PX = CACHE_LINE_BYTES / sizeof(float), STAGE_PX = 256, STAGE_STRIDE = CACHE_LINE_PX + STAGE_PX };
 
-INLINE void stream_pixels(const float *from, int count, float *to) {
-    int x = 0;
-    for (; x < count && (uintptr_t)(to + x) % (CACHE_LINE_PX * sizeof *to) != 0; x++) {
-        to[x] = from[x];
+INLINE void stream_pixels(const float *from, size_t count, float *to) {
+    const size_t to_line = -((uintptr_t)to / sizeof *to) % CACHE_LINE_PX;
+    size_t x = to_line < count ? to_line : count;
+    if (x > 0) {
+        memcpy(to, from, x * sizeof *to);
     }
     for (; x + CACHE_LINE_PX <= count; x += CACHE_LINE_PX) {
         UNROLL for (int i = 0; i < CACHE_LINE_PX; i += LANES) {
             STREAM(to + x + i, *(const unaligned_lanes *)(from + x + i));
         }
     }
-    for (; x < count; x++) {
-        to[x] = from[x];
+    if (x < count) {
+        memcpy(to + x, from + x, (count - x) * sizeof *to);
     }
 }
 
@@ -102,7 +89,7 @@ static void fill_rows(const mc_fft_plan *plan, const float *line, const mc_rows 
         for (int x = 0; x < count; x += LANES) {
             lanes re[LANES];
             lanes im[LANES];
-            read_tile(plan, (const complex_lanes *)line, left + x, re, im);
+            read_tile(plan, line, left + x, re, im);
             UNROLL for (int row = 0; row < LANES; row++) {
                 *(lanes *)&stage[row][CACHE_LINE_PX + x] = gain * re[row];
                 *(lanes *)&stage[LANES + row][CACHE_LINE_PX + x] = gain * im[row];
@@ -117,7 +104,7 @@ static void fill_rows(const mc_fft_plan *plan, const float *line, const mc_rows 
             const int held = (int)((uintptr_t)pixels / sizeof *pixels % CACHE_LINE_PX);
             const int from = left == 0 ? 0 : -held;
             const int to = left + count == width ? count : count - held;
-            stream_pixels(&stage[row][CACHE_LINE_PX + from], to - from, pixels + from);
+            stream_pixels(&stage[row][CACHE_LINE_PX + from], (size_t)(to - from), pixels + from);
             memcpy(stage[row], &stage[row][STAGE_PX], CACHE_LINE_PX * sizeof(float));
         }
     }
