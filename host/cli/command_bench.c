@@ -1,18 +1,28 @@
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/cli/console.h"
 #include "host/cli/synthesis.h"
 #include "host/tools/bench/bench.h"
 
-static void print_row(const char *backend, const mc_bench_result *result, double period_s) {
-    const char *verdict = "holds the rate";
-    if (result->worst_s > period_s) {
-        verdict = result->p99_s <= period_s
-                      ? "holds the rate; working ahead absorbs its slowest frames"
-                      : "too slow to keep up; see docs/performance.md";
+static void print_times(const char *prefix, const char *backend, const mc_bench_times *times) {
+    printf("%s%-*s %9.3f %9.3f %9.3f", prefix, 9 - (int)strlen(prefix), backend,
+           1e3 * times->median_s, 1e3 * times->p99_s, 1e3 * times->worst_s);
+}
+
+static void print_whole_paths(const mc_bench_result results[MC_BACKEND_CPU + 1]) {
+    const char *renderer = "";
+    printf("\nThe verdict is on the whole path: synthesis, contrast, fingerprint, upload and "
+           "clipping count.\n%-9s %9s %9s %9s\n",
+           "path", "median_ms", "p99_ms", "worst_ms");
+    for (mc_backend_choice backend = MC_BACKEND_CUDA; backend <= MC_BACKEND_CPU; backend++) {
+        if (results[backend].whole_path.worst_s > 0) {
+            print_times("on ", mc_backend_names[backend], &results[backend].whole_path);
+            printf("\n");
+            renderer = results[backend].renderer;
+        }
     }
-    printf("%-9s %9.3f %9.3f %9.3f %14.1f  %s\n", backend, 1e3 * result->median_s,
-           1e3 * result->p99_s, 1e3 * result->worst_s, 1e3 * result->first_frame_s, verdict);
+    printf("Frames went to %s.\n", renderer[0] ? renderer : "a copy in memory, for want of OpenGL");
 }
 
 static bool bench(const mc_config *config, mc_synth_options asked, int frames, mc_error *error) {
@@ -22,6 +32,7 @@ static bool bench(const mc_config *config, mc_synth_options asked, int frames, m
            frame.height_px, config->rig.refresh_hz, 1e3 * allowed_s);
     printf("%-9s %9s %9s %9s %14s  %s\n", "backend", "median_ms", "p99_ms", "worst_ms",
            "first_frame_ms", "verdict");
+    mc_bench_result results[MC_BACKEND_CPU + 1] = {0};
     for (mc_backend_choice backend = MC_BACKEND_CUDA; backend <= MC_BACKEND_CPU; backend++) {
         if (asked.backend != MC_BACKEND_AUTO && asked.backend != backend) {
             continue;
@@ -36,14 +47,16 @@ static bool bench(const mc_config *config, mc_synth_options asked, int frames, m
             mc_notify(&mc_console, "Back end: %s (%s)", mc_synth_backend(synth),
                       mc_synth_backend_reason(synth));
         }
-        mc_bench_result result;
-        bool ok = synth && mc_bench(config, synth, frames, &mc_console, &result, error);
+        mc_bench_result *result = &results[backend];
+        bool ok = synth && mc_bench(config, synth, frames, &mc_console, result, error);
         mc_synth_destroy(synth);
         if (!ok) {
             return false;
         }
-        print_row(mc_backend_names[backend], &result, allowed_s);
+        print_times("", mc_backend_names[backend], &result->synthesis);
+        printf(" %14.1f  %s\n", 1e3 * result->first_frame_s, mc_bench_verdict(result, allowed_s));
     }
+    print_whole_paths(results);
     return true;
 }
 
@@ -72,8 +85,9 @@ const mc_command mc_command_bench = {
     .min_operands = 1,
     .max_operands = 1,
     .options = options,
-    .details = "Times every back end, sharing the frames among the protocol's conditions and "
-               "levels. Drawing is\nnot included: `mcrig run --simulate` reports the frames that "
-               "the display drops.",
+    .details =
+        "Times every back end, sharing the frames among the protocol's conditions and "
+        "levels. The verdict\nis on all that a session does for a frame on the CPU. Drawing is "
+        "not included:\n`mcrig run --simulate` reports the frames that the display drops.",
     .example = "mcrig bench paper_v5_t200.json",
     .run = run};

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "host/base/memory.h"
 #include "host/display/gl_objects.h"
 
 // Holds both 250 ms intervals of a full-HD trial at 120 Hz.
@@ -183,7 +184,7 @@ static bool set_up(ring_feed *self, int frames_ahead, mc_error *error) {
     size_t frame_bytes = self->frame_pixels * sizeof *self->ring;
     self->capacity = (int)fmax(MIN_RING_REFRESHES * self->list.most_layers,
                                fmin(frames_ahead, (double)MAX_RING_BYTES / (double)frame_bytes));
-    self->ring = malloc((size_t)self->capacity * frame_bytes);
+    self->ring = mc_allocate_swept((size_t)self->capacity * frame_bytes);
     if (!self->ring) {
         return mc_fail(error, "out of memory for %d frames of %dx%d", self->capacity,
                        size->width_px, size->height_px);

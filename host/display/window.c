@@ -13,6 +13,7 @@ struct mc_window {
     Window x11_window;         // None unless the desktop has a connection to X
     const mc_monitor *monitor; // where it really opened
     mc_window_info info;
+    bool hidden;
 };
 
 // With several X screens, window managers take each for one monitor, and full screen would cover
@@ -44,7 +45,8 @@ static bool create_with_bits(mc_window *window, const mc_rig *rig, int bits) {
     }
     Uint32 cover = covers_by_itself(window) ? SDL_WINDOW_BORDERLESS | SDL_WINDOW_ALWAYS_ON_TOP : 0;
     window->handle = SDL_CreateWindow("mcrig", area.x, area.y, area.width, area.height,
-                                      SDL_WINDOW_OPENGL | SDL_WINDOW_ALLOW_HIGHDPI | cover);
+                                      SDL_WINDOW_OPENGL | SDL_WINDOW_ALLOW_HIGHDPI | cover |
+                                          (window->hidden ? SDL_WINDOW_HIDDEN : 0));
     window->context = window->handle ? SDL_GL_CreateContext(window->handle) : NULL;
     if (window->handle && !window->context) {
         SDL_DestroyWindow(window->handle);
@@ -157,7 +159,8 @@ static bool open_window(mc_window *window, const mc_rig *rig, mc_window_mode mod
     snprintf(window->info.driver, sizeof window->info.driver, "%s", window->desktop.driver);
     window->info.wayland = strstr(window->info.driver, "wayland");
     window->info.offscreen = window->desktop.offscreen;
-    window->info.framed = mode == MC_WINDOW_FRAMED || window->info.offscreen;
+    window->hidden = mode == MC_WINDOW_HIDDEN;
+    window->info.framed = mode == MC_WINDOW_FRAMED || window->hidden || window->info.offscreen;
     if (window->info.offscreen && !allow_offscreen) {
         return mc_fail(error, "there is no display to show this on; run it in a desktop session, "
                               "where DISPLAY or WAYLAND_DISPLAY is set");
@@ -177,10 +180,12 @@ static bool open_window(mc_window *window, const mc_rig *rig, mc_window_mode mod
         !enter_full_screen(window, rig, mode, error)) {
         return false;
     }
-    SDL_ShowCursor(SDL_DISABLE);
-    SDL_DisableScreenSaver();
-    SDL_RaiseWindow(window->handle);
-    settle(window);
+    if (!window->hidden) {
+        SDL_ShowCursor(SDL_DISABLE);
+        SDL_DisableScreenSaver();
+        SDL_RaiseWindow(window->handle);
+        settle(window);
+    }
     describe(window);
     return true;
 }

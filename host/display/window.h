@@ -8,6 +8,7 @@ typedef enum {
     MC_WINDOW_RIG_MODE,     // full screen, switching to the rig's resolution and rate if on offer
     MC_WINDOW_DESKTOP_MODE, // full screen, as the monitor is
     MC_WINDOW_FRAMED,       // an ordinary window of the rig's size
+    MC_WINDOW_HIDDEN,       // such a window that is never shown, for its OpenGL context
 } mc_window_mode;
 
 // What was really opened.

@@ -8,10 +8,12 @@ Frames are float32 contrast, L / L_mean - 1, with the top row first.
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
 import json
 import math
+import mmap
 import operator
 import os
 import secrets
@@ -97,6 +99,44 @@ def _checked_seed(seed: int | None) -> int:
     return seed
 
 
+class _MovieMemory:
+    """Lends a long movie the memory of the last one that is no longer in use.
+
+    The system clears fresh memory, which takes about as long as filling it with frames.
+    """
+
+    _LEAST_BYTES = 32 << 20  # below this the C library reuses memory by itself
+
+    def __init__(self) -> None:
+        self._spare: list[mmap.mmap] = []
+
+    def take(self, shape: tuple[int, ...]) -> NDArray[np.float32]:
+        size = math.prod(shape) * np.float32().itemsize
+        if size < self._LEAST_BYTES:
+            return np.empty(shape, np.float32)
+        try:
+            memory = self._spare.pop()
+        except IndexError:
+            memory = None
+        if memory is None or len(memory) != size:
+            try:
+                memory = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
+            except (OSError, OverflowError):
+                raise MemoryError(f"there is no room for {size / 1e9:.1f} GB of frames") from None
+            with contextlib.suppress(OSError):
+                memory.madvise(mmap.MADV_HUGEPAGE)
+        movie: NDArray[np.float32] = np.ndarray(shape, np.float32, memory)
+        # Every view of the movie keeps this array alive.
+        weakref.finalize(movie, self._keep, memory).atexit = False
+        return movie
+
+    def _keep(self, memory: mmap.mmap) -> None:
+        # The system may still take the pages back if it runs short.
+        with contextlib.suppress(OSError):
+            memory.madvise(mmap.MADV_FREE)
+            self._spare[:] = [memory]
+
+
 class Stream:
     """An endless iterator of frames.
 
@@ -127,6 +167,7 @@ class Stream:
         self._free.atexit = False
         # ctypes lets other threads run during a call.
         self._lock = threading.Lock()
+        self._memory = _MovieMemory()
         self.shape: tuple[int, int] = (self._call("height"), self._call("width"))
 
     def _call(self, name: str, *arguments: object) -> Any:
@@ -154,7 +195,7 @@ class Stream:
 
     def read(self, frames: int) -> NDArray[np.float32]:
         """The next frames, as (frames, rows, columns)."""
-        movie = np.empty((frames, *self.shape), np.float32)
+        movie = self._memory.take((operator.index(frames), *self.shape))
         for frame in movie:
             self._check("next", frame.ctypes.data, frame.size)
         return movie
@@ -168,6 +209,7 @@ class Stream:
     def close(self) -> None:
         with self._lock:
             self._free()
+            self._memory = _MovieMemory()
 
     def __enter__(self) -> Stream:
         return self

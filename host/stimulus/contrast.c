@@ -1,15 +1,14 @@
 #include "host/stimulus/contrast.h"
 
 #include <assert.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "gpu/bin_math.h"
 #include "host/stimulus/aperture.h"
 
 // Weights below this add nothing, and would make slow subnormal products.
 #define LEAST_WEIGHT 1e-8
-enum { CACHE_LINE_FLOATS = 16 };
 
 // Columns from either end of a row: weights are 0 before `first`, and 1 from `full` on.
 typedef struct {
@@ -110,37 +109,6 @@ static double total_of(quad sums) {
     return (double)sums[0] + sums[1] + sums[2] + sums[3];
 }
 
-static double sum_about(const float *line, float centre, int count) {
-    quad sums = {0};
-    int i = 0;
-    for (; i + 4 <= count; i += 4) {
-        sums += quad_at(line + i) - centre;
-    }
-    for (; i < count; i++) {
-        sums[0] += line[i] - centre;
-    }
-    return total_of(sums);
-}
-
-static quad square_about(const float *values, float centre) {
-    quad deviations = quad_at(values) - centre;
-    return deviations * deviations;
-}
-
-static double squares_about(const float *line, float centre, int from, int to) {
-    quad sums = {0};
-    int i = from;
-    for (; i + 16 <= to; i += 16) {
-        sums += (square_about(line + i, centre) + square_about(line + i + 4, centre)) +
-                (square_about(line + i + 8, centre) + square_about(line + i + 12, centre));
-    }
-    double rest = 0;
-    for (; i < to; i++) {
-        rest += (line[i] - centre) * (line[i] - centre);
-    }
-    return total_of(sums) + rest;
-}
-
 // `weights` may be NULL for all ones.
 static inline quad weighted_squares(const float *line, const float *weights, int count) {
     quad sums[4] = {0};
@@ -148,7 +116,7 @@ static inline quad weighted_squares(const float *line, const float *weights, int
     for (; i + 16 <= count; i += 16) {
 #pragma GCC unroll 4
         for (int k = 0; k < 4; k++) {
-            quad squares = square_about(line + i + 4 * k, 0);
+            quad squares = quad_at(line + i + 4 * k) * quad_at(line + i + 4 * k);
             sums[k] += weights ? quad_at(weights + i + 4 * k) * squares : squares;
         }
     }
@@ -168,47 +136,40 @@ static const float *weights_of(const mc_contrast_meter *self, int row) {
     return self->weights + (size_t)upper_row(self, row) * self->geometry.width_px;
 }
 
-// Weights are read only at the aperture's edge.
-static double energy_of(const mc_contrast_meter *self, const mc_frame_piece *piece) {
-    const int right = piece->left + piece->columns;
+// Weights are read only where the columns from `left` on meet the aperture's edge.
+static quad energy_of(const mc_contrast_meter *self, int row, int left, int count,
+                      const float *pixels) {
+    const row_span span = self->spans[upper_row(self, row)];
     const int width = self->geometry.width_px;
-    quad sums = {0};
-    for (int row = piece->top; row < piece->top + piece->rows; row++) {
-        const row_span span = self->spans[upper_row(self, row)];
-        const float *line = piece->pixels + (size_t)(row - piece->top) * piece->stride;
-        if (piece->left >= span.full && right <= width - span.full) {
-            sums += weighted_squares(line, NULL, piece->columns);
-        } else if (right > span.first && piece->left < width - span.first) {
-            const float *weights = weights_of(self, row) + piece->left;
-            for (int i = 0; i < piece->columns; i += CACHE_LINE_FLOATS) {
-                __builtin_prefetch(weights + piece->columns + i, 0, 2);
-            }
-            sums += weighted_squares(line, weights, piece->columns);
-        }
+    if (left >= span.full && left + count <= width - span.full) {
+        return weighted_squares(pixels, NULL, count);
     }
-    return total_of(sums);
+    if (left + count <= span.first || left >= width - span.first) {
+        return (quad){0};
+    }
+    return weighted_squares(pixels, weights_of(self, row) + left, count);
 }
 
 void mc_contrast_meter_give(mc_contrast_meter *meter, const mc_frame_piece *piece) {
-    for (int row = 0; piece->left == 0 && row < piece->rows; row++) {
-        meter->given[piece->top + row] = 0;
-    }
-    meter->given[piece->top] += energy_of(meter, piece);
-}
-
-void mc_contrast_meter_give_row(mc_contrast_meter *meter, int row, const float *line) {
-    enum { PIECE_PX = 256 };
-    for (int left = 0, width = meter->geometry.width_px; left < width; left += PIECE_PX) {
-        int columns = width - left < PIECE_PX ? width - left : PIECE_PX;
-        mc_contrast_meter_give(meter, &(mc_frame_piece){line + left, 0, row, 1, left, columns});
+    enum { STEP_PX = 256 };
+    for (int i = 0, row = piece->top; i < piece->rows; i++, row++) {
+        quad sums = {0};
+        for (int x = 0; x < piece->columns; x += STEP_PX) {
+            sums += energy_of(meter, row, piece->left + x,
+                              piece->columns - x < STEP_PX ? piece->columns - x : STEP_PX,
+                              piece->pixels + (size_t)i * piece->stride + x);
+        }
+        meter->given[row] = total_of(sums) + (piece->left == 0 ? 0 : meter->given[row]);
     }
 }
 
 void mc_contrast_meter_add(mc_contrast_meter *meter, const float *pixels) {
+    const int width = meter->geometry.width_px;
     double energy = 0;
     for (int row = 0; row < meter->geometry.height_px; row++) {
         if (isnan(meter->given[row])) {
-            mc_contrast_meter_give_row(meter, row, pixels + (size_t)row * meter->geometry.width_px);
+            mc_contrast_meter_give(
+                meter, &(mc_frame_piece){pixels + (size_t)row * width, width, row, 1, 0, width});
         }
         energy += meter->given[row];
         meter->given[row] = NAN;
@@ -230,32 +191,4 @@ void mc_contrast_meter_add_energy(mc_contrast_meter *meter, double energy, int f
 double mc_contrast_meter_read(const mc_contrast_meter *meter) {
     double area = meter->area * meter->frames;
     return area > 0 ? sqrt(meter->energy / area) : 0;
-}
-
-float mc_normalising_gain(double rms, double rms_contrast) {
-    return rms > MC_LEAST_SHARE_TO_SCALE * rms_contrast ? (float)(rms_contrast / rms) : 0;
-}
-
-void mc_normalise_frame(float *pixels, const mc_geometry *geometry, double rms_contrast) {
-    const int width = geometry->width_px;
-    const size_t count = (size_t)width * geometry->height_px;
-    // About one of its own pixels, an even frame sums to exactly 0.
-    double sum = 0;
-    for (size_t at = 0; at < count; at += (size_t)width) {
-        sum += sum_about(pixels + at, pixels[0], width);
-    }
-    const float mean = (float)(pixels[0] + sum / (double)count);
-    double squares = 0;
-    for (size_t at = 0; at < count; at += (size_t)width) {
-        squares += squares_about(pixels + at, mean, 0, width);
-    }
-    const float gain = mc_normalising_gain(sqrt(squares / (double)count), rms_contrast);
-    size_t at = 0;
-    for (; at + 4 <= count; at += 4) {
-        quad scaled = (quad_at(pixels + at) - mean) * gain;
-        memcpy(pixels + at, &scaled, sizeof scaled);
-    }
-    for (; at < count; at++) {
-        pixels[at] = (pixels[at] - mean) * gain;
-    }
 }

@@ -31,7 +31,6 @@ typedef struct {
 // that still has them in its cache. Give all of a row or none, from left to right. Several threads
 // may give different rows at once.
 void mc_contrast_meter_give(mc_contrast_meter *meter, const mc_frame_piece *piece);
-void mc_contrast_meter_give_row(mc_contrast_meter *meter, int row, const float *line);
 // Of the frames since the start. 0 if there are none, or the aperture holds no pixel.
 double mc_contrast_meter_read(const mc_contrast_meter *meter);
 
@@ -39,9 +38,3 @@ double mc_contrast_meter_read(const mc_contrast_meter *meter);
 // the others mirror; they belong to the meter. `energy` is sum (w c)^2 over those frames.
 const float *mc_contrast_meter_weights(const mc_contrast_meter *meter);
 void mc_contrast_meter_add_energy(mc_contrast_meter *meter, double energy, int frames);
-
-// What takes a frame from `rms` to `rms_contrast`. One with next to no contrast has nothing to
-// scale, and becomes 0.
-float mc_normalising_gain(double rms, double rms_contrast);
-// Gives a frame a mean of 0 and that RMS.
-void mc_normalise_frame(float *pixels, const mc_geometry *geometry, double rms_contrast);

@@ -3,7 +3,7 @@ KERNEL_OBJECT = $(BUILD)/obj/host/stimulus/cpu/kernels_$(1).o build/tidy/host/st
 VECTORISE := -O3 -fno-math-errno -fno-trapping-math -ffp-contract=fast
 
 $(foreach set,portable avx2 avx512,$(call KERNEL_OBJECT,$(set))): FILE_FLAGS = $(VECTORISE) $(INSTRUCTIONS)
-$(addprefix $(BUILD)/obj/host/stimulus/,grating/grating.o mixture/mixed.o): FILE_FLAGS = -O3
+$(addprefix $(BUILD)/obj/host/stimulus/,normalise.o grating/grating.o mixture/mixed.o): FILE_FLAGS = -O3
 
 SHOT_OBJECT = $(BUILD)/obj/host/stimulus/shot/paint_$(1).o build/tidy/host/stimulus/shot/paint_$(1).c.ok
 LEAVES_OBJECT = $(BUILD)/obj/host/stimulus/leaves/paint_$(1).o build/tidy/host/stimulus/leaves/paint_$(1).c.ok

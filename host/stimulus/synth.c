@@ -7,6 +7,7 @@
 #include "host/base/text.h"
 #include "host/stimulus/contrast.h"
 #include "host/stimulus/family.h"
+#include "host/stimulus/normalise.h"
 
 // One family's state.
 typedef struct maker {
@@ -213,7 +214,8 @@ bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error
     assert(!target->buffer || (synth->on_device && synth->setup.engine->backend->sharing));
     bool maker_can = by->family->uses_engine ? synth->setup.engine->backend->normalises_pixels
                                              : by->family->normalises_pixels;
-    bool scale_after = synth->normalised && target->pixels && !(maker_can && synth->rms_contrast > 0);
+    bool scale_after =
+        synth->normalised && target->pixels && !(maker_can && synth->rms_contrast > 0);
     mc_frame_target exact = *target;
     exact.exact_rms = synth->normalised && !scale_after ? synth->rms_contrast : 0;
     exact.meter = scale_after ? NULL : target->meter;

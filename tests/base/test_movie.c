@@ -8,24 +8,30 @@
 
 enum { WIDTH = 5, HEIGHT = 4, PIXELS = WIDTH * HEIGHT };
 
-static mc_movie *open_with_one_frame(const char *path, int frames) {
+static mc_movie *open_with_one_frame(const char *path, mc_movie_format format, int frames) {
     mc_error error;
     float pixels[PIXELS];
     for (int i = 0; i < PIXELS; i++) {
         pixels[i] = (float)i / 8 - 1;
     }
-    mc_movie_setup setup = {MC_MOVIE_NPY, WIDTH, HEIGHT, frames, 0.01, 20, 1};
+    mc_movie_setup setup = {format, WIDTH, HEIGHT, frames, 0.01, 20, 1};
     mc_movie *movie = mc_movie_open(path, &setup, &error);
     assert_ok(movie && mc_movie_write(movie, pixels, &error), error);
     return movie;
+}
+
+static void clipped_pixels_are_counted(void **state) {
+    (void)state;
+    mc_movie *movie = open_with_one_frame(scratch_path("clipped.png"), MC_MOVIE_PNG, 1);
+    assert_near(mc_movie_out_of_range(movie), 3.0 / PIXELS, 1e-12);
+    mc_movie_close(movie);
 }
 
 static void a_short_movie_is_never_committed(void **state) {
     (void)state;
     mc_error error;
     const char *path = scratch_path("short.npy");
-    mc_movie *movie = open_with_one_frame(path, 2);
-    assert_near(mc_movie_out_of_range(movie), 3.0 / PIXELS, 1e-12);
+    mc_movie *movie = open_with_one_frame(path, MC_MOVIE_NPY, 2);
     assert_false(mc_movie_commit(movie, &error));
     assert_contains(error.message, "only 1 of its 2 frames");
     mc_movie_close(movie);
@@ -58,7 +64,7 @@ static void damaged_files_are_refused_or_read_within_bounds(void **state) {
     (void)state;
     mc_error error;
     const char *path = scratch_path("whole.npy");
-    mc_movie *movie = open_with_one_frame(path, 1);
+    mc_movie *movie = open_with_one_frame(path, MC_MOVIE_NPY, 1);
     assert_ok(mc_movie_commit(movie, &error), error);
     mc_movie_close(movie);
     size_t size = 0;
@@ -95,6 +101,7 @@ static void a_shape_that_overflows_is_refused(void **state) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(clipped_pixels_are_counted),
         cmocka_unit_test(a_short_movie_is_never_committed),
         cmocka_unit_test(damaged_files_are_refused_or_read_within_bounds),
         cmocka_unit_test(a_shape_that_overflows_is_refused),

@@ -1,55 +1,152 @@
-"""Start-up time, and the frame rate of the Python package MotionClouds where it is installed."""
+"""The paper's stimulus against MKL, other packages and the first release, and its way to the user."""
 
-import importlib.util
+import importlib
 import json
-import re
-import resource
+import os
+import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-PAPER = Path(__file__).resolve().parents[2] / "configs/paper_v5_t200.json"
-PEER_FRAMES = 26
+import peers
+
+SIZES = [(1024, 768, 26), (1920, 1080, 37), (1366, 768, 26), (3840, 2160, 26)]
+TURNS = 25
+BATCH_S = 0.03
+# The threads of MKL and PyTorch spin for 200 ms after a call.
+COOLING_S = 0.25
+READ_FRAMES = 25
+RENDER_FRAMES = 500
+MOVIE_FRAMES = 26
 
 
-def output_of(*command: object) -> str:
-    return subprocess.run([*map(str, command)], check=True, capture_output=True, text=True).stdout
-
-
-def start_up_s(mcrig: str) -> float:
-    """From the command to its exit, for one full-HD frame, once plans are cached."""
-    config = json.loads(PAPER.read_text())
-    config["rig"] |= {"width_px": 1920, "height_px": 1080, "pixels_per_degree": 37}
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "config.json")
-        path.write_text(json.dumps(config))
-        for _ in range(2):
-            began = time.perf_counter()
-            output_of(mcrig, "render", path, "--frames", 1, "--out", Path(folder, "frame.npy"))
-        return time.perf_counter() - began
-
-
-def peer_frame_s() -> float:
-    clouds = importlib.import_module("MotionClouds")
+def seconds(work):
     began = time.perf_counter()
-    grids = clouds.get_grids(1024, 768, PEER_FRAMES)
-    clouds.random_cloud(clouds.envelope_gabor(*grids, sf_0=1.28 / 26, V_X=1.3))
-    return (time.perf_counter() - began) / PEER_FRAMES
+    work()
+    return time.perf_counter() - began
 
 
-def main(mcrig: str) -> None:
-    print(f"Start-up and one frame of 1920x1080: {start_up_s(mcrig):.2f} s")
-    if not importlib.util.find_spec("MotionClouds"):
-        print("MotionClouds is not installed for this Python, so it is not compared.")
-        return
-    table = output_of(mcrig, "bench", PAPER, "--backend", "cpu", "--threads", 2)
-    own_ms = float(re.findall(r"^cpu +(\S+)", table, re.M)[0])
-    peer_ms = 1e3 * peer_frame_s()
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    print(f"MotionClouds at 1024x768: {peer_ms:.0f} ms a frame, {gigabytes:.1f} GB in all")
-    print(f"mcrig: {own_ms:.2f} ms a frame, {peer_ms / own_ms:.0f} times the frame rate")
+def batch_median_s(work):
+    work()
+    times = []
+    while len(times) < 3 or sum(times) < BATCH_S:
+        times.append(seconds(work))
+    return statistics.median(times)
+
+
+def take_turns(works, spinning=(), turns=TURNS):
+    """Each one's best batch: the machine's speed drifts, and only ever disturbs upwards."""
+    best = {}
+    for _ in range(turns):
+        for name, work in works.items():
+            if work:
+                best[name] = min(best.get(name, 1e9), batch_median_s(work))
+                time.sleep(COOLING_S if name in spinning else 0)
+    return best
+
+
+def ratio(times, name, other):
+    return f"{times[name] / times[other]:.2f}" if other in times else "absent"
+
+
+def compare_frames(build, released):
+    works = {}
+    for size in SIZES:
+        config = peers.paper_config(*size)
+        now = works["now", size] = peers.mcrig_frame(build, config)
+        then = works["then", size] = released and peers.mcrig_frame(released, config)
+        if then:
+            assert max(abs(now() - then()).max() for _ in range(5)) < 2e-4, "the frames differ"
+    works |= {("mkl", size): peers.mkl_transform(*size[:2]) for size in SIZES}
+    times = take_turns(works, spinning=[("mkl", SIZES[-1])])
+    print(f"size       px/deg  frame_ms     /MKL  /{peers.FIRST_RELEASE}  per_pixel")
+    for size in SIZES:
+        width, height, scale = size
+        pixels = width * height / (SIZES[0][0] * SIZES[0][1])
+        print(
+            f"{width:4}x{height:<4}  {scale:6}  {1e3 * times['now', size]:8.2f}"
+            f"  {ratio(times, ('now', size), ('mkl', size)):>7}"
+            f"  {ratio(times, ('now', size), ('then', size)):>8}"
+            f"  {times['now', size] / times['now', SIZES[0]] / pixels:9.2f}"
+        )
+
+
+def renderer(build, size, frames, folder):
+    """`mcrig render` into a sink."""
+    path = Path(folder, f"{size[0]}.json")
+    path.write_text(json.dumps(peers.paper_config(*size)))
+    command = [build / "mcrig", "render", path, "--frames", str(frames), "--out", os.devnull]
+    command += ["--format", "f32", "--backend", "cpu", "--threads", str(peers.THREADS)]
+    return lambda: subprocess.run(command, check=True, capture_output=True)
+
+
+def compare_ways_out(build, folder):
+    os.environ["MCRIG_LIBRARY"] = str(build / "libmcrig.so.0")
+    sys.path.insert(0, str(peers.ROOT / "host/python"))
+    config = peers.paper_config(*SIZES[0])
+
+    def open_stream():
+        return importlib.import_module("mcrig").Stream(config, 1, backend="cpu", threads=2)
+
+    frame, stream = peers.mcrig_frame(build, config), open_stream()
+    times = take_turns(
+        {
+            "alone": lambda: [frame() for _ in range(READ_FRAMES)],
+            "next": lambda: [next(stream).size for _ in range(READ_FRAMES)],
+            "read": lambda: stream.read(READ_FRAMES),
+            "long alone": lambda: [frame() for _ in range(RENDER_FRAMES)],
+            "render": renderer(build, SIZES[0], RENDER_FRAMES + 1, folder),
+            "start": renderer(build, SIZES[0], 1, folder),
+        },
+        turns=8,
+    )
+    times["render"] -= times["start"]
+    fresh = [open_stream() for _ in range(8)]
+    times["fresh"] = min(seconds(lambda each=each: each.read(READ_FRAMES)) for each in fresh)
+    print("\nAt 1024x768, over synthesis alone:")
+    print(f"  {ratio(times, 'render', 'long alone')}  render --format f32 to a sink, once started")
+    print(f"  {ratio(times, 'next', 'alone')}  next(stream) in Python")
+    print(f"  {ratio(times, 'read', 'alone')}  stream.read({READ_FRAMES})")
+    print(f"  {ratio(times, 'fresh', 'alone')}  the same, the first time")
+
+
+def compare_starts(build, released, folder):
+    print("\nStarting the program and writing one frame:")
+    for size in SIZES:
+        works = {"now": renderer(build, size, 1, folder)}
+        works["then"] = released and renderer(released, size, 1, folder)
+        times = take_turns(works, turns=2)
+        print(
+            f"  {size[0]:4}x{size[1]:<4}  {1e3 * times['now']:4.0f} ms,"
+            f" {ratio(times, 'now', 'then')} of {peers.FIRST_RELEASE}'s time"
+        )
+
+
+def compare_packages(build):
+    works = {
+        "dyntex as it comes": peers.dyntex_frame(1024, 26),
+        "dyntex with one step a frame": peers.dyntex_frame(1024, 26, over_samp=1),
+    }
+    own = peers.mcrig_frame(build, peers.paper_config(1024, 1024, 26))
+    times = take_turns(works | {"own": own}, spinning=works, turns=6)
+    movie = peers.motionclouds_movie(1024, 1024, 26, MOVIE_FRAMES)
+    times |= {"MotionClouds": seconds(movie) / MOVIE_FRAMES} if movie else {}
+    print("\nAt 1024x1024, the frame rate over that of:")
+    for name in [*works, "MotionClouds"]:
+        figure = f"{times[name] / times['own']:.0f}" if name in times else "absent"
+        print(f"  {figure:>6}  {name}")
+
+
+def main(program):
+    build = Path(program).resolve().parent
+    released = peers.first_release(build)
+    compare_frames(build, released)
+    with TemporaryDirectory() as folder:
+        compare_ways_out(build, folder)
+        compare_starts(build, released, folder)
+    compare_packages(build)
 
 
 if __name__ == "__main__":

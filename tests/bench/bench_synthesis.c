@@ -1,112 +1,162 @@
-// Times synthesis against one bare FFTW transform of the same size, in the same run.
-#include <fftw3.h>
-#include <gsl/gsl_statistics_double.h>
+// Times synthesis and the rest of a frame's path in a session, for each size, stimulus and kernel
+// set. bench_peers.py compares it with other programs.
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "host/base/clock.h"
 #include "host/stimulus/cpu/kernels.h"
+#include "host/tools/bench/bench.h"
+#include "host/tools/bench/frame_path.h"
 #include "tests/support/check.h"
 #include "tests/support/stimuli.h"
 
-// Frames and yardstick take turns, so that a slow spell of the machine touches both.
-enum { ROUNDS = 12, FRAMES_A_ROUND = 25, TRANSFORMS_A_ROUND = 5 };
+enum { TURNS = 20, FRAMES_A_TURN = 15, PATH_FRAMES = 500, THREADS = 2 };
 
-typedef struct {
-    double frame_s, yardstick_s, first_frame_s, bytes_a_pixel;
-} figures;
+static const mc_geometry grids[] = {{1024, 768, 26, 0.01},
+                                    {1920, 1080, 37, 0.01},
+                                    {1366, 768, 26, 0.01},
+                                    {3840, 2160, 74, 0.01},
+                                    {3840, 2160, 26, 0.01}};
+static mc_error error;
+
+static float *frame_for(const mc_geometry *grid) {
+    float *pixels = calloc((size_t)grid->width_px * grid->height_px, sizeof *pixels);
+    require(pixels);
+    return pixels;
+}
+
+// They take turns, so that a slow spell of the machine touches all. Gives each one's best batch.
+static void time_in_turns(mc_synth *const *synths, int count, double *best_s) {
+    float *pixels = frame_for(mc_synth_geometry(synths[0]));
+    for (int turn = 0; turn < TURNS * count; turn++) {
+        const int i = turn % count;
+        double times_s[FRAMES_A_TURN];
+        for (int frame = 0; frame < FRAMES_A_TURN; frame++) {
+            const double began_s = mc_now_s();
+            assert_ok(mc_synth_next(synths[i], pixels, &error), error);
+            times_s[frame] = mc_now_s() - began_s;
+        }
+        best_s[i] = fmin(turn < count ? INFINITY : best_s[i],
+                         mc_bench_summarise(times_s, FRAMES_A_TURN).median_s);
+    }
+    for (int i = 0; i < count; i++) {
+        mc_synth_destroy(synths[i]);
+    }
+    free(pixels);
+}
 
 static double heap_bytes(void) {
     struct mallinfo2 heap = mallinfo2();
     return (double)heap.uordblks + (double)heap.hblkhd;
 }
 
-static double time_frame(mc_synth *synth, float *pixels) {
-    mc_error error;
-    double began_s = mc_now_s();
-    assert_ok(mc_synth_next(synth, pixels, &error), error);
-    return mc_now_s() - began_s;
-}
-
 // Over more levels than the cache of spectra holds, so that the memory in use is then its most.
-static double slowest_first_frame_s(mc_synth *synth, float *pixels) {
+static void print_first_frames(const mc_geometry *grid) {
+    float *pixels = frame_for(grid);
+    const double heap_before = heap_bytes();
+    mc_stimulus stimulus = paper_cloud("{}");
+    mc_synth *synth = started_synth(&stimulus, *grid, THREADS, 1);
     double slowest_s = 0;
     for (int level = 0; level < 9; level++) {
-        mc_stimulus stimulus = paper_cloud("{}");
-        mc_error error;
         stimulus.pattern.sf_cpd = 0.8 + level * (2.13 - 0.8) / 8;
-        double began_s = mc_now_s();
+        const double began_s = mc_now_s();
         assert_ok(mc_synth_start(synth, &stimulus, 1, &error), error);
-        time_frame(synth, pixels);
+        assert_ok(mc_synth_next(synth, pixels, &error), error);
         slowest_s = fmax(slowest_s, mc_now_s() - began_s);
     }
-    return slowest_s;
+    printf("%4dx%-4d  %6g  %14.0f  %13.1f\n", grid->width_px, grid->height_px,
+           grid->pixels_per_degree, 1e3 * slowest_s,
+           (heap_bytes() - heap_before) / grid->width_px / grid->height_px);
+    mc_synth_destroy(synth);
+    free(pixels);
 }
 
-static figures measure(mc_geometry grid, int threads, bool with_yardstick) {
-    size_t count = (size_t)grid.width_px * grid.height_px;
-    size_t bins = (size_t)(grid.width_px / 2 + 1) * grid.height_px;
-    float *pixels = fftwf_alloc_real(count);
-    fftwf_complex *spectrum = fftwf_alloc_complex(bins);
-    require(pixels && spectrum);
-    fftwf_plan plan = with_yardstick ? fftwf_plan_dft_c2r_2d(grid.height_px, grid.width_px,
-                                                             spectrum, pixels, FFTW_MEASURE)
-                                     : NULL;
-    memset(spectrum, 0, bins * sizeof *spectrum);
-
-    double heap_before = heap_bytes();
-    mc_stimulus stimulus = paper_cloud("{}");
-    mc_synth *synth = started_synth(&stimulus, grid, threads, 1);
-    double frames_s[ROUNDS * FRAMES_A_ROUND];
-    double transforms_s[ROUNDS * TRANSFORMS_A_ROUND] = {0};
-    for (int round = 0; round < ROUNDS; round++) {
-        for (int i = 0; i < FRAMES_A_ROUND; i++) {
-            frames_s[round * FRAMES_A_ROUND + i] = time_frame(synth, pixels);
-        }
-        for (int i = 0; plan && i < TRANSFORMS_A_ROUND; i++) {
-            double began_s = mc_now_s();
-            fftwf_execute(plan);
-            transforms_s[round * TRANSFORMS_A_ROUND + i] = mc_now_s() - began_s;
+static void print_whole_path(const mc_geometry *grid) {
+    static double times_s[MC_STAGES + 1][PATH_FRAMES];
+    const mc_rig rig = {.width_px = grid->width_px,
+                        .height_px = grid->height_px,
+                        .refresh_hz = 100,
+                        .bits = 8,
+                        .pixels_per_degree = grid->pixels_per_degree,
+                        .gamma = 2.2};
+    const mc_stimulus stimulus = paper_cloud("{}");
+    mc_synth *synth = started_synth(&stimulus, *grid, THREADS, 1);
+    mc_frame_path *path = mc_frame_path_open(&rig, grid, &error);
+    assert_ok(path, error);
+    mc_frame_path_start(path, &stimulus);
+    for (int frame = 0; frame < PATH_FRAMES; frame++) {
+        double stages_s[MC_STAGES];
+        assert_ok(mc_frame_path_time(path, synth, stages_s, &error), error);
+        times_s[MC_STAGES][frame] = 0;
+        for (int stage = 0; stage < MC_STAGES; stage++) {
+            times_s[MC_STAGES][frame] += times_s[stage][frame] = stages_s[stage];
         }
     }
-    figures result = {gsl_stats_median(frames_s, 1, MC_COUNT(frames_s)),
-                      gsl_stats_median(transforms_s, 1, MC_COUNT(transforms_s)),
-                      slowest_first_frame_s(synth, pixels), 0};
-    result.bytes_a_pixel = (heap_bytes() - heap_before) / (double)count;
+    printf("%4dx%-4d  %6g", grid->width_px, grid->height_px, grid->pixels_per_degree);
+    for (int stage = 0; stage <= MC_STAGES; stage++) {
+        const mc_bench_times times = mc_bench_summarise(times_s[stage], PATH_FRAMES);
+        printf("  %6.3f %6.3f", 1e3 * times.median_s, 1e3 * times.p99_s);
+    }
+    printf("  %s\n", mc_frame_path_renderer(path) ? mc_frame_path_renderer(path) : "no OpenGL");
+    mc_frame_path_close(path);
     mc_synth_destroy(synth);
-    fftwf_destroy_plan(plan);
-    fftwf_free(pixels);
-    fftwf_free(spectrum);
-    return result;
+}
+
+static void print_stimuli(void) {
+    const mc_stimulus stimuli[] = {
+        paper_cloud("{}"),
+        stimulus_from("{\"type\": \"grating\", \"sf_cpd\": 1.28, \"speed_deg_s\": 5, "
+                      "\"orientation_deg\": 30, \"rms_contrast\": 0.2}"),
+        stimulus_from("{\"type\": \"white_noise\", \"rms_contrast\": 0.2}")};
+    const char *const names[] = {"motion_cloud", "grating", "white_noise"};
+    mc_synth *synths[2 * MC_COUNT(stimuli)];
+    double best_s[MC_COUNT(synths)];
+    for (size_t i = 0; i < MC_COUNT(synths); i++) {
+        mc_stimulus stimulus = stimuli[i / 2];
+        stimulus.normalise = i % 2 ? MC_NORMALISE_FRAME : stimulus.normalise;
+        synths[i] = started_synth(&stimulus, grids[0], THREADS, 1);
+    }
+    time_in_turns(synths, MC_COUNT(synths), best_s);
+    printf("\nAt 1024x768.\nstimulus      frame_ms  /cloud  normalised/plain\n");
+    for (size_t i = 0; i < MC_COUNT(stimuli); i++) {
+        printf("%-12s  %8.3f  %6.2f  %16.2f\n", names[i], 1e3 * best_s[2 * i],
+               best_s[2 * i] / best_s[0], best_s[2 * i + 1] / best_s[2 * i]);
+    }
+}
+
+static void print_kernel_sets(void) {
+    const mc_stimulus stimulus = paper_cloud("{}");
+    const mc_cpu_kernels *sets[MC_MAX_KERNEL_SETS];
+    const int count = mc_cpu_kernel_sets(sets);
+    mc_synth *synths[MC_MAX_KERNEL_SETS] = {0};
+    double best_s[MC_MAX_KERNEL_SETS] = {0};
+    for (int i = 0; i < count; i++) {
+        setenv("MCRIG_CPU", sets[i]->name, 1);
+        synths[i] = started_synth(&stimulus, grids[0], 1, 1);
+    }
+    time_in_turns(synths, count, best_s);
+    printf("\nEach kernel set, at 1024x768 on one thread.\n");
+    for (int i = 0; i < count; i++) {
+        printf("%-9s %6.2f ms\n", sets[i]->name, 1e3 * best_s[i]);
+    }
 }
 
 int main(void) {
-    const mc_geometry grids[] = {{1024, 768, 26, 0.01},
-                                 {1920, 1080, 37, 0.01},
-                                 {1366, 768, 26, 0.01},
-                                 {3840, 2160, 74, 0.01},
-                                 {3840, 2160, 26, 0.01}};
-    double base_s = 0;
-    printf("The paper's stimulus on two threads, with the %s kernels. Medians.\n",
+    printf("The paper's stimulus on two threads, with the %s kernels.\n",
            mc_cpu_kernels_best()->name);
-    printf(
-        "size       px/deg  frame_ms  fftw_ms  ratio  per_pixel  first_frame_ms  bytes_a_pixel\n");
+    printf("size       px/deg  first_frame_ms  bytes_a_pixel\n");
     for (size_t i = 0; i < MC_COUNT(grids); i++) {
-        figures result = measure(grids[i], 2, true);
-        double pixel_s = result.frame_s / grids[i].width_px / grids[i].height_px;
-        base_s = i == 0 ? pixel_s : base_s;
-        printf("%4dx%-4d  %6g  %8.2f  %7.2f  %5.2f  %9.2f  %14.0f  %13.1f\n", grids[i].width_px,
-               grids[i].height_px, grids[i].pixels_per_degree, 1e3 * result.frame_s,
-               1e3 * result.yardstick_s, result.frame_s / result.yardstick_s, pixel_s / base_s,
-               1e3 * result.first_frame_s, result.bytes_a_pixel);
+        print_first_frames(&grids[i]);
     }
-
-    printf("\nEach kernel set, at 1024x768 on one thread.\n");
-    const mc_cpu_kernels *sets[MC_MAX_KERNEL_SETS];
-    for (int i = 0, count = mc_cpu_kernel_sets(sets); i < count; i++) {
-        setenv("MCRIG_CPU", sets[i]->name, 1);
-        printf("%-9s %6.2f ms\n", sets[i]->name, 1e3 * measure(grids[0], 1, false).frame_s);
+    printf("\nA session's path, in ms: the median and the 99th percentile of %d frames.\n"
+           "size       px/deg      synthesis    fingerprint         upload       clipping"
+           "     whole path\n",
+           PATH_FRAMES);
+    for (size_t i = 0; i < MC_COUNT(grids); i++) {
+        print_whole_path(&grids[i]);
     }
+    print_stimuli();
+    print_kernel_sets();
     return 0;
 }

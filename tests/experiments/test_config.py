@@ -212,3 +212,12 @@ def test_bench_reports_ordered_times_for_each_back_end(tmp_path):
     report = mcrig("bench", write_config(tmp_path, protocol={}), "--frames", 50).stdout
     median, p99, worst = map(float, re.search(r"^cpu +(\S+) +(\S+) +(\S+)", report, re.M).groups())
     assert 0 < median <= p99 <= worst and re.search("^cuda ", report, re.M)
+    median, p99, worst = map(
+        float, re.search(r"^on cpu +(\S+) +(\S+) +(\S+)", report, re.M).groups()
+    )
+    assert 0 < median <= p99 <= worst and "Frames went to llvmpipe" in report
+
+
+def test_bench_copies_the_frames_where_there_is_no_opengl(tmp_path):
+    report = mcrig("bench", write_config(tmp_path), "--frames", 3, env={"SDL_VIDEODRIVER": "dummy"})
+    assert "for want of OpenGL" in report.stdout and "\non cpu " in report.stdout

@@ -33,6 +33,19 @@ def test_frames_are_those_of_the_program(tmp_path):
     assert harness.mcrig("--version").stdout.split()[1] == mcrig.version()
 
 
+def test_a_long_movie_reuses_memory_only_when_no_view_of_it_is_left(tmp_path):
+    config = harness.write_config(tmp_path, {"width_px": 512, "height_px": 512})
+    with mcrig.Stream(config, seed=1) as stream, mcrig.Stream(config, seed=1) as twin:
+        view = stream.read(32)[5, ::2].T
+        kept = view.copy()
+        address = stream.read(32).ctypes.data
+        third = stream.read(32)
+        assert third.ctypes.data == address and np.array_equal(view, kept)
+        assert np.array_equal(third, [next(twin) for _ in range(96)][64:])
+        with pytest.raises(MemoryError):
+            stream.read(10**12)
+
+
 def test_a_restart_can_change_the_type(tmp_path):
     masked = [{"type": "grating"}, {"type": "white_noise"}, {}]
     with mcrig.Stream(harness.write_config(tmp_path), seed=3) as stream:

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "host/stimulus/aperture.h"
+#include "host/stimulus/normalise.h"
 #include "tests/support/check.h"
 #include "tests/support/stimuli.h"
 

@@ -1,141 +1,201 @@
-// Every kernel set that this processor runs gets the same random and extreme inputs as plain C.
+// Every kernel set that this processor runs gets the same tests: its recursion against the
+// arithmetic of one bin, and its transforms against FFTW.
+#include <fftw3.h>
 #include <stdlib.h>
 
+#include "host/base/memory.h"
 #include "host/base/random.h"
-#include "host/stimulus/cpu/line_fft.h"
+#include "host/stimulus/cpu/kernels.h"
 #include "tests/support/check.h"
 #include "tests/support/stimuli.h"
 
-enum { MOST_BLOCKS = 21, MOST_BINS = MOST_BLOCKS * MC_BLOCK_BINS };
+enum { MOST_ROWS = 41, STEPS = 3 };
 
-typedef struct {
-    mc_bin_block blocks[MOST_BLOCKS];
-    mc_complex terms[MOST_BINS];
-} column_data;
-
-static void fill_normal(void *floats, size_t bytes, mc_random *random) {
-    for (size_t i = 0; i < bytes / sizeof(float); i++) {
-        ((float *)floats)[i] = (float)mc_random_normal(random);
+static float *normal_floats(size_t count, mc_random *random) {
+    float *floats = mc_allocate_swept(count * sizeof *floats);
+    require(floats);
+    for (size_t i = 0; i < count; i++) {
+        floats[i] = (float)mc_random_normal(random);
     }
+    return floats;
 }
 
-static void assert_same(const void *actual, const void *expected, size_t bytes, double tolerance) {
-    assert_near(largest_difference(actual, expected, bytes / sizeof(float)), 0, tolerance);
+static mc_random random_for(uint32_t trial) {
+    return mc_random_stream(trial, MC_PURPOSE('t', 'e', 's', 't'), 0);
 }
 
-static void run_column(const mc_cpu_kernels *kernels, uint32_t trial, column_data *data) {
+static mc_strip random_strip(uint32_t trial, int lanes, mc_random *random) {
     const float extreme_decays[] = {0, 1e-12F, 1e-7F, 1};
     const uint64_t draws[] = {2, UINT32_MAX, 1ULL << 32, 360002};
-    mc_random random = mc_random_stream(trial, MC_PURPOSE('t', 'e', 's', 't'), 0);
-    fill_normal(data, sizeof *data, &random);
-    for (int i = 0; i < MOST_BINS; i++) {
-        data->blocks[i / MC_BLOCK_BINS].decay[i % MC_BLOCK_BINS] =
-            i % 3 ? (float)mc_random_uniform(&random) : extreme_decays[i % 4];
+    mc_strip strip = {.bins = normal_floats((size_t)MOST_ROWS * MC_BIN_FLOATS * lanes, random),
+                      .kx = (int)mc_random_below(random, MC_MAX_SIDE_PX / 2),
+                      .row_count = (int)trial % (MOST_ROWS + 1)};
+    strip.first_ky = trial % 2 ? -20 : 2 * (int)mc_random_below(random, 4096) - 4096;
+    strip.noise = (mc_noise_source){trial % 5 ? mc_random_word(random) : UINT32_MAX, trial % 3,
+                                    draws[trial % 4]};
+    for (int i = 0; i < MOST_ROWS * lanes; i++) {
+        float *amplitude = strip.bins + i / lanes * MC_BIN_FLOATS * lanes + i % lanes;
+        *amplitude = MC_STATE_SCALE * (float)mc_random_uniform(random);
+        amplitude[lanes] = i % 3 ? (float)mc_random_uniform(random) : extreme_decays[i % 4];
     }
-    mc_column column = {.blocks = data->blocks, .block_count = (int)trial % (MOST_BLOCKS + 1)};
-    column.kx = (int)mc_random_below(&random, MC_MAX_SIDE_PX / 2);
-    column.first_ky =
-        trial % 2 ? -64
-                  : 2 * (int)mc_random_below(&random, MC_MAX_SIDE_PX / 2) - MC_MAX_SIDE_PX / 2;
-    column.noise = (mc_noise_source){trial % 5 ? mc_random_word(&random) : UINT32_MAX, trial % 3,
-                                     draws[trial % 4]};
-    kernels->start(&column);
-    for (int step = 0; step < 3; step++, column.noise.draw++) {
-        kernels->step(&column, (mc_shift){mc_random_word(&random), UINT32_MAX - (uint32_t)step},
-                      data->terms);
-    }
+    return strip;
 }
 
-static void columns_match_plain_c(void **state) {
+// Its term after the last of the steps, which add up from the second on.
+static mc_complex one_bin(mc_noise_source noise, int kx, int ky, float amplitude, float decay,
+                          const mc_shift *shifts) {
+    mc_bin bin =
+        mc_bin_start(decay, mc_bin_bits((mc_noise_source){noise.seed, noise.component, 0}, kx, ky),
+                     mc_bin_bits((mc_noise_source){noise.seed, noise.component, 1}, kx, ky));
+    mc_complex sum = {0, 0};
+    for (int step = 0; step < STEPS; step++, noise.draw++) {
+        mc_complex term = mc_bin_output(bin.x, amplitude, shifts[step], kx, ky);
+        sum = (mc_complex){sum.re + term.re, sum.im + term.im};
+        bin = mc_bin_advance(bin, decay, mc_bin_gain(decay), mc_bin_bits(noise, kx, ky));
+    }
+    return sum;
+}
+
+static void strips_follow_the_arithmetic_of_a_bin(void **state) {
     const mc_cpu_kernels *kernels = *state;
-    for (uint32_t trial = 0; trial < 100; trial++) {
-        column_data expected;
-        column_data actual;
-        run_column(&mc_plain_kernels, trial, &expected);
-        run_column(kernels, trial, &actual);
-        assert_same(&actual, &expected, sizeof actual, 2e-5);
+    const int lanes = kernels->lanes;
+    for (uint32_t trial = 0; trial < 90; trial++) {
+        mc_random random = random_for(trial);
+        mc_strip strip = random_strip(trial, lanes, &random);
+        const mc_shift shifts[STEPS] = {
+            {0, UINT32_MAX}, {mc_random_word(&random), mc_random_word(&random)}, {1U << 31, 77}};
+        float *terms = normal_floats((size_t)MOST_ROWS * 2 * lanes, &random);
+        float expected[MOST_ROWS * 2 * MC_MOST_LANES];
+        memcpy(expected, terms, sizeof *terms * MOST_ROWS * 2 * lanes);
+        for (int i = 0; i < strip.row_count * lanes; i++) {
+            const int row = i / lanes;
+            const float *bin = strip.bins + row * MC_BIN_FLOATS * lanes + i % lanes;
+            mc_complex term = one_bin(strip.noise, strip.kx + i % lanes, strip.first_ky + row,
+                                      bin[0] / MC_STATE_SCALE, bin[lanes], shifts);
+            expected[i + row * lanes] = term.re;
+            expected[i + row * lanes + lanes] = term.im;
+        }
+        kernels->start(&strip);
+        for (int step = 0; step < STEPS; step++, strip.noise.draw++) {
+            kernels->step(&strip, shifts[step], step > 0, terms);
+        }
+        assert_near(largest_difference(terms, expected, (size_t)MOST_ROWS * 2 * lanes), 0, 2e-5);
+        free(terms), free(strip.bins);
     }
 }
 
-enum { MOST_WIDTH = 70, COLUMN_STRIDE = MC_BAND_ROWS + 8 };
-
-typedef struct {
-    mc_complex columns[MOST_WIDTH * COLUMN_STRIDE];
-    mc_complex lines[MC_BAND_PAIRS * MOST_WIDTH];
-    float rows[2][MOST_WIDTH];
-} band_data;
-
-static void run_band(const mc_cpu_kernels *kernels, int width, int column_count, band_data *data) {
-    mc_random random = mc_random_stream((uint32_t)width, MC_PURPOSE('t', 'e', 's', 't'), 1);
-    fill_normal(data, sizeof *data, &random);
-    kernels->pair_rows(
-        &(mc_band){data->columns, COLUMN_STRIDE, column_count, data->lines, MOST_WIDTH, width});
-    kernels->split_rows(data->lines, width, data->rows[0], data->rows[1]);
-}
-
-static void rows_match_plain_c(void **state) {
+static void normals_are_those_of_each_bin(void **state) {
     const mc_cpu_kernels *kernels = *state;
-    for (int width = MC_MIN_SIDE_PX; width <= MOST_WIDTH; width += 3) {
-        for (int column_count = 1; column_count <= (width + 1) / 2; column_count++) {
-            band_data expected;
-            band_data actual;
-            run_band(&mc_plain_kernels, width, column_count, &expected);
-            run_band(kernels, width, column_count, &actual);
-            assert_same(&actual, &expected, sizeof actual, 0);
+    const mc_noise_source noise = {7, 9, (1ULL << 32) + 5};
+    for (int count = 1; count < 150; count += 7) {
+        mc_complex normals[151] = {0};
+        kernels->draw_normals(noise, 3, -40, count, 2, normals);
+        for (int i = 0; i <= count; i++) {
+            mc_complex due = mc_normal(i < count ? 2 : 0, mc_bin_bits(noise, 3, i - 40));
+            assert_near(hypotf(normals[i].re - due.re, normals[i].im - due.im), 0, 2e-6);
         }
     }
 }
 
-// One frequency at a time, so that the weakest part of the band cannot hide in an average.
-static void awkward_lengths_match_the_definition(void **state) {
-    const int lengths[] = {67, 134, 353, 1366};
-    for (size_t i = 0; i < MC_COUNT(lengths); i++) {
-        int length = lengths[i];
-        mc_error error;
-        mc_line_fft *fft = mc_line_fft_create(length, 2, *state, &error);
-        mc_complex *input = mc_lines_allocate(2, length);
-        require(fft && input);
-        mc_complex *output = input + mc_line_stride(length);
-        const int frequencies[] = {0, 1, length / 3, (length - 1) / 2, length / 2 + 1, length - 1};
-        for (size_t k = 0; k < MC_COUNT(frequencies); k++) {
-            memset(input, 0, (size_t)length * sizeof *input);
-            input[frequencies[k]].re = 1;
-            mc_line_fft_run(fft, 1, input, output);
+// The largest error of a band's rows, over their RMS. They start `skew` floats into their memory.
+static double row_error(const mc_cpu_kernels *kernels, const mc_fft_plan *plan, mc_terms terms,
+                        int row_count, int skew) {
+    const int lanes = kernels->lanes;
+    const int length = plan->length;
+    const size_t pixel_count = (size_t)2 * lanes * length + skew;
+    mc_random random = random_for((uint32_t)length);
+    float *values = normal_floats((size_t)terms.count * 2 * lanes, &random);
+    float *line = mc_allocate_swept(sizeof *line * plan->line_size * 2 * lanes);
+    float *actual = normal_floats(pixel_count, &random);
+    float *expected = malloc(pixel_count * sizeof *expected);
+    fftwf_complex *wave = fftwf_alloc_complex((size_t)length);
+    require(line && expected && wave);
+    memcpy(expected, actual, pixel_count * sizeof *actual);
+    fftwf_plan oracle = fftwf_plan_dft_1d(length, wave, wave, FFTW_BACKWARD, FFTW_ESTIMATE);
+    for (int lane = 0; lane < lanes; lane++) {
+        memset(wave, 0, length * sizeof *wave);
+        for (int i = 0, k = terms.lowest; i < 2 * terms.count; i++, k = terms.lowest + i / 2) {
+            wave[(k + length) % length][i % 2] = values[i * lanes + lane];
+            values[i * lanes + lane] /= plan->blurs[abs(k)];
+        }
+        fftwf_execute(oracle);
+        for (int row = lane; row < row_count; row += lanes) {
             for (int x = 0; x < length; x++) {
-                assert_near(output[x].re, cos(2 * M_PI * frequencies[k] * x / length), 5e-5);
-                assert_near(output[x].im, sin(2 * M_PI * frequencies[k] * x / length), 5e-5);
+                expected[skew + row * length + x] = 3 * wave[x][row / lanes];
             }
         }
-        free(input);
-        mc_line_fft_destroy(fft);
+    }
+    terms.values = terms.next = values;
+    kernels->transform(plan, &terms, line);
+    kernels->fill_rows(plan, line,
+                       &(mc_rows){.frame = actual + skew, .count = row_count, .gain = 3});
+    double error = largest_difference(actual, expected, pixel_count) / (3 * sqrt(terms.count));
+    fftwf_destroy_plan(oracle);
+    fftwf_free(wave);
+    free(values), free(line), free(actual), free(expected);
+    return error;
+}
+
+static void assert_rows_match(const mc_cpu_kernels *kernels, int length) {
+    mc_fft_plan *plan = mc_fft_plan_create(length, MC_FFT_FULL);
+    require(plan);
+    const int highest = (length - 1) / 2;
+    const int rows = 2 * kernels->lanes;
+    // All frequencies; only some, which may be all of one sign; and the hardest alone.
+    const mc_terms ranges[] = {{.lowest = -highest, .count = 2 * highest + 1},
+                               {.lowest = length % 2 ? 1 : -highest, .count = highest / 2 + 1},
+                               {.lowest = highest, .count = 1}};
+    for (int i = 0; i < (int)MC_COUNT(ranges); i++) {
+        assert_near(
+            row_error(kernels, plan, ranges[i], i ? 1 + length % rows : rows, length * i % 17), 0,
+            plan->taps ? 5e-5 : 3e-6);
+    }
+    free(plan);
+}
+
+static void rows_of_any_length_match_fftw(void **state) {
+    const int long_ones[] = {255, 256, 257, 270, 353, 525, 768, 1080, 1366, 2401};
+    for (int length = MC_MIN_SIDE_PX; length <= 150; length++) {
+        assert_rows_match(*state, length);
+    }
+    for (size_t i = 0; i < MC_COUNT(long_ones); i++) {
+        assert_rows_match(*state, long_ones[i]);
     }
 }
 
-#ifdef __x86_64__
-// The AVX-512 set's eight-lane source, with its one instruction spelt out, runs on any machine.
+// The engine chooses the lean grid on the word of these estimates.
+static void the_lean_grid_errs_as_its_plan_says(void **state) {
+    mc_fft_plan *plan = mc_fft_plan_create(1366, MC_FFT_LEAN);
+    require(plan);
+    assert_int_equal(plan->fine_length, 1536);
+    for (int frequency = 2; frequency < 683; frequency += 40) {
+        double error = row_error(*state, plan, (mc_terms){.lowest = frequency, .count = 1}, 2, 0);
+        assert_true(error < 1e-5 + 4 * plan->errors[frequency]);
+        assert_true(error > 0.1 * plan->errors[frequency]);
+    }
+    free(plan);
+}
+
+// The AVX-512 set's source, with its one instruction spelt out, runs on any machine.
 #define KERNELS emulated_wide_kernels
-#define KERNELS_NAME "eight lanes, emulated"
-#define LANES 8
+#define KERNELS_NAME "sixteen lanes, emulated"
+#define LANES 16
 #define MULTIPLY_LOW(a, b) (((a)&UINT32_MAX) * ((b)&UINT32_MAX))
+#define UNROLL
 #include "host/stimulus/cpu/kernels_vector.h"
-#endif
 
 int main(void) {
     const mc_cpu_kernels *sets[MC_MAX_KERNEL_SETS + 1];
     int count = mc_cpu_kernel_sets(sets);
-#ifdef __x86_64__
     sets[count++] = &emulated_wide_kernels;
-#endif
     int failures = 0;
     for (int i = 0; i < count; i++) {
-        const struct CMUnitTest against_theory[] = {
-            cmocka_unit_test_prestate(awkward_lengths_match_the_definition, (void *)sets[i])};
-        const struct CMUnitTest against_plain[] = {
-            cmocka_unit_test_prestate(columns_match_plain_c, (void *)sets[i]),
-            cmocka_unit_test_prestate(rows_match_plain_c, (void *)sets[i])};
-        failures += cmocka_run_group_tests_name(sets[i]->name, against_theory, NULL, NULL);
-        failures +=
-            i > 0 ? cmocka_run_group_tests_name(sets[i]->name, against_plain, NULL, NULL) : 0;
+        const struct CMUnitTest tests[] = {
+            cmocka_unit_test_prestate(strips_follow_the_arithmetic_of_a_bin, (void *)sets[i]),
+            cmocka_unit_test_prestate(normals_are_those_of_each_bin, (void *)sets[i]),
+            cmocka_unit_test_prestate(rows_of_any_length_match_fftw, (void *)sets[i]),
+            cmocka_unit_test_prestate(the_lean_grid_errs_as_its_plan_says, (void *)sets[i])};
+        failures += cmocka_run_group_tests_name(sets[i]->name, tests, NULL, NULL);
     }
     return failures;
 }

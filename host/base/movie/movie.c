@@ -88,6 +88,7 @@ static void convert_to_grey(mc_movie *movie, const float *pixels, size_t count, 
     double exponent = 1 / movie->setup.gamma;
     uint8_t *next = movie->grey;
     for (size_t i = 0; i < count; i++) {
+        movie->out_of_range += fabsf(pixels[i]) > 1;
         double luminance = pixels[i] > 1 ? 1 : pixels[i] > -1 ? (1.0 + pixels[i]) / 2 : 0;
         long grey = lrint(white * (exponent == 1 ? luminance : pow(luminance, exponent)));
         if (bits == 16) {
@@ -102,11 +103,6 @@ bool mc_movie_write(mc_movie *movie, const float *pixels, mc_error *error) {
         return mc_fail(error, "%s already has its %d frames", movie->path.text, movie->written);
     }
     size_t count = (size_t)movie->setup.width_px * movie->setup.height_px;
-    size_t beyond = 0;
-    for (size_t i = 0; i < count; i++) {
-        beyond += fabsf(pixels[i]) > 1;
-    }
-    movie->out_of_range += beyond;
     if (mc_movie_grey_bits(movie->setup.format)) {
         convert_to_grey(movie, pixels, count, mc_movie_grey_bits(movie->setup.format));
     }

@@ -44,7 +44,8 @@ mc_movie *mc_movie_open(const char *path, const mc_movie_setup *setup, mc_error 
 bool mc_movie_write(mc_movie *movie, const float *pixels, mc_error *error);
 // Fails unless every frame has been written.
 bool mc_movie_commit(mc_movie *movie, mc_error *error);
-// The share of the pixels so far whose contrast lay beyond -1 or 1.
+// The share of the pixels so far that were clipped to black or white; 0 in a format that holds
+// contrast.
 double mc_movie_out_of_range(const mc_movie *movie);
 // Removes whatever has not been committed. Safe on NULL.
 void mc_movie_close(mc_movie *movie);

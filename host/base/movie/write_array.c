@@ -1,5 +1,6 @@
 // The formats that hold contrast as float32, after a header.
 #include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -118,6 +119,8 @@ static bool open_array(mc_movie *movie, mc_error *error) {
                                              : mc_output_open(output, movie->path.text, error))) {
         return false;
     }
+    // A pipe holds 64 kB by default, and wakes its reader fifty times a frame. Files refuse this.
+    fcntl(fileno(output->stream), F_SETPIPE_SZ, 1 << 20);
     if (movie->setup.format == MC_MOVIE_NPY) {
         write_npy_header(output->stream, &movie->setup);
     } else if (movie->setup.format == MC_MOVIE_MAT) {

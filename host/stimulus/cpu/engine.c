@@ -10,7 +10,7 @@
 #include "host/base/pool.h"
 #include "host/stimulus/backend.h"
 #include "host/stimulus/cpu/strips.h"
-#include "host/stimulus/stimulus.h"
+#include "host/stimulus/normalise.h"
 
 // Of the frame's RMS: the error that a lean resampling grid may add.
 #define LEAN_GRID_ERROR 1e-5
@@ -88,7 +88,9 @@ static mc_terms step_components(const cpu_engine *self, int index, float *values
     }
     // Strips begin at an even ky, which may be one silent row beyond the grid.
     const int silent = 2 * first <= -self->height;
-    return (mc_terms){.values = values + complex_floats(self, silent), .lowest = first + silent, .count = end - first - silent};
+    return (mc_terms){.values = values + complex_floats(self, silent),
+                      .lowest = first + silent,
+                      .count = end - first - silent};
 }
 
 // By Parseval's theorem, so that a frame's contrast is known before any pixel is written.

@@ -87,7 +87,8 @@ INLINE void store_twiddled(const complex_lanes *v, int radix, const mc_complex *
     }
 }
 
-// Frequencies outside the terms' range are never stored, cleared or fetched: they all read one zero.
+// Frequencies outside the terms' range are never stored, cleared or fetched: they all read one
+// zero.
 INLINE void first_pass(const mc_fft_plan *plan, const mc_terms *terms, complex_lanes *line, int a,
                        int b) {
     static const complex_lanes silence;
@@ -111,8 +112,8 @@ INLINE void first_pass(const mc_fft_plan *plan, const mc_terms *terms, complex_l
 }
 
 // In place, on `count` terms. Fetches as many vectors from `fetch` on.
-INLINE void later_pass(const mc_fft_pass *given, complex_lanes *terms, int count, const lanes *fetch,
-                       int a, int b, bool last) {
+INLINE void later_pass(const mc_fft_pass *given, complex_lanes *terms, int count,
+                       const lanes *fetch, int a, int b, bool last) {
     const int radix = a * b;
     const mc_fft_pass pass = *given;
     const ptrdiff_t span = last ? 1 : pass.span;
@@ -142,7 +143,8 @@ INLINE void later_pass(const mc_fft_pass *given, complex_lanes *terms, int count
     F(2, 1) F(3, 1) F(4, 1) F(5, 1) F(3, 2) F(7, 1) F(4, 2) F(3, 3) F(5, 2) F(4, 3) F(5, 3) F(4, 4)
 
 #define DEFINE_PASSES(a, b)                                                                        \
-    static void first_##a##b(const mc_fft_plan *plan, const mc_terms *terms, complex_lanes *line) { \
+    static void first_##a##b(const mc_fft_plan *plan, const mc_terms *terms,                       \
+                             complex_lanes *line) {                                                \
         first_pass(plan, terms, line, a, b);                                                       \
     }                                                                                              \
     static void later_##a##b(const mc_fft_pass *pass, complex_lanes *terms, int count,             \
@@ -168,7 +170,8 @@ static void transform(const mc_fft_plan *plan, const mc_terms *terms, float *lin
         for (int i = 1; i < plan->pass_count; i++, fetched += span) {
             const bool more = terms->next && fetched + span <= 2 * terms->count;
             passes[plan->passes[i].radix].later(&plan->passes[i], block, span,
-                                                more ? (const lanes *)terms->next + fetched : &block->re);
+                                                more ? (const lanes *)terms->next + fetched
+                                                     : &block->re);
         }
         block += plan->block_stride;
     }
@@ -188,7 +191,8 @@ INLINE complex_lanes interpolate(const complex_lanes *line, const int *places,
 INLINE void read_tile(const mc_fft_plan *plan, const float *line, int first, lanes re[LANES],
                       lanes im[LANES]) {
     complex_lanes between[LANES];
-    static const int in_order[MC_MOST_LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    static const int in_order[MC_MOST_LANES] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                                8, 9, 10, 11, 12, 13, 14, 15};
     const complex_lanes *samples = (const complex_lanes *)line;
     const int *places = plan->places + first;
     if (plan->taps) {

@@ -133,9 +133,9 @@ static void plan_resampling(const mc_fft_plan *plan, mc_fft_grid grid, mc_fft_ta
         double blur = response_at(kernel, frequency);
         blurs[k] = (float)blur;
         // What the kernel lets through of the frequency's nearest aliases.
-        errors[k] = (float)(hypot(response_at(kernel, 1 - frequency),
-                                  response_at(kernel, 1 + frequency)) /
-                            blur);
+        errors[k] =
+            (float)(hypot(response_at(kernel, 1 - frequency), response_at(kernel, 1 + frequency)) /
+                    blur);
     }
 }
 
@@ -147,9 +147,9 @@ mc_fft_plan *mc_fft_plan_create(int length, mc_fft_grid grid) {
     size_t tap_count = resampled ? (size_t)length + MC_FFT_OVERRUN : 0;
     size_t frequencies = (size_t)length / 2 + 1;
     size_t place_count = (size_t)fine_length + MC_TAPS + MC_FFT_OVERRUN;
-    mc_fft_plan *plan =
-        calloc(1, sizeof *plan + fine_length * sizeof(mc_complex) + tap_count * sizeof(mc_fft_taps) +
-                      2 * frequencies * sizeof(float) + place_count * sizeof(int));
+    mc_fft_plan *plan = calloc(1, sizeof *plan + fine_length * sizeof(mc_complex) +
+                                      tap_count * sizeof(mc_fft_taps) +
+                                      2 * frequencies * sizeof(float) + place_count * sizeof(int));
     if (!plan) {
         return NULL;
     }

@@ -36,8 +36,8 @@ typedef struct {
     const float *blurs, *errors;
 } mc_fft_plan;
 
-// A length with a prime factor above 7, such as 1366 = 2 x 683, has no fast transform. It is made on
-// a finer grid of a friendly length and then interpolated: a non-uniform FFT. The lean grid is
+// A length with a prime factor above 7, such as 1366 = 2 x 683, has no fast transform. It is made
+// on a finer grid of a friendly length and then interpolated: a non-uniform FFT. The lean grid is
 // barely finer, and accurate only well below the highest frequency; see `errors`.
 typedef enum { MC_FFT_LEAN, MC_FFT_FULL, MC_FFT_GRIDS } mc_fft_grid;
 

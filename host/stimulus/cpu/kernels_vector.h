@@ -52,7 +52,11 @@ static void fill_bands(const mc_fft_plan *plan, const float *line, int kx, const
     END_STREAMING();
 }
 
-enum { CACHE_LINE_PX = CACHE_LINE_BYTES / sizeof(float), STAGE_PX = 256, STAGE_STRIDE = CACHE_LINE_PX + STAGE_PX };
+enum {
+    CACHE_LINE_PX = CACHE_LINE_BYTES / sizeof(float),
+    STAGE_PX = 256,
+    STAGE_STRIDE = CACHE_LINE_PX + STAGE_PX
+};
 
 INLINE void stream_pixels(const float *from, size_t count, float *to) {
     const size_t to_line = -((uintptr_t)to / sizeof *to) % CACHE_LINE_PX;
@@ -96,8 +100,9 @@ static void fill_rows(const mc_fft_plan *plan, const float *line, const mc_rows 
             }
         }
         if (rows->meter) {
-            mc_contrast_meter_give(rows->meter, &(mc_frame_piece){&stage[0][CACHE_LINE_PX], STAGE_STRIDE,
-                                                                  rows->top, rows->count, left, count});
+            mc_contrast_meter_give(rows->meter,
+                                   &(mc_frame_piece){&stage[0][CACHE_LINE_PX], STAGE_STRIDE,
+                                                     rows->top, rows->count, left, count});
         }
         for (int row = 0; row < rows->count; row++) {
             float *pixels = rows->frame + (size_t)(rows->top + row) * width + left;

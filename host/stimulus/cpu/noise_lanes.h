@@ -139,8 +139,9 @@ INLINE void drift_factors(float length, int first, uint32_t shift, int count, fl
 INLINE void advance_row(bin_row *restrict row, const noise_words *restrict noise, int odd) {
     for (int lane = 0; lane < LANES; lane++) {
         mc_bin bin = {{row->x_re[lane], row->x_im[lane]}, {row->y_re[lane], row->y_im[lane]}};
-        store_bin(row, lane,
-                  mc_bin_advance(bin, row->decay[lane], row->gain[lane], bits_at(noise, odd, lane)));
+        store_bin(
+            row, lane,
+            mc_bin_advance(bin, row->decay[lane], row->gain[lane], bits_at(noise, odd, lane)));
     }
 }
 
@@ -162,7 +163,8 @@ static void step(const mc_strip *strip, mc_shift shift, bool add, float *terms) 
                 __builtin_prefetch((const char *)&batch[i] + FETCH_AHEAD_BYTES + byte, 1);
             }
             complex_lanes x = {*(lanes *)batch[i].x_re, *(lanes *)batch[i].x_im};
-            complex_lanes term = times(x, times_scalar(across, (mc_complex){down[0][i], down[1][i]}));
+            complex_lanes term =
+                times(x, times_scalar(across, (mc_complex){down[0][i], down[1][i]}));
             out[i] = add ? plus(out[i], term) : term;
             advance_row(&batch[i], &noise[i / 2], i % 2);
         }

@@ -6,9 +6,9 @@
 #define INLINE static inline __attribute__((always_inline))
 // Arrays of vectors stay in registers only if every index is a constant. Under the sanitizers they
 // never do, and unrolling would only make the build slow.
-#ifdef __SANITIZE_ADDRESS__
+#if defined __SANITIZE_ADDRESS__ && !defined UNROLL
 #define UNROLL _Pragma("GCC unroll 1")
-#else
+#elif !defined UNROLL
 #define UNROLL _Pragma("GCC unroll 16")
 #endif
 

@@ -3,6 +3,7 @@
 
 #include "host/base/pool.h"
 #include "host/stimulus/family.h"
+#include "host/stimulus/normalise.h"
 
 enum { MC_CANVAS_ALIGN = 16 }; // floats
 
@@ -22,12 +23,14 @@ typedef struct {
     mc_pool *pool;
     int band_rows, scratch_rows, stride;
     float *scratch;
-    bool has_avx2; // and MCRIG_CPU allows it
+    mc_pixel_sums *sums; // of each band
+    bool has_avx2;       // and MCRIG_CPU allows it
 } mc_canvas;
 
 // Close it even on failure.
 bool mc_canvas_open(mc_canvas *canvas, const mc_family_setup *setup, int band_rows,
                     int scratch_rows, mc_error *error);
 void mc_canvas_close(mc_canvas *canvas);
+// Heeds the target's meter and exact_rms.
 void mc_canvas_paint(const mc_canvas *canvas, mc_painter *painter, const void *scene,
                      const mc_frame_target *target);

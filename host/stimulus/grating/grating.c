@@ -3,19 +3,23 @@
 
 #include "host/base/random.h"
 #include "host/stimulus/cloud/model.h"
-#include "host/stimulus/family.h"
+#include "host/stimulus/elements/canvas.h"
 
 #define RADIANS (M_PI / 180)
 
 // A wave is the product of one along x and one along y, so a pixel costs two multiplications.
 typedef struct {
-    mc_geometry geometry;
+    mc_canvas canvas;
     uint32_t seed;
     double amplitude;
     double turns_per_row, phase_turns;
     double drifted_turns, turns_per_frame, frames; // `frames` since the drift was last set
     float *cosines, *sines;                        // for each column
+    double mean_wave, mean_doubled;    // over the frame, of the wave and its harmonic at phase 0
+    double centre_turns, gain, offset; // of the frame being painted
 } grating;
+
+enum { BAND_ROWS = 32 };
 
 // The share of its speed that shows: motion along the stripes changes no pixel.
 static double share_across(const mc_pattern *pattern) {
@@ -84,10 +88,16 @@ static bool look_alike(const mc_stimulus *a, const mc_stimulus *b, const mc_geom
            temporal_frequency_hz(first) == temporal_frequency_hz(second);
 }
 
+// The mean of exp(i angle x) over `count` pixels about their centre, which is real.
+static double mean_phasor(double angle, int count) {
+    double step = sin(angle / 2);
+    return step == 0 ? 1 : sin(count * angle / 2) / (count * step);
+}
+
 static bool retune(void *state, const mc_stimulus *stimulus, mc_error *error) {
     (void)error;
     grating *self = state;
-    const mc_geometry *geometry = &self->geometry;
+    const mc_geometry *geometry = &self->canvas.geometry;
     mc_pattern pattern = mc_stimulus_part(stimulus, 0).pattern;
     mc_random random = mc_random_stream(self->seed, MC_PURPOSE('p', 'h', 'a', 's'), 0);
     double cycles_per_px = pattern.sf_cpd / geometry->pixels_per_degree;
@@ -99,6 +109,11 @@ static bool retune(void *state, const mc_stimulus *stimulus, mc_error *error) {
     self->turns_per_frame = temporal_frequency_hz(&pattern) * geometry->frame_period_s;
     self->frames = 0;
     double per_column = 2 * M_PI * cycles_per_px * cos(pattern.orientation_deg * RADIANS);
+    double per_row = 2 * M_PI * self->turns_per_row;
+    self->mean_wave =
+        mean_phasor(per_column, geometry->width_px) * mean_phasor(per_row, geometry->height_px);
+    self->mean_doubled = mean_phasor(2 * per_column, geometry->width_px) *
+                         mean_phasor(2 * per_row, geometry->height_px);
     for (int column = 0; column < geometry->width_px; column++) {
         double angle = per_column * (column + 0.5 - geometry->width_px / 2.0);
         self->cosines[column] = (float)cos(angle);
@@ -115,31 +130,48 @@ static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_er
 }
 
 static void paint_row(const float *restrict cosines, const float *restrict sines, float cosine,
-                      float sine, int width, float *restrict pixels) {
+                      float sine, float offset, int width, float *restrict pixels) {
     for (int column = 0; column < width; column++) {
-        pixels[column] = cosine * cosines[column] - sine * sines[column];
+        pixels[column] = cosine * cosines[column] - sine * sines[column] - offset;
+    }
+}
+
+static void paint(const void *scene, const mc_canvas_band *band) {
+    const grating *self = scene;
+    const double height = self->gain * self->amplitude;
+    for (int row = 0; row < band->rows; row++) {
+        double below_centre = band->top + row + 0.5 - self->canvas.geometry.height_px / 2.0;
+        double angle = 2 * M_PI * (self->centre_turns + self->turns_per_row * below_centre);
+        paint_row(self->cosines, self->sines, (float)(height * cos(angle)),
+                  (float)(height * sin(angle)), (float)self->offset, band->width,
+                  band->pixels + (size_t)row * band->width);
     }
 }
 
 static bool next(void *state, const mc_frame_target *target, mc_error *error) {
     (void)error;
     grating *self = state;
-    int width = self->geometry.width_px;
-    int height = self->geometry.height_px;
-    double centre_turns =
+    self->centre_turns =
         self->phase_turns - fmod(self->drifted_turns + self->turns_per_frame * self->frames, 1);
-    for (int row = 0; row < height; row++) {
-        double angle = 2 * M_PI * (centre_turns + self->turns_per_row * (row + 0.5 - height / 2.0));
-        paint_row(self->cosines, self->sines, (float)(self->amplitude * cos(angle)),
-                  (float)(self->amplitude * sin(angle)), width,
-                  target->pixels + (size_t)row * width);
+    self->gain = 1;
+    self->offset = 0;
+    // The frame's mean and variance have closed forms, which save two more sweeps of it.
+    if (target->exact_rms > 0) {
+        double mean = cos(2 * M_PI * self->centre_turns) * self->mean_wave;
+        double square = (1 + cos(4 * M_PI * self->centre_turns) * self->mean_doubled) / 2;
+        self->gain = mc_normalising_gain(self->amplitude * sqrt(fmax(square - mean * mean, 0)),
+                                         target->exact_rms);
+        self->offset = self->gain * self->amplitude * mean;
     }
+    mc_canvas_paint(&self->canvas, paint, self,
+                    &(mc_frame_target){.pixels = target->pixels, .meter = target->meter});
     self->frames++;
     return true;
 }
 
 static void destroy(void *state) {
     grating *self = state;
+    mc_canvas_close(&self->canvas);
     free(self->cosines);
     free(self);
 }
@@ -154,7 +186,11 @@ static void *create(const mc_family_setup *setup, mc_error *error) {
         mc_fail_memory(error);
         return NULL;
     }
-    *self = (grating){.geometry = setup->geometry, .cosines = waves, .sines = waves + width};
+    *self = (grating){.cosines = waves, .sines = waves + width};
+    if (!mc_canvas_open(&self->canvas, setup, BAND_ROWS, 1, error)) {
+        destroy(self);
+        return NULL;
+    }
     return self;
 }
 
@@ -171,6 +207,7 @@ static const mc_field_group groups[] = {{mc_common_fields, 0},
 
 const mc_family mc_grating_family = {.type = "grating",
                                      .fields = groups,
+                                     .normalises_pixels = true,
                                      .check = check,
                                      .describe = describe,
                                      .assess = assess,

@@ -149,6 +149,7 @@ static const mc_field_group groups[] = {
 
 const mc_family mc_noise_family = {.type = "white_noise",
                                    .fields = groups,
+                                   .normalises_pixels = true,
                                    .check = check,
                                    .describe = describe,
                                    .assess = assess,
