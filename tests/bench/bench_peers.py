@@ -1,4 +1,4 @@
-"""The paper's stimulus against MKL, other packages and the first release, and its way to the user."""
+"""The paper's stimulus against MKL, other packages and the first release, up to the user."""
 
 import importlib
 import json

@@ -1,4 +1,4 @@
-"""The programs that synthesis is compared with. Each gives a function that does one frame's work."""
+"""What synthesis is compared with. Each gives a function that does one frame's work."""
 
 import ctypes
 import importlib
