@@ -102,13 +102,27 @@ int mcrig_restart(mcrig_stream *stream, const char *changes, uint32_t seed, mcri
     return ok ? MCRIG_OK : report(&cause, error);
 }
 
+static bool has_movie(const mcrig_stream *stream, mc_error *error) {
+    if (!stream) {
+        return mc_reject(error, "the stream is NULL");
+    }
+    return stream->description || mc_reject(error, "the last restart failed, so there is no movie");
+}
+
+int mcrig_set_velocity(mcrig_stream *stream, double x_deg_s, double y_deg_s, mcrig_error *error) {
+    mc_error cause;
+    bool ok =
+        has_movie(stream, &cause) && mc_synth_set_velocity(stream->synth, x_deg_s, y_deg_s, &cause);
+    return ok ? MCRIG_OK : report(&cause, error);
+}
+
 static bool next(mcrig_stream *stream, float *pixels, size_t count, mc_error *error) {
     size_t needed = (size_t)mcrig_width(stream) * mcrig_height(stream);
-    if (!stream || !pixels) {
-        return mc_reject(error, "the %s is NULL", stream ? "buffer" : "stream");
+    if (!has_movie(stream, error)) {
+        return false;
     }
-    if (!stream->description) {
-        return mc_reject(error, "the last restart failed, so there is no movie");
+    if (!pixels) {
+        return mc_reject(error, "the buffer is NULL");
     }
     if (count < needed) {
         return mc_reject(error, "a frame has %zu values, but there is room for %zu", needed, count);

@@ -35,9 +35,7 @@ const char *mcrig_version(void);
 /* Opens a stream at frame 0 of the movie that `seed` gives, or returns NULL.
  *
  * config:  a config with "rig" and "stimulus".
- * options: NULL, or {"backend": "auto" | "cuda" | "cpu", "threads": N}, each optional.
- *
- * May take a second the first time a frame size is used on a machine. */
+ * options: NULL, or {"backend": "auto" | "cuda" | "cpu", "threads": N}, each optional. */
 mcrig_stream *mcrig_open(const char *config, uint32_t seed, const char *options,
                          mcrig_error *error);
 
@@ -59,6 +57,16 @@ int mcrig_restart(mcrig_stream *stream, const char *changes, uint32_t seed, mcri
  *
  * Values are contrast, L / L_mean - 1, before any aperture, clipping or gamma. */
 int mcrig_next(mcrig_stream *stream, float *pixels, size_t count, mcrig_error *error);
+
+/* Changes the drift, with no jump in the texture. The next frame already lies this velocity's step
+ * from the last. Costs next to nothing, so it may be called before every frame. Returns a status.
+ *
+ * x_deg_s, y_deg_s: right and up. They stand in for "speed_deg_s" and "direction_deg" until the
+ *                   next restart. Orientation stays, and the parts of a mixture keep their
+ *                   velocities relative to each other.
+ *
+ * A failure changes nothing. mcrig_describe does not record these calls. */
+int mcrig_set_velocity(mcrig_stream *stream, double x_deg_s, double y_deg_s, mcrig_error *error);
 
 /* Of a frame, in pixels; 0 for NULL. */
 int mcrig_width(const mcrig_stream *stream);

@@ -67,6 +67,7 @@ def _library() -> ctypes.CDLL:
         "close": (None, handle),
         "restart": (integer, handle, text, seed, error),
         "next": (integer, handle, ctypes.c_void_p, ctypes.c_size_t, error),
+        "set_velocity": (integer, handle, ctypes.c_double, ctypes.c_double, error),
         "width": (integer, handle),
         "height": (integer, handle),
         "describe": (text, handle),
@@ -192,6 +193,10 @@ class Stream:
     def restart(self, seed: int | None = None, **changes: Any) -> None:
         """Begins another movie, with these stimulus keys changed from the original config."""
         self._check("restart", _encode(changes), _checked_seed(seed))
+
+    def set_velocity(self, x_deg_s: float, y_deg_s: float = 0.0) -> None:
+        """Drifts at this velocity, right and up, from the next frame until a restart."""
+        self._check("set_velocity", float(x_deg_s), float(y_deg_s))
 
     def read(self, frames: int) -> NDArray[np.float32]:
         """The next frames, as (frames, rows, columns)."""

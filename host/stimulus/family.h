@@ -46,6 +46,8 @@ struct mc_family {
     bool (*start)(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_error *error);
     // Optional: takes new parameters with as little visible jump as it can.
     bool (*retune)(void *state, const mc_stimulus *stimulus, mc_error *error);
+    // Moves the whole texture, right and down, on top of its drift. NULL if it has no motion.
+    void (*move)(void *state, double x_px, double y_px);
     bool (*next)(void *state, const mc_frame_target *target, mc_error *error);
 };
 
@@ -57,7 +59,8 @@ extern const mc_field mc_component_fields[];
 
 // Entries that several tables have.
 #define MC_PATTERN_KEY(member) MC_FIELD(mc_pattern, member, MC_FIELD_NUMBER)
-#define MC_SPEED_KEY MC_PATTERN_KEY(speed_deg_s), .min = -1000, .max = 1000
+#define MC_SPEED_KEY                                                                               \
+    MC_PATTERN_KEY(speed_deg_s), .min = -MC_MAX_SPEED_DEG_S, .max = MC_MAX_SPEED_DEG_S
 // Two turns, so that an offset may be added to any angle.
 #define MC_ANGLE_KEY(member)                                                                       \
     MC_PATTERN_KEY(member), .min = -720, .max = 720, .infinity_word = "follow"

@@ -6,7 +6,12 @@
 
 #include "host/base/fields.h"
 
-enum { MC_MIN_SIDE_PX = 4, MC_MAX_SIDE_PX = 8192, MC_MAX_COMPONENTS = 4 };
+enum {
+    MC_MIN_SIDE_PX = 4,
+    MC_MAX_SIDE_PX = 8192,
+    MC_MAX_COMPONENTS = 4,
+    MC_MAX_SPEED_DEG_S = 1000
+};
 
 // The grid in space and time that frames are made on.
 typedef struct {

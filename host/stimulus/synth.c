@@ -16,6 +16,10 @@ typedef struct maker {
     void *state;
 } maker;
 
+typedef struct {
+    double x_deg_s, y_deg_s;
+} velocity;
+
 struct mc_synth {
     mc_family_setup setup; // the families share its engine, which each loads at its start
     mc_backend_choice choice;
@@ -28,6 +32,8 @@ struct mc_synth {
     uint32_t seed;
     bool normalised, on_device;
     double rms_contrast;
+    bool has_frame;
+    velocity own, added;
 };
 
 static bool check_geometry(const mc_geometry *geometry, mc_error *error) {
@@ -178,6 +184,13 @@ void mc_synth_destroy(mc_synth *synth) {
     free(synth);
 }
 
+// A mixture may leave its speed to its components.
+static velocity velocity_of(const mc_pattern *pattern) {
+    const double speed = isnan(pattern->speed_deg_s) ? 0 : pattern->speed_deg_s;
+    const double angle = pattern->direction_deg * M_PI / 180;
+    return (velocity){speed * cos(angle), speed * sin(angle)};
+}
+
 // `by` is NULL after a failure.
 static bool run(mc_synth *synth, const maker *by, const mc_stimulus *stimulus) {
     synth->running = by;
@@ -185,12 +198,15 @@ static bool run(mc_synth *synth, const maker *by, const mc_stimulus *stimulus) {
         synth->normalised = stimulus->normalise == MC_NORMALISE_FRAME;
         synth->rms_contrast = mc_stimulus_rms_contrast(stimulus);
         synth->on_device = mc_synth_stays_on_device(stimulus);
+        synth->own = velocity_of(&stimulus->pattern);
+        synth->added = (velocity){0};
     }
     return by;
 }
 
 bool mc_synth_start(mc_synth *synth, const mc_stimulus *stimulus, uint32_t seed, mc_error *error) {
     synth->seed = seed;
+    synth->has_frame = false;
     const maker *by = maker_for(synth, stimulus, error);
     return run(synth, by && by->family->start(by->state, stimulus, seed, error) ? by : NULL,
                stimulus);
@@ -203,6 +219,33 @@ bool mc_synth_retune(mc_synth *synth, const mc_stimulus *stimulus, mc_error *err
     }
     const maker *by = maker_for(synth, stimulus, error);
     return run(synth, by && by->family->retune(by->state, stimulus, error) ? by : NULL, stimulus);
+}
+
+bool mc_synth_set_velocity(mc_synth *synth, double x_deg_s, double y_deg_s, mc_error *error) {
+    if (!synth->running) {
+        return mc_fail(error, "no stimulus has been started");
+    }
+    if (!synth->running->family->move) {
+        return mc_reject(error, "%s has no velocity to change", synth->running->family->type);
+    }
+    if (!(hypot(x_deg_s, y_deg_s) <= MC_MAX_SPEED_DEG_S)) {
+        return mc_reject(error, "the velocity is (%g, %g) deg/s; its speed must be at most %d",
+                         x_deg_s, y_deg_s, MC_MAX_SPEED_DEG_S);
+    }
+    synth->added = (velocity){x_deg_s - synth->own.x_deg_s, y_deg_s - synth->own.y_deg_s};
+    return true;
+}
+
+// Just before a frame is made, so that a new velocity shows in the very next one.
+static void take_added_step(mc_synth *synth) {
+    const maker *by = synth->running;
+    const mc_geometry *geometry = &synth->setup.geometry;
+    const double pixel_seconds = geometry->pixels_per_degree * geometry->frame_period_s;
+    if (synth->has_frame && by->family->move) {
+        by->family->move(by->state, synth->added.x_deg_s * pixel_seconds,
+                         -synth->added.y_deg_s * pixel_seconds);
+    }
+    synth->has_frame = true;
 }
 
 bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error *error) {
@@ -219,6 +262,7 @@ bool mc_synth_next_into(mc_synth *synth, const mc_frame_target *target, mc_error
     mc_frame_target exact = *target;
     exact.exact_rms = synth->normalised && !scale_after ? synth->rms_contrast : 0;
     exact.meter = scale_after ? NULL : target->meter;
+    take_added_step(synth);
     if (!by->family->next(by->state, &exact, error)) {
         return false;
     }

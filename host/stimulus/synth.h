@@ -17,7 +17,6 @@ typedef struct {
 
 // Serves stimuli of every type, and has room for `example`, which is not kept. Asking for CUDA is
 // refused for shot noise and dead leaves. `geometry` is that of the stimuli's frame.
-// May take a second the first time a size is used on a machine.
 mc_synth *mc_synth_create(const mc_stimulus *example, const mc_geometry *geometry,
                           const mc_synth_options *options, mc_error *error);
 // The same, but prefers the GPU that owns the calling thread's GL context.
@@ -34,6 +33,10 @@ bool mc_synth_reserve(mc_synth *synth, const mc_stimulus *stimulus, mc_error *er
 bool mc_synth_start(mc_synth *synth, const mc_stimulus *stimulus, uint32_t seed, mc_error *error);
 // Changes a running movie's parameters, for previews. After a failure, start again.
 bool mc_synth_retune(mc_synth *synth, const mc_stimulus *stimulus, mc_error *error);
+// Until the next start, each frame lies this velocity's step from the one before; y is up. It
+// stands in for the stimulus's own speed and direction, and every part changes velocity by as much.
+// A refusal changes nothing.
+bool mc_synth_set_velocity(mc_synth *synth, double x_deg_s, double y_deg_s, mc_error *error);
 // Writes height_px rows of width_px, top first.
 bool mc_synth_next(mc_synth *synth, float *pixels, mc_error *error);
 // Adds the frame to the target's meter, if it has one, for less than that costs afterwards.

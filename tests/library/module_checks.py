@@ -46,6 +46,70 @@ def test_a_long_movie_reuses_memory_only_when_no_view_of_it_is_left(tmp_path):
             stream.read(10**12)
 
 
+RIGID = {
+    "cloud": {"lifetime_s": "infinite"},
+    "grating": {"type": "grating", "orientation_deg": 30},
+    "shot": {"type": "shot_noise", "density_per_deg2": 4, "lifetime_s": "infinite"},
+    "leaves": {"type": "dead_leaves", "coverage": 2, "radius_deg": 0.3, "speed_sd_deg_s": 0},
+    "mixture": {
+        "type": "mixture",
+        "lifetime_s": "infinite",
+        "components": [{"type": "grating", "orientation_deg": 60}, {}, {"orientation_deg": 90}],
+    },
+}
+
+
+def small_stream(tmp_path, **changes):
+    """A pixel a frame is 5 deg/s."""
+    rig = {"width_px": 64, "height_px": 48, "pixels_per_degree": 20, "refresh_hz": 100}
+    stream = mcrig.Stream(harness.write_config(tmp_path, rig), seed=1, backend="cpu")
+    stream.restart(seed=1, **changes)
+    return stream
+
+
+@pytest.mark.parametrize("name", RIGID)
+def test_each_frame_lies_the_velocity_just_set_from_the_last(tmp_path, name):
+    stream = small_stream(tmp_path, **RIGID[name], direction_deg=40)
+    stream.set_velocity(100, 100)
+    last = next(stream)
+    assert np.array_equal(last, next(small_stream(tmp_path, **RIGID[name], direction_deg=40)))
+    for right, up in [(1, 0), (-2, 1), (0, 0), (3, -2), (0, 3)]:
+        stream.set_velocity(5 * right, 5 * up)
+        for _ in range(2):
+            frame = next(stream)
+            moved = np.roll(last, (-up, right), (0, 1))
+            assert frame.std() > 0.05 and abs(frame - moved)[4:-4, 4:-4].max() < 1e-3
+            last = frame
+
+
+def test_a_steered_cloud_is_the_still_one_moved_by_the_sum_of_its_steps(tmp_path):
+    still, steered = small_stream(tmp_path, speed_deg_s=0), small_stream(tmp_path)
+    down, right = np.meshgrid(np.fft.fftfreq(48), np.fft.fftfreq(64), indexing="ij")
+    x_px = y_px = 0
+    next(still), next(steered)
+    for x_deg_s, y_deg_s in np.random.default_rng(1).normal(2, 8, (200, 2)):
+        steered.set_velocity(x_deg_s, y_deg_s)
+        x_px, y_px = x_px + x_deg_s / 5, y_px + y_deg_s / 5
+        phase = np.exp(-2j * np.pi * (right * x_px - down * y_px))
+        expected = np.fft.ifft2(np.fft.fft2(next(still)) * phase).real
+        assert abs(next(steered) - expected).max() < 2e-4
+
+
+def test_a_constant_velocity_gives_the_frames_of_a_config_with_it(tmp_path):
+    expected = small_stream(tmp_path, speed_deg_s=5, direction_deg=math.degrees(math.atan2(4, -3)))
+    stream = small_stream(tmp_path)
+    for frame in expected.read(50):
+        stream.set_velocity(-3, 4)
+        assert abs(next(stream) - frame).max() < 1e-5
+    stream.restart(seed=1)
+    for bad in [(math.nan, 0), (0, math.inf), (800, 800)]:
+        with pytest.raises(ValueError, match="its speed must be at most 1000"):
+            stream.set_velocity(*bad)
+    assert np.array_equal(stream.read(3), small_stream(tmp_path).read(3))
+    with pytest.raises(ValueError, match="white_noise has no velocity"):
+        small_stream(tmp_path, type="white_noise").set_velocity(1)
+
+
 def test_a_restart_can_change_the_type(tmp_path):
     masked = [{"type": "grating"}, {"type": "white_noise"}, {}]
     with mcrig.Stream(harness.write_config(tmp_path), seed=3) as stream:

@@ -35,7 +35,7 @@ def test_it_exports_the_header_alone_and_needs_no_display():
     exported = re.findall(r" [^A] (\w+)", output("nm", "-D", "--defined-only", LIBRARY))
     assert set(exported) == declared and "mcrig_open" in declared
     dynamic = output("readelf", "-d", BUILD / "libmcrig.so")
-    assert "[libmcrig.so.0]" in dynamic and "fftw" in dynamic
+    assert "[libmcrig.so.0]" in dynamic and "libcjson" in dynamic
     assert not re.search(r"lib(SDL|GL|EGL|OpenGL|X11)", dynamic)
 
 

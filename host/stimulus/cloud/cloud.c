@@ -112,6 +112,14 @@ static bool retune(void *state, const mc_stimulus *stimulus, mc_error *error) {
     return unchanged || load_patterns(self, error);
 }
 
+static void move(void *state, double x_px, double y_px) {
+    cloud *self = state;
+    for (int i = 0; i < self->count; i++) {
+        self->drifts[i].start_x += x_px / self->setup.geometry.width_px;
+        self->drifts[i].start_y += y_px / self->setup.geometry.height_px;
+    }
+}
+
 static uint32_t wrap_to_fixed_point(double turns) {
     return (uint32_t)llround((turns - floor(turns)) * 0x1p32);
 }
@@ -153,7 +161,7 @@ static void destroy(void *state) {
 
 #define ENGINE_FUNCTIONS                                                                           \
     .uses_engine = true, .create = create, .destroy = destroy, .start = start, .retune = retune,   \
-    .next = next
+    .move = move, .next = next
 
 static const mc_field_group groups[] = {{mc_common_fields, 0},
                                         {mc_motion_fields, offsetof(mc_stimulus, pattern)},

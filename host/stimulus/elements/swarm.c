@@ -194,6 +194,11 @@ void mc_swarm_free(mc_swarm *swarm) {
     swarm->count = swarm->capacity = 0;
 }
 
+void mc_swarm_move(mc_swarm *swarm, double x_px, double y_px) {
+    swarm->origin.x += x_px;
+    swarm->origin.y += y_px;
+}
+
 void mc_swarm_advance(mc_swarm *swarm, mc_pool *pool) {
     mc_pool_run(pool, task_count(swarm), place_slots, swarm);
     swarm->frames++;

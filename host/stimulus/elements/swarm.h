@@ -63,6 +63,7 @@ void mc_swarm_rewind(mc_swarm *swarm, uint32_t seed);
 bool mc_swarm_fill(mc_swarm *swarm, const mc_swarm_law *law, mc_travel velocity,
                    const mc_geometry *geometry, mc_pool *pool, mc_error *error);
 void mc_swarm_free(mc_swarm *swarm);
+void mc_swarm_move(mc_swarm *swarm, double x_px, double y_px);
 // Sets the places and marks to those of the next frame.
 void mc_swarm_advance(mc_swarm *swarm, mc_pool *pool);
 // Of MC_SWARM_BATCH slots from `first` on, lists those whose element reaches the rows from `top` to

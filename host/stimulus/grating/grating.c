@@ -12,7 +12,7 @@ typedef struct {
     mc_canvas canvas;
     uint32_t seed;
     double amplitude;
-    double turns_per_row, phase_turns;
+    double turns_per_column, turns_per_row, phase_turns;
     double drifted_turns, turns_per_frame, frames; // `frames` since the drift was last set
     float *cosines, *sines;                        // for each column
     double mean_wave, mean_doubled;    // over the frame, of the wave and its harmonic at phase 0
@@ -104,11 +104,12 @@ static bool retune(void *state, const mc_stimulus *stimulus, mc_error *error) {
     self->amplitude = M_SQRT2 * pattern.rms_contrast;
     self->phase_turns =
         isinf(pattern.phase_deg) ? mc_random_uniform(&random) : pattern.phase_deg / 360;
+    self->turns_per_column = cycles_per_px * cos(pattern.orientation_deg * RADIANS);
     self->turns_per_row = -cycles_per_px * sin(pattern.orientation_deg * RADIANS);
     self->drifted_turns += self->turns_per_frame * self->frames;
     self->turns_per_frame = temporal_frequency_hz(&pattern) * geometry->frame_period_s;
     self->frames = 0;
-    double per_column = 2 * M_PI * cycles_per_px * cos(pattern.orientation_deg * RADIANS);
+    double per_column = 2 * M_PI * self->turns_per_column;
     double per_row = 2 * M_PI * self->turns_per_row;
     self->mean_wave =
         mean_phasor(per_column, geometry->width_px) * mean_phasor(per_row, geometry->height_px);
@@ -127,6 +128,11 @@ static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_er
     self->seed = seed;
     self->drifted_turns = self->frames = 0;
     return retune(state, stimulus, error);
+}
+
+static void move(void *state, double x_px, double y_px) {
+    grating *self = state;
+    self->drifted_turns += self->turns_per_column * x_px + self->turns_per_row * y_px;
 }
 
 static void paint_row(const float *restrict cosines, const float *restrict sines, float cosine,
@@ -217,4 +223,5 @@ const mc_family mc_grating_family = {.type = "grating",
                                      .destroy = destroy,
                                      .start = start,
                                      .retune = retune,
+                                     .move = move,
                                      .next = next};

@@ -88,6 +88,12 @@ static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_er
     return retune(state, stimulus, error);
 }
 
+static void move(void *state, double x_px, double y_px) {
+    for (int i = 0; i < MC_LEAF_LAYERS; i++) {
+        mc_swarm_move(&((dead_leaves *)state)->scene.swarms[i], x_px, y_px);
+    }
+}
+
 static bool next(void *state, const mc_frame_target *target, mc_error *error) {
     (void)error;
     dead_leaves *self = state;
@@ -171,4 +177,5 @@ const mc_family mc_leaves_family = {.type = "dead_leaves",
                                     .destroy = destroy,
                                     .start = start,
                                     .retune = retune,
+                                    .move = move,
                                     .next = next};

@@ -80,6 +80,16 @@ static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_er
     return retune(state, stimulus, error);
 }
 
+static void move(void *state, double x_px, double y_px) {
+    const mixture *self = state;
+    for (int i = 0; i < PAINTERS; i++) {
+        const painter *which = &self->painters[i];
+        if (self->running[i] && which->family->move) {
+            which->family->move(which->state, x_px, y_px);
+        }
+    }
+}
+
 static void add_layer(const float *restrict layer, size_t count, float *restrict pixels) {
     for (size_t i = 0; i < count; i++) {
         pixels[i] += layer[i];
@@ -139,4 +149,5 @@ const mc_family mc_mixed_family = {.type = "mixture",
                                    .destroy = destroy,
                                    .start = start,
                                    .retune = retune,
+                                   .move = move,
                                    .next = next};

@@ -56,6 +56,10 @@ static bool start(void *state, const mc_stimulus *stimulus, uint32_t seed, mc_er
     return retune(state, stimulus, error);
 }
 
+static void move(void *state, double x_px, double y_px) {
+    mc_swarm_move(&((shot_noise *)state)->scene.swarm, x_px, y_px);
+}
+
 static bool next(void *state, const mc_frame_target *target, mc_error *error) {
     (void)error;
     shot_noise *self = state;
@@ -111,4 +115,5 @@ const mc_family mc_shot_family = {.type = "shot_noise",
                                   .destroy = destroy,
                                   .start = start,
                                   .retune = retune,
+                                  .move = move,
                                   .next = next};
