@@ -59,18 +59,14 @@ def test_speed_has_thresholds_in_its_own_units_and_weber_fractions(tmp_path, met
     fit = Fit(tmp_path, path, *options, bootstrap=100)
     curve, (low, middle, high) = fit.curves[0], thresholds(fit)[:3]
     mu, sigma = float(curve["mu"]), float(curve["sigma"])
-    expected = read_off(
-        lambda v: special.ndtr((log_speed(v) - log_speed(5) - mu) / sigma), 0.75, 1, 20
-    )
+    expected = read_off(lambda v: special.ndtr((log_speed(v) - log_speed(5) - mu) / sigma), 0.75, 1, 20)
     assert [float(high["threshold"]), float(high["slope"])] == approx(expected, rel=1e-6)
     assert float(high["slope_low"]) < float(high["slope"]) < float(high["slope_high"])
     half = (float(high["threshold"]) - float(low["threshold"])) / 2
     assert float(curve["weber_fraction"]) == approx(half / 5)
     for end in "_low", "_high":
         assert middle["threshold" + end] == curve["pse_deg_s" + end]
-        assert float(curve["weber_fraction" + end]) == approx(
-            float(curve["threshold_deg_s" + end]) / 5
-        )
+        assert float(curve["weber_fraction" + end]) == approx(float(curve["threshold_deg_s" + end]) / 5)
 
 
 def test_the_intervals_of_a_threshold_and_its_slope_are_those_of_theory(tmp_path):
@@ -91,11 +87,7 @@ def test_thresholds_beyond_the_curve_or_the_stimuli_are_flagged(tmp_path):
     options = "--guess", 0.5, "--lapse", "free", "--threshold", "0.501,0.89,0.95"
     fit = Fit(tmp_path, path, *COUNTS, *options, bootstrap=200)
     below, near, above = thresholds(fit)
-    assert [row["status"] for row in (below, near, above)] == [
-        "outside_range",
-        "ok",
-        "out_of_reach",
-    ]
+    assert [row["status"] for row in (below, near, above)] == ["outside_range", "ok", "out_of_reach"]
     # Some resamples level off below 0.89.
     assert near["threshold_low"] and (near["threshold_high"], near["slope_low"]) == ("", "0")
     assert above["threshold"] == above["slope"] == "" and "levels off before" in fit.page
