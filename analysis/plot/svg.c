@@ -170,7 +170,9 @@ static margins measure_margins(const mc_figure *figure) {
     margins room = {.right = 18, .top = 12, .bottom = 43};
     for (const mc_panel *panel = figure->first; panel; panel = panel->next) {
         mc_scale y = mc_scale_of_panel(panel, true, layout->panel_height_px, 0);
-        room.left = fmax(room.left, ceil(widest_label_px(&y)) + (panel->y.label ? 31 : 14));
+        // Long labels need the tenth more that a fallback font such as DejaVu Sans takes.
+        double labels_px = widest_label_px(&y);
+        room.left = fmax(room.left, ceil(labels_px) + (panel->y.label ? 31 : 14 + labels_px / 10));
         room.top = panel->title ? 28 : room.top;
         if (panel->heat.label) {
             mc_scale bar = colour_scale(&panel->heat, layout->panel_height_px, 0);

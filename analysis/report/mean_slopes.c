@@ -20,21 +20,20 @@ static const char *say_row(mc_page *page, const mc_group *group) {
                   *family ? ", " : "", family);
 }
 
-static void add_range(mc_panel *panel, mc_series line, double y, double from, double to) {
+static void add_range(mc_panel *panel, double y, double from, double to, bool doubtful,
+                      unsigned colour) {
     const double ends[] = {mc_slope_place(from), mc_slope_place(to)}, heights[] = {y, y};
-    line.count = 2;
-    line.x = ends;
-    line.y = heights;
-    mc_panel_add(panel, line);
+    mc_panel_add(panel, (mc_series){doubtful ? MC_DASHED : MC_LINE, 2, ends, heights,
+                                    .size = doubtful ? 1 : 2.5, .colour = colour});
 }
 
+// Of an endless ridge's two parts, the one whose widths grow with the level is dashed.
 static void add_row(mc_panel *panel, const mc_slopes *slopes, double y, unsigned colour) {
-    add_range(panel, (mc_series){MC_LINE, .size = 2.5, .colour = colour}, y, slopes->mean.low,
-              slopes->mean.high);
     double other = slopes->opposite_limit, x = mc_slope_place(slopes->mean.value);
+    add_range(panel, y, slopes->mean.low, slopes->mean.high, !isnan(other) && !slopes->widths_fall,
+              colour);
     if (!isnan(other)) {
-        add_range(panel, (mc_series){MC_DASHED, .size = 1, .colour = colour}, y, other,
-                  copysign(INFINITY, other));
+        add_range(panel, y, other, copysign(INFINITY, other), slopes->widths_fall, colour);
     }
     if (mc_is_determined(slopes->warnings)) {
         mc_panel_add(panel, (mc_series){MC_POINTS, 1, &x, &y, .size = 4, .colour = colour});
@@ -69,10 +68,10 @@ void mc_show_mean_slopes_figure(mc_page *page) {
     mc_html_figure(
         page, figure, NULL, "mean-slopes",
         mc_say(page,
-               "Each prior's mean slope by the %s model; below 0, slow speeds are preferred. Solid "
-               "lines are 95%% intervals from the profile likelihood, with a point at the best fit "
-               "unless that is on a ridge. Dashed ones fit too, if the widths change with the "
-               "level the other way.%s",
+               "Each prior's mean slope by the %s model; below 0, slow speeds are preferred. Lines "
+               "hold the slopes within the 95%% limits of the profile likelihood, with a point at "
+               "the best fit unless that is on a ridge. Where a line is in two parts, the dashed one "
+               "needs widths that grow with the level, and the solid part widths that fall.%s",
                mc_prior_model(fit->settings.model)->name,
                all > count ? " Only the first are shown; slopes.csv has all." : ""));
 }
