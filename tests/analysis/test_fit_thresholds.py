@@ -6,6 +6,7 @@ from fit_inputs import Fit, column, log_speed, pair_probability, pairs, refusal,
 from harness import read_rows
 from pytest import approx
 from scipy import optimize, special
+from task_sessions import psychometric, simulate
 
 COUNTS = "--x", "x", "--response", "k", "--trials", "n"
 LEVELS = np.array([0.5, 1, 2, 3, 4, 6, 9])
@@ -59,14 +60,53 @@ def test_speed_has_thresholds_in_its_own_units_and_weber_fractions(tmp_path, met
     fit = Fit(tmp_path, path, *options, bootstrap=100)
     curve, (low, middle, high) = fit.curves[0], thresholds(fit)[:3]
     mu, sigma = float(curve["mu"]), float(curve["sigma"])
-    expected = read_off(lambda v: special.ndtr((log_speed(v) - log_speed(5) - mu) / sigma), 0.75, 1, 20)
+    expected = read_off(
+        lambda v: special.ndtr((log_speed(v) - log_speed(5) - mu) / sigma), 0.75, 1, 20
+    )
     assert [float(high["threshold"]), float(high["slope"])] == approx(expected, rel=1e-6)
     assert float(high["slope_low"]) < float(high["slope"]) < float(high["slope_high"])
     half = (float(high["threshold"]) - float(low["threshold"])) / 2
     assert float(curve["weber_fraction"]) == approx(half / 5)
     for end in "_low", "_high":
         assert middle["threshold" + end] == curve["pse_deg_s" + end]
-        assert float(curve["weber_fraction" + end]) == approx(float(curve["threshold_deg_s" + end]) / 5)
+        assert float(curve["weber_fraction" + end]) == approx(
+            float(curve["threshold_deg_s" + end]) / 5
+        )
+
+
+RATIOS = {"type": "2afc", "ratios": [0.6, 0.8, 1, 1.25, 1.6], "repeats": 30}
+FAINT = {"type": "2afc", "judge": "rms_contrast", "values": [0.01, 0.02, 0.04, 0.08], "repeats": 60}
+ROVING = RATIOS | {"judge": "sf_cpd", "random": {"sf_cpd": {"uniform": [1, 3]}}}
+
+
+@pytest.mark.parametrize("method", ["likelihood", "posterior"])
+@pytest.mark.parametrize(
+    "protocol, stimulus, mu, origin, floor",
+    [
+        (RATIOS | {"judge": "speed_deg_s", "scale": "log"}, {"speed_deg_s": 4}, 0.1, 4, 0.05),
+        (FAINT, {"rms_contrast": 0}, np.log(0.03), 1, 0.5),
+        (ROVING, {}, 0.1, 1, 0.05),
+    ],
+    ids=["speed", "detection", "roving"],
+)
+def test_tasks_have_thresholds_in_the_judged_units(
+    tmp_path, method, protocol, stimulus, mu, origin, floor
+):
+    data = simulate(tmp_path, protocol, psychometric(mu, 0.4), stimulus)
+    fit = Fit(tmp_path, data, "--threshold", 0.8, "--lapse", 0.1, "--method", method)
+    (curve,), (row,) = fit.curves, thresholds(fit)
+    mu, sigma = float(curve["mu"]), float(curve["sigma"])
+
+    def raw(value):
+        return floor + (0.95 - floor) * special.ndtr((np.log(value / origin) - mu) / sigma)
+
+    expected = read_off(raw, 0.8, 1e-3, 20)
+    assert [float(row["threshold"]), float(row["slope"])] == approx(expected, rel=1e-6)
+    if protocol["judge"] == "speed_deg_s":
+        weber = np.exp(mu) * np.sinh(special.ndtri(0.75) * sigma)
+        assert float(curve["weber_fraction"]) == approx(weber)
+    else:
+        assert "weber_fraction" not in curve
 
 
 def test_the_intervals_of_a_threshold_and_its_slope_are_those_of_theory(tmp_path):
@@ -87,7 +127,11 @@ def test_thresholds_beyond_the_curve_or_the_stimuli_are_flagged(tmp_path):
     options = "--guess", 0.5, "--lapse", "free", "--threshold", "0.501,0.89,0.95"
     fit = Fit(tmp_path, path, *COUNTS, *options, bootstrap=200)
     below, near, above = thresholds(fit)
-    assert [row["status"] for row in (below, near, above)] == ["outside_range", "ok", "out_of_reach"]
+    assert [row["status"] for row in (below, near, above)] == [
+        "outside_range",
+        "ok",
+        "out_of_reach",
+    ]
     # Some resamples level off below 0.89.
     assert near["threshold_low"] and (near["threshold_high"], near["slope_low"]) == ("", "0")
     assert above["threshold"] == above["slope"] == "" and "levels off before" in fit.page

@@ -6,6 +6,7 @@ is timed against psignifit, if that is installed.
 
 import importlib.util
 import math
+import os
 import random
 import resource
 import statistics
@@ -13,7 +14,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 Counts = list[tuple[float, int, int]]
@@ -28,18 +28,25 @@ print(time.process_time() - start)
 """
 
 
-def median_seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
+def processor_seconds(command: list[str]) -> tuple[float, str]:
+    """The time over all of the command's threads, and what it printed."""
+    # Idle threads of NumPy's BLAS spin, which would count against psignifit.
+    variables = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    done = subprocess.run(command, check=True, capture_output=True, text=True, env=variables)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, done.stdout
+
+
+def time_fit(mcrig: str, table: Path, repeats: int, *options: str) -> tuple[float, float]:
+    """The least processor time, and the least time on the clock."""
+    command = [mcrig, "fit", str(table), "--out", str(table.with_suffix("")), *options]
+    processor_s = clock_s = math.inf
     for _ in range(repeats):
         start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
-
-
-def time_fit(mcrig: str, table: Path, repeats: int, *options: str) -> float:
-    command = [mcrig, "fit", str(table), "--out", str(table.with_suffix("")), *options]
-    return median_seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats)
+        processor_s = min(processor_s, processor_seconds(command)[0])
+        clock_s = min(clock_s, time.perf_counter() - start)
+    return processor_s, clock_s
 
 
 def one_curve() -> Counts:
@@ -75,14 +82,6 @@ def write_observer(path: Path, trials_per_curve: int, distinct: bool) -> Path:
     return path
 
 
-def processor_seconds(command: list[str]) -> tuple[float, str]:
-    """The time over all of the command's threads, and what it printed."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime, output
-
-
 def write_curves(path: Path, counts: Counts, copies: int) -> Path:
     lines = (f"{copy},{x},{k},{n}\n" for copy in range(copies) for x, k, n in counts)
     path.write_text("observer,x,k,n\n" + "".join(lines))
@@ -115,18 +114,21 @@ def bench_posterior(mcrig: str, folder: Path) -> bool:
 def bench_curve(mcrig: str, folder: Path) -> None:
     table = write_curves(folder / "curve.csv", one_curve(), 1)
     for lapse in "0", "free":
-        own_s = time_fit(mcrig, table, 15, *CURVE_OPTIONS, "--lapse", lapse)
-        print(f"One curve, 1,000 bootstrap samples, lapse {lapse}: {own_s * 1000:.1f} ms")
+        own_s, clock_s = time_fit(mcrig, table, 15, *CURVE_OPTIONS, "--lapse", lapse)
+        print(
+            f"One curve, 1,000 bootstrap samples, lapse {lapse}: "
+            f"{own_s * 1000:.0f} ms of processor time, {clock_s * 1000:.0f} ms on the clock"
+        )
 
 
 def bench_observer(mcrig: str, folder: Path) -> None:
     for distinct in False, True:
-        small_s = time_fit(mcrig, write_observer(folder / "small.csv", 80, distinct), 3)
-        large_s = time_fit(mcrig, write_observer(folder / "large.csv", 800, distinct), 1)
+        small_s, clock_s = time_fit(mcrig, write_observer(folder / "small.csv", 80, distinct), 3)
+        large_s, _ = time_fit(mcrig, write_observer(folder / "large.csv", 800, distinct), 1)
         print(
             f"Full report, speeds {'all distinct' if distinct else 'on a grid'}: "
-            f"5,760 trials {small_s:.2f} s (target 10); "
-            f"57,600 trials {large_s:.2f} s, {large_s / small_s:.1f} times as long (target 12)"
+            f"5,760 trials {clock_s:.2f} s on the clock (target 10), {small_s:.2f} s of processor "
+            f"time; 57,600 trials {large_s / small_s:.1f} times as much (target 12)"
         )
 
 
