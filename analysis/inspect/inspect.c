@@ -74,7 +74,8 @@ static double assumed_falloff(const mc_stimulus *stimulus) {
 static bool collect_measures(mc_inspection *inspection, mc_error *error) {
     mc_shape shape;
     double falloff = inspection->has_stimulus ? assumed_falloff(&inspection->stimulus) : 1;
-    if (!mc_shape_fit(inspection->moments, falloff, &shape, error)) {
+    if (!mc_shape_fit(inspection->moments, falloff, inspection->source.noise_share, &shape,
+                      error)) {
         return false;
     }
     mc_properties *measured = &inspection->measured;
@@ -136,6 +137,10 @@ static void note_clip(mc_inspection *inspection) {
              "The motion is from frames %d apart, since the video's noise would pass for decay "
              "between nearer ones.",
              inspection->stride);
+    }
+    if (source->clip->is_lossy && source->frames > 1) {
+        note(inspection, "Lossy compression drops fine detail and small changes, so the lifetime "
+                         "may be longer than in what was filmed or rendered.");
     }
     if (source->repeated_frames > 0) {
         note(inspection,

@@ -6,13 +6,18 @@
 #include <stdlib.h>
 
 enum { LOG_SF, LOG_SF_SQUARED, COSINE, SINE, FEATURES };
-enum { MAX_STEPS = 60, MAX_HALVINGS = 30 };
+enum { MAX_STEPS = 60, MAX_HALVINGS = 30, REFITS = 3 };
 // Of the log frequency, at a bandwidth of 10 octaves.
 #define WIDEST_VARIANCE (100 * M_LN2 / 8)
+// A smaller share of noise in the variance does no harm.
+#define LEAST_NOISE 1e-3
+// How far the fitted spectrum must stand above the noise for a bin to count.
+#define NOISE_MARGIN 10
 
 typedef struct {
     double features[FEATURES]; // less their measured means
     double base;               // the log variance that is not fitted
+    bool is_drowned;           // in noise, and so left out
 } bin_features;
 
 typedef struct {
@@ -39,10 +44,12 @@ static void describe_bins(problem *fit, const mc_moments *moments, double fallof
         double log_sf = log(mc_bin_sf_cpd(geometry, bin.kx, bin.ky));
         double angle = 2 * mc_bin_angle_rad(geometry, bin.kx, bin.ky);
         fit->bins[i] = (bin_features){{log_sf, log_sf * log_sf, cos(angle), sin(angle)},
-                                      -(1 + falloff) * log_sf};
-        total += bin.power;
+                                      -(1 + falloff) * log_sf,
+                                      fit->bins[i].is_drowned};
+        double power = fit->bins[i].is_drowned ? 0 : bin.power;
+        total += power;
         for (int k = 0; k < FEATURES; k++) {
-            sums[k] += bin.power * fit->bins[i].features[k];
+            sums[k] += power * fit->bins[i].features[k];
         }
     }
     fit->mean_log_sf = sums[LOG_SF] / total;
@@ -69,12 +76,16 @@ static double log_variance(const bin_features *bin, const double *weights) {
 static void evaluate(const problem *fit, trial *at) {
     double peak = -INFINITY;
     for (size_t i = 0; i < fit->count; i++) {
-        peak = fmax(peak, log_variance(&fit->bins[i], at->weights));
+        peak =
+            fit->bins[i].is_drowned ? peak : fmax(peak, log_variance(&fit->bins[i], at->weights));
     }
     double total = 0;
     double sums[FEATURES] = {0};
     double products[FEATURES][FEATURES] = {0};
     for (const bin_features *bin = fit->bins; bin < fit->bins + fit->count; bin++) {
+        if (bin->is_drowned) {
+            continue;
+        }
         double variance = exp(log_variance(bin, at->weights) - peak);
         total += variance;
         for (int j = 0; j < FEATURES; j++) {
@@ -131,15 +142,15 @@ static trial minimise(const problem *fit, trial best) {
     return best;
 }
 
-static mc_shape shape_of(const problem *fit) {
+static mc_shape shape_of(const problem *fit, trial *best) {
     // A grating or a line has no width, which no finite weights could give.
     const double least_sd = 1e-4;
     double length = hypot(fit->mean_cosine, fit->mean_sine);
     double spread = fmax(1 - length * length, least_sd * least_sd);
     double concentration = (2 - length * length) / spread;
-    trial best = minimise(fit, (trial){.weights = {0, -0.5, concentration * fit->mean_cosine,
-                                                   concentration * fit->mean_sine}});
-    const double *weights = best.weights;
+    *best = minimise(fit, (trial){.weights = {0, -0.5, concentration * fit->mean_cosine,
+                                              concentration * fit->mean_sine}});
+    const double *weights = best->weights;
     bool is_ring = fit->sd_log_sf < least_sd;
     bool is_line = spread <= least_sd * least_sd;
     double variance = is_ring ? 0 : -pow(fit->sd_log_sf, 2) / (2 * weights[LOG_SF_SQUARED]);
@@ -154,14 +165,39 @@ static mc_shape shape_of(const problem *fit) {
                           is_line ? 0 : 90 / M_PI / sqrt(hypot(weights[COSINE], weights[SINE]))};
 }
 
-bool mc_shape_fit(const mc_moments *moments, double falloff, mc_shape *shape, mc_error *error) {
+// Goes by the fitted variance, since to choose bins by their own power would bias it. Returns the
+// share of the movie's power that is in the bins that remain.
+static double drop_drowned_bins(problem *fit, const mc_moments *moments, const trial *best,
+                                double noise_share) {
+    double least = best->cost + log(NOISE_MARGIN * noise_share / (double)fit->count);
+    double power[2] = {0};
+    for (size_t i = 0; i < fit->count; i++) {
+        fit->bins[i].is_drowned = log_variance(&fit->bins[i], best->weights) < least;
+        power[fit->bins[i].is_drowned] += mc_moments_at(moments, i).power;
+    }
+    return power[false] / (power[false] + power[true]);
+}
+
+bool mc_shape_fit(const mc_moments *moments, double falloff, double noise_share, mc_shape *shape,
+                  mc_error *error) {
     problem fit = {.count = mc_moments_bins(moments)};
     fit.bins = calloc(fit.count, sizeof *fit.bins);
     if (!fit.bins) {
         return mc_fail_memory(error);
     }
     describe_bins(&fit, moments, falloff);
-    *shape = shape_of(&fit);
+    trial best;
+    *shape = shape_of(&fit, &best);
+    for (int i = 0; i < REFITS && noise_share > LEAST_NOISE &&
+                    drop_drowned_bins(&fit, moments, &best, noise_share) > 0.5;
+         i++) {
+        describe_bins(&fit, moments, falloff);
+        mc_shape cleaner = shape_of(&fit, &best);
+        if (isnan(cleaner.sf_cpd)) {
+            break;
+        }
+        *shape = cleaner;
+    }
     free(fit.bins);
     return true;
 }

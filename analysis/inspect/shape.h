@@ -9,8 +9,10 @@ typedef struct {
     double orientation_deg, orientation_sd_deg; // from -90 to 90; 0 or more
 } mc_shape;
 
-// `falloff` is the spectrum_falloff to assume. The moments must hold some power.
-bool mc_shape_fit(const mc_moments *moments, double falloff, mc_shape *shape, mc_error *error);
+// `falloff` is the spectrum_falloff to assume. Bins are left out where noise with that share of
+// the variance would widen the fit. The moments must hold some power.
+bool mc_shape_fit(const mc_moments *moments, double falloff, double noise_share, mc_shape *shape,
+                  mc_error *error);
 
 // The best cloud that a config allows whose mode is at one of these two frequencies, for a spectrum
 // that has no peak between them.

@@ -19,6 +19,8 @@ enum { LEAST_FRAMES = 4, DIGITS = 4 };
 // Ratios beyond which there is one.
 #define CHANGED_CONTRAST 1.25
 #define LEAST_LIFETIMES 2
+// With fewer, chance alone can move a parameter by 10%.
+#define LEAST_SAMPLES 500
 
 #define WARN(match, ...) add_warning(match, mc_arena_format(&(match)->arena, __VA_ARGS__))
 
@@ -161,6 +163,34 @@ static bool compare_spectra(mc_match *match, const mc_reporter *reporter, mc_err
     return true;
 }
 
+// `drift` is the share of the frame that is new in each frame.
+static void warn_of_few_samples(mc_match *match, double drift) {
+    const mc_inspection *fitted = &match->fitted;
+    const mc_geometry *geometry = &fitted->geometry;
+    int frames = fitted->source.frames;
+    double lifetimes = frames * geometry->frame_period_s / match->properties.lifetime_s;
+    double sum = 0;
+    double squares = 0;
+    for (size_t i = 0; i < (size_t)geometry->width_px * geometry->height_px; i++) {
+        sum += match->cloud_power[i];
+        squares += match->cloud_power[i] * match->cloud_power[i];
+    }
+    // A bin and its mirror image are one.
+    double samples =
+        sum * sum / (2 * squares) * fmin(fmax(fmax(lifetimes, frames * drift), 1), frames);
+    if (lifetimes > 0 && lifetimes < LEAST_LIFETIMES) {
+        WARN(match,
+             "Half the movie lasts only %.1f times the lifetime, so the fit is rough, and the "
+             "second half is no independent test.",
+             lifetimes);
+    } else if (samples < LEAST_SAMPLES) {
+        WARN(match,
+             "Half the movie holds only about %.0f independent samples of the pattern, so "
+             "parameters may be off by 10%% or more. Use a longer movie or a wider view.",
+             samples);
+    }
+}
+
 static void warn_of_limits(mc_match *match) {
     const mc_inspection *fitted = &match->fitted;
     const mc_geometry *geometry = &fitted->geometry;
@@ -199,13 +229,7 @@ static void warn_of_limits(mc_match *match) {
              "whole movie.",
              contrast_ratio);
     }
-    double lifetimes = fitted->source.frames * geometry->frame_period_s / cloud->lifetime_s;
-    if (lifetimes > 0 && lifetimes < LEAST_LIFETIMES) {
-        WARN(match,
-             "Half the movie lasts only %.1f times the lifetime, so the fit is rough, and the "
-             "second half is no independent test.",
-             lifetimes);
-    }
+    warn_of_few_samples(match, fitted->wraps ? 0 : drift);
 }
 
 bool mc_match_movie(mc_match *match, const mc_source *source, const char *name,

@@ -106,6 +106,17 @@ def test_rounding_to_8_bits_does_not_shorten_the_lifetime(tmp_path):
     assert noted(result, "apart")
 
 
+def test_the_noise_of_compression_does_not_widen_the_spectrum(tmp_path):
+    narrow = {"sf_cpd": 2, "sf_sd_cpd": 0.3, "orientation_sd_deg": 8}
+    grey = grey_levels(cloud_frames(tmp_path, 24, (96, 96), **narrow))
+    lossy = ("-c:v", "libx264", "-crf", 18, "-pix_fmt", "yuv420p")
+    result = measure(encode(tmp_path / "a.mp4", grey, *lossy), "--gamma=1", "--edges=wrap")
+    exact = measure(tmp_path / "true.npy")
+    for key in narrow:
+        assert result[key] == pytest.approx(exact[key], rel=0.02)
+    assert noted(result, "Lossy")
+
+
 def test_rounded_times_are_no_varying_rate(tmp_path, cloud):
     result = measure(encode(tmp_path / "a.gif", grey_levels(cloud[:22]), rate=30))
     assert_motion(result, speed=6)

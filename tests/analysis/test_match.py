@@ -53,7 +53,11 @@ def test_a_cloud_saved_as_mp4_comes_back_and_runs_in_a_session(tmp_path):
     written = json.loads(matched.read_text())
     assert written == result["config"] and written["rig"]["refresh_hz"] == 100
     assert {key: written["stimulus"][key] for key in true} == pytest.approx(true, rel=0.1)
-    assert result["overlap"] > result["overlap_of_halves"] > 0.7 and not result["warnings"]
+    assert result["overlap"] > result["overlap_of_halves"] and not result["warnings"]
+    mcrig("render", config, "--frames=200", "--seed=1", "--out", tmp_path / "a.npy")
+    halves = (abs(np.fft.fft2(half)) ** 2 for half in np.split(np.load(tmp_path / "a.npy"), 2))
+    uncompressed = overlap(*(half.mean(axis=0) for half in halves))
+    assert result["overlap_of_halves"] == pytest.approx(uncompressed, abs=0.01)
     assert len(ElementTree.parse(tmp_path / "a.svg").findall(".//{*}image")) == 6
 
     mcrig("check", matched)
@@ -63,6 +67,11 @@ def test_a_cloud_saved_as_mp4_comes_back_and_runs_in_a_session(tmp_path):
     before = matched.read_text()
     assert "more than an earlier match" in match(tmp_path, video, status=2)
     assert matched.read_text() == before
+
+
+def test_a_narrow_cloud_in_a_short_movie_is_called_rough(tmp_path):
+    narrow = {"sf_cpd": 1, "sf_sd_cpd": 0.2, "orientation_sd_deg": 5}
+    assert warned(match(tmp_path, cloud_frames(tmp_path, 40, (64, 64), **narrow)), "samples")
 
 
 def test_the_first_half_is_fitted_and_the_second_judges(tmp_path):
