@@ -30,6 +30,8 @@ bool read_calibration(const char *bytes, size_t size);
 bool read_readings(const char *bytes, size_t size);
 // An eye recording: ASC, or a table.
 bool read_gaze(const char *bytes, size_t size);
+// A trace with the columns time and value, or a table of flips.
+bool read_traces(const char *bytes, size_t size);
 
 // Returns `accepted`, after checking that a refusal blames the input and gives a reason.
 static inline bool verdict(bool accepted, const mc_error *error) {
