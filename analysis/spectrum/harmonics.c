@@ -166,7 +166,7 @@ static bool reconstruct_cycle(const mc_samples *samples, cycle *folded, const mc
     }
     if (result->explained < LEAST_EXPLAINED) {
         mc_notify(reporter,
-                  "Warning: the reconstruction stops at %g Hz, and keeps only %.0f%% of the "
+                  "Warning: the reconstruction stops at %g Hz, and keeps only %.1f%% of the "
                   "variance. Raise --harmonics, or take a part of the trace with shorter gaps.",
                   result->harmonics / result->period_s, 100 * result->explained);
     }

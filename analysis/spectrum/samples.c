@@ -6,12 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "host/base/file.h"
 #include "host/base/number.h"
 #include "host/base/table.h"
 
 const char *const mc_time_unit_names[] = {"s", "ms", "us", NULL};
 
-enum { LEAST_SAMPLES = 4, MOST_FILTERS = 64 };
+enum { LEAST_SAMPLES = 4, MOST_FILTERS = 64, LEAST_LOST_RUN = 5 };
 // Beyond this, sums of squares could overflow.
 #define LARGEST_NUMBER 1e100
 
@@ -80,7 +81,7 @@ static bool take_rows(const mc_table *table, const mc_samples_request *request, 
             return mc_reject(error, "line %zu has a number beyond %g; leave missing values empty",
                              mc_table_line(table, row), LARGEST_NUMBER);
         }
-        if (isnan(time + value)) {
+        if (isnan(time + value) || value == request->missing_value) {
             samples->missing++;
         } else {
             samples->times_s[samples->count] = time;
@@ -107,6 +108,37 @@ static void put_in_order(mc_samples *samples, const mc_reporter *reporter) {
                   "count as one trace; if they are several trials or eyes, choose one with "
                   "--where.",
                   falls, repeats);
+    }
+}
+
+// Trackers write 0, -1 or -32768 for a lost eye. It outlasts real values, or lies far below them.
+static void look_for_lost_samples(const mc_samples *samples, const mc_reporter *reporter) {
+    size_t longest = 0, longest_other = 0;
+    double suspect = NAN;
+    for (size_t i = 0, run = 0; i < samples->count; i++) {
+        double value = samples->values[i];
+        run = i && value == samples->values[i - 1] ? run + 1 : 1;
+        if (value > 0 || value != floor(value)) {
+            longest_other = run > longest_other ? run : longest_other;
+        } else if (run > longest) {
+            longest = run;
+            suspect = value;
+        }
+    }
+    size_t count = 0;
+    double least = INFINITY, most = -INFINITY; // of the rest
+    for (const double *value = samples->values; value < samples->values + samples->count; value++) {
+        count += *value == suspect;
+        least = *value == suspect ? least : fmin(least, *value);
+        most = *value == suspect ? most : fmax(most, *value);
+    }
+    bool lasts = longest >= LEAST_LOST_RUN && longest_other && longest > 2 * longest_other;
+    bool lies_apart = 4 * count < samples->count && least - suspect > most - least;
+    if (lasts || lies_apart) {
+        mc_notify(reporter,
+                  "Warning: the value is exactly %.15g in %zu rows. If that marks a lost sample, "
+                  "give --missing %.15g.",
+                  suspect, count, suspect);
     }
 }
 
@@ -146,6 +178,7 @@ static bool read_table(const mc_table *table, const char *path, const mc_samples
                          LEAST_SAMPLES);
     }
     put_in_order(samples, reporter);
+    look_for_lost_samples(samples, reporter);
     double per_s =
         units_per_s(table, mc_table_find(table, request->time_column), request->unit, reporter);
     double start = samples->times_s[0];
@@ -171,6 +204,9 @@ bool mc_samples_read(const char *path, const mc_samples_request *request,
                              "--time 1 --value 2",
                              0};
     mc_table *table = mc_table_open(path, &form, error);
+    if (!table && mc_path_exists(path) && strcasecmp(mc_path_extension(path), ".asc") == 0) {
+        mc_error_within(error, "of an EyeLink file, give only the samples, as from grep '^[0-9]'");
+    }
     bool ok = table && read_table(table, path, request, reporter, samples, error);
     mc_table_destroy(table);
     return ok;

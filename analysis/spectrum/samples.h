@@ -17,6 +17,7 @@ typedef struct {
     const char *variable;         // as in mc_table_request
     const mc_row_filter *filters; // a row must pass them all
     int filter_count;
+    double missing_value; // marks a lost sample; NAN if none does
 } mc_samples_request;
 
 typedef struct {

@@ -64,8 +64,16 @@ static void write_table(const mc_real_speeds *speeds, FILE *stream) {
 static bool plot(const mc_real_speeds *speeds, const char *path, mc_error *error) {
     mc_figure *figure = mc_figure_create(
         (mc_figure_layout){"The speed that each interval really had", 1, 600, 220, false});
-    mc_panel *panel = mc_figure_add_panel(figure, NULL, (mc_axis){.label = "Trial"},
-                                          (mc_axis){.label = "Speed shown (% of planned)"});
+    // Left to itself, the axis of a short session would count half trials.
+    static const double whole[] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10};
+    int last = 0;
+    for (size_t i = 0; i < speeds->count; i++) {
+        last = speeds->rows[i].trial > last ? speeds->rows[i].trial : last;
+    }
+    mc_axis trials = {"Trial", .tick_count = last <= (int)MC_COUNT(whole) ? last : 0,
+                      .ticks = whole};
+    mc_panel *panel =
+        mc_figure_add_panel(figure, NULL, trials, (mc_axis){.label = "Speed shown (% of planned)"});
     mc_panel_add(panel, (mc_series){MC_HORIZONTAL, 1, .y = (double[]){100}, .colour = MC_GREY});
     for (const mc_real_speed *row = speeds->rows; row < speeds->rows + speeds->count; row++) {
         mc_panel_add(panel, (mc_series){MC_POINTS, 1, (double[]){row->trial},

@@ -33,8 +33,11 @@ static bool read_samples(const mc_arguments *arguments, mc_samples *samples, mc_
                                   (mc_time_unit)unit,
                                   mc_argument(arguments, "variable"),
                                   filters,
-                                  arguments->repeat_count};
-    ok = ok && mc_samples_read(arguments->operands[0], &request, &mc_console, samples, error);
+                                  arguments->repeat_count,
+                                  NAN};
+    ok = ok &&
+         mc_argument_number(arguments, "missing", -1e100, 1e100, &request.missing_value, error) &&
+         mc_samples_read(arguments->operands[0], &request, &mc_console, samples, error);
     mc_arena_free(&arena);
     return ok;
 }
@@ -184,8 +187,8 @@ static bool run_log(const mc_arguments *arguments, const char *folder, mc_error 
     mc_real_speeds speeds = {0};
     bool ok =
         refuse(arguments,
-               (const char *[]){"time-unit", "where", "variable", "min-hz", "max-hz", "step-hz",
-                                "ndft", "reconstruct", "harmonics", "period-s", NULL},
+               (const char *[]){"time-unit", "missing", "where", "variable", "min-hz", "max-hz",
+                                "step-hz", "ndft", "reconstruct", "harmonics", "period-s", NULL},
                "is for a trace, so it needs --time and --value", error) &&
         measure_speeds(arguments, &shown, &speeds, error) && mc_make_folder(folder, error) &&
         mc_real_speeds_save(&speeds, folder, error);
@@ -216,6 +219,7 @@ static const mc_option options[] = {
     {"time", "COLUMN", "a trace's times, by name or number", false},
     {"value", "COLUMN", "its values; rows without one are gaps", false},
     {"time-unit", "s|ms|us", "default: as in the column's name, or else s", false},
+    {"missing", "X", "a value that marks a lost sample, such as 0 or -1", false},
     {"where", "COLUMN=VALUE", "use only these rows; may be repeated", false},
     {"variable", "NAME", "the variable of a MATLAB file", false},
     {"min-hz", "F", "the lowest frequency (default: one step)", false},

@@ -97,6 +97,37 @@ def test_units_missing_values_order_and_rows_of_another_eye(tmp_path):
     assert "look for a stray time" in mcrig("spectrum", path, *flags[:6], status=2).stderr
 
 
+@pytest.mark.parametrize("marker", [0, -1])
+def test_a_trackers_mark_for_a_lost_eye_is_noticed_and_can_be_left_out(tmp_path, marker):
+    times = jittered()
+    values = 3 + two_tones(times)
+    values[40:50] = marker
+    assert f"give --missing {marker}." in run(tmp_path, times, values).stderr
+    result = run(tmp_path, times, values, "--missing", marker, "--step-hz", 1)
+    assert json.loads(result.stdout)["missing_rows"] == 10 and "Warning" not in result.stderr
+    rows = table(tmp_path)[[4, 11]]
+    assert np.allclose(rows["power"], [0.796089, 0.188864], 0, 1e-6)
+    assert np.allclose(rows["amplitude"], [0.988417, 0.481712], 0, 1e-6)
+    assert "in 1 rows" in run(tmp_path, times, np.r_[marker, 9 + two_tones(times[1:])]).stderr
+    square_wave = marker + np.arange(100) // 10 % 2
+    assert "Warning" not in run(tmp_path, times, square_wave).stderr
+
+
+def test_an_eyelink_file_gets_advice_that_works(tmp_path):
+    samples = [
+        f"{t}\t  {two_tones(t / 1000):.6f}\t  384.0\t 1000.0\t...\n" for t in range(0, 1000, 2)
+    ]
+    samples[7] = "14\t   .\t   .\t    0.0\t...\n"
+    path = tmp_path / "s01.asc"
+    flags = "--time", 1, "--value", 2, "--time-unit", "ms", "--out", tmp_path / "out", "--json"
+    path.write_text("".join(["** DATE: today\n", "\t-80 7 -84 8\n", "\t-51 51 -35 35\n", *samples]))
+    assert "grep '^[0-9]'" in mcrig("spectrum", path, *flags, status=2).stderr
+    path.write_text("".join(samples))
+    result = json.loads(mcrig("spectrum", path, *flags).stdout)
+    assert result["missing_rows"] == 1
+    assert result["peaks"][0]["frequency"] == pytest.approx(5, abs=0.05)
+
+
 def test_an_unnamed_unit_is_owned_up_to(tmp_path):
     times = jittered()
     assert "in seconds" in run(tmp_path, times, two_tones(times), header="t,v").stderr

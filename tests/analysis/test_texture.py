@@ -1,5 +1,6 @@
 """`mcrig inspect --motion`, `--saliency` and `--trace`, as a user runs them."""
 
+import csv
 import json
 
 import numpy as np
@@ -122,6 +123,26 @@ def test_each_picture_gets_maps_that_lie_on_it(tmp_path):
         assert "V1 model" in (tmp_path / f"out/plots/{name}/saliency.svg").read_text()
     again = mcrig("inspect", paths[0], tmp_path / "left one.jpg", *flags, status=2)
     assert "both be named" in again.stderr
+
+
+def test_gaze_fit_takes_the_maps_and_finds_the_simulated_fixations_on_them(tmp_path):
+    random, lines = np.random.default_rng(4), ["image,x,y"]
+    spots = {"cat.png": (24, 20), "dog.png": (78, 52)}
+    y, x = np.mgrid[:70, :101] + 0.5
+    for name, spot in spots.items():
+        gabor = np.exp(-((x - spot[0]) ** 2 + (y - spot[1]) ** 2) / 100) * np.sin(np.pi * x / 4)
+        Image.fromarray(np.uint8(128.5 + 100 * gabor)).save(tmp_path / name)
+        lines += [f"{name},{a},{b}" for a, b in random.normal(spot, 4, (60, 2))]
+    (tmp_path / "fixations.csv").write_text("\n".join(lines))
+    flags = "--saliency", "--edges", "open", "--out", tmp_path
+    inspect(*(tmp_path / name for name in spots), *flags)
+    for kind in "v1", "energy":
+        flags = "--maps", tmp_path / "maps" / kind, "--size", "101x70", "--out", tmp_path / kind
+        mcrig("gaze", "fit", tmp_path / "fixations.csv", *flags, "--folds", 0)
+        with (tmp_path / kind / "scores.csv").open() as table:
+            scores = {row["image"]: row for row in csv.DictReader(table) if row["kind"] == "map"}
+        for name in spots:
+            assert float(scores[name]["auc"]) > 0.8 and float(scores[name]["shuffled_auc"]) > 0.95
 
 
 def blob(angle_deg=0, size=1, shift=0):
