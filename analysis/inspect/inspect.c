@@ -260,6 +260,24 @@ bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_sti
     return ok;
 }
 
+void mc_inspection_note_framing(mc_inspection *inspection) {
+    const mc_geometry *geometry = &inspection->geometry;
+    double cycles = inspection->measured.sf_cpd / geometry->pixels_per_degree *
+                    fmin(geometry->width_px, geometry->height_px);
+    if (inspection->source.clipped_share > MC_MOVIE_CLIPPING) {
+        note(inspection,
+             "%.1f%% of the pixels are black or white. If they are borders, crop them off, since "
+             "they spoil every figure.",
+             100 * inspection->source.clipped_share);
+    }
+    if (cycles < 1) {
+        note(inspection,
+             "sf_cpd is only %.2g cycles a frame, so it, the bandwidth and the lifetime are "
+             "extrapolated.",
+             cycles);
+    }
+}
+
 void mc_inspection_free(mc_inspection *inspection) {
     mc_moments_destroy(inspection->moments);
     inspection->moments = NULL;

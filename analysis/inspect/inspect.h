@@ -24,6 +24,8 @@ typedef struct {
 } mc_properties;
 
 enum { MC_MAX_NOTES = 24, MC_NOTE_BYTES = 240 };
+// A larger share of black and white pixels is worth a word.
+#define MC_MOVIE_CLIPPING 0.01
 
 typedef struct {
     mc_source source;
@@ -50,6 +52,8 @@ bool mc_inspect(mc_inspection *inspection, const mc_source *source, const mc_sti
                 const mc_geometry *expected, mc_edges edges, const mc_reporter *reporter,
                 mc_error *error);
 void mc_inspection_free(mc_inspection *inspection);
+// Adds notes on borders and on too coarse a pattern. A match has warnings of its own for these.
+void mc_inspection_note_framing(mc_inspection *inspection);
 
 void mc_inspection_write(const mc_inspection *inspection, FILE *stream);
 // NULL if out of memory.

@@ -14,7 +14,6 @@ enum { LEAST_FRAMES = 4, DIGITS = 4 };
 // Shares above which there is a warning.
 #define FAST_DRIFT 0.1
 #define CLOUD_CLIPPING 0.001
-#define MOVIE_CLIPPING 0.01
 #define STILL_VARIANCE 0.1
 // Ratios beyond which there is one.
 #define CHANGED_CONTRAST 1.25
@@ -211,7 +210,7 @@ static void warn_of_limits(mc_match *match) {
              "the movie and the cloud.",
              100 * clipped);
     }
-    if (fitted->source.clipped_share > MOVIE_CLIPPING) {
+    if (fitted->source.clipped_share > MC_MOVIE_CLIPPING) {
         WARN(match,
              "%.1f%% of the movie's pixels are black or white, so it is clipped or has borders.",
              100 * fitted->source.clipped_share);

@@ -17,6 +17,9 @@ static cJSON *inspect_source(const mc_arguments *arguments, const char *path,
         (mc_inspect(&inspection, &input->source, input->config ? &input->config->stimulus : NULL,
                     &input->expected, (mc_edges)edges, &mc_console, error) ||
          mc_error_within(error, "%s", path));
+    if (ok) {
+        mc_inspection_note_framing(&inspection);
+    }
     if (ok && !mc_argument(arguments, "json")) {
         mc_inspection_write(&inspection, stdout);
     }

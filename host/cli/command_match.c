@@ -7,6 +7,14 @@
 #include "host/cli/console.h"
 #include "host/cli/movie_input.h"
 
+// So that a long movie is not measured in vain.
+static bool can_write(const char *path, mc_error *error) {
+    mc_output output = {0};
+    bool ok = !path || mc_path_exists(path) || mc_output_open(&output, path, error);
+    mc_output_discard(&output);
+    return ok;
+}
+
 // An earlier match may be replaced, until it has become part of an experiment.
 static bool check_outputs(const char *out, const char *plot, mc_error *error) {
     if (plot && (strcasecmp(mc_path_extension(plot), ".svg") != 0 || strcmp(plot, out) == 0)) {
@@ -49,7 +57,7 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
     mc_movie_input input = {0};
     mc_match match = {0};
     bool ok =
-        check_outputs(out, plot, error) &&
+        check_outputs(out, plot, error) && can_write(out, error) && can_write(plot, error) &&
         mc_argument_choice(arguments, "edges", mc_edges_names, &edges, error) &&
         mc_movie_input_open(&input, arguments, error) &&
         (mc_match_movie(&match, &input.source, *mc_path_name(path) ? mc_path_name(path) : path,

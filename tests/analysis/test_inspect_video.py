@@ -117,6 +117,14 @@ def test_the_noise_of_compression_does_not_widen_the_spectrum(tmp_path):
     assert noted(result, "Lossy")
 
 
+def test_black_borders_are_named(tmp_path, cloud, video):
+    boxed = np.pad(grey_levels(cloud[:4]), ((0, 0), (8, 8), (0, 0)))
+    result = measure(encode(tmp_path / "a.mkv", boxed, *LOSSLESS), "--gamma=1")
+    assert noted(result, "25.0% of the pixels are black") and noted(result, "extrapolated")
+    plain = measure(video)
+    assert not noted(plain, "borders") and not noted(plain, "extrapolated")
+
+
 def test_rounded_times_are_no_varying_rate(tmp_path, cloud):
     result = measure(encode(tmp_path / "a.gif", grey_levels(cloud[:22]), rate=30))
     assert_motion(result, speed=6)

@@ -130,7 +130,8 @@ def test_what_cannot_be_matched_writes_nothing(tmp_path):
         tmp_path, frames * np.c_[[1, 1, 0, 0]][..., None], status=2
     )
     assert ".svg" in match(tmp_path, frames, "--plot", tmp_path / "movie.npy", status=2)
-    assert not (tmp_path / "match.json").exists()
+    assert "cannot write" in match(tmp_path, frames, "--plot", tmp_path / "no/a.svg", status=2)
+    assert [path.name for path in tmp_path.iterdir()] == ["movie.npy"]
 
 
 @pytest.mark.parametrize(
