@@ -8,7 +8,7 @@ GROUPS := $(if $(filter-out clean uninstall,$(GOALS)),build)
 # The linters read the tests too, and so need cmocka's headers and NumPy's types.
 GROUPS += $(if $(filter test% lint% fuzz bench% gallery,$(GOALS)),test)
 GROUPS += $(if $(filter lint% format,$(GOALS)),lint)
-GROUPS += $(filter deb fuzz,$(GOALS))
+GROUPS += $(filter deb fuzz wheel,$(GOALS:test-wheel=wheel))
 
 .PHONY: $(GOALS) delegate
 $(GOALS): delegate

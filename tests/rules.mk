@@ -2,6 +2,7 @@
 #
 #   make test-unit ONLY=stimulus     the cmocka programs whose path holds that word
 #   make test-program ONLY=replay    the Python tests that pytest's -k selects
+#   make test-wheel                  pip's installation and the wheel
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(call files_under,tests,test_*.c))
 # Slow when sanitized, and the tests of `mcrig fit` run the same code.
@@ -26,7 +27,7 @@ $(BUILD)/tests/%: $(BUILD)/obj/tests/%.o $(TEST_SUPPORT) $(GPU_OBJECTS) $(LIBRAR
 
 CHOSEN_TESTS := $(foreach test,$(UNIT_TESTS),$(if $(findstring $(or $(ONLY),/),$(test)),$(test)))
 
-.PHONY: test test-unit test-program FORCE
+.PHONY: test test-unit test-program test-wheel FORCE
 FORCE:
 $(BUILD)/results/%.log: $(BUILD)/tests/% FORCE
 	@mkdir -p $(@D)
@@ -37,10 +38,13 @@ test-unit: $(CHOSEN_TESTS:$(BUILD)/tests/%=$(BUILD)/results/%.log)
 
 # One more than the cores of a small machine, since window tests mostly wait.
 TEST_JOBS ?= 3
-RUN_PYTEST = $(TEST_ENV) $(PYTHON) -m pytest -q -rs -p no:cacheprovider \
-    -n $(TEST_JOBS) tests
+RUN_PYTEST = $(TEST_ENV) $(PYTHON) -m pytest -q -p no:cacheprovider -n $(TEST_JOBS) tests
 test-program: all $(TEST_TOOLS)
 	@$(RUN_PYTEST) $(if $(ONLY),-k '$(ONLY)')
+
+# Apart from the rest, because it takes a minute and needs the Python package index.
+test-wheel: wheel
+	@$(TEST_ENV) $(PYTHON) -m pytest -q -p no:cacheprovider tests/packaging/wheel_checks.py
 
 # The program tests open windows, so they wait until the compilers have finished.
 test: all $(TEST_TOOLS) test-unit

@@ -8,7 +8,7 @@ PUBLIC_HEADER := host/library/mcrig.h
 PKG_CONFIG_TEMPLATE := host/library/mcrig.pc.in
 LIBRARY_EXAMPLE := host/library/example.c
 # It finds the library from PREFIX/lib/python*/*-packages and from PREFIX/share/mcrig/python.
-PYTHON_MODULE := host/python/mcrig.py
+PYTHON_PACKAGE := host/python/mcrig
 # $(call fill_pkg_config,LIBDIR,INCLUDEDIR) prints the .pc file.
 fill_pkg_config = sed -e 's|@LIBDIR@|$(1)|' -e 's|@INCLUDEDIR@|$(2)|' -e 's|@VERSION@|$(VERSION)|' \
     $(PKG_CONFIG_TEMPLATE)

@@ -55,13 +55,14 @@ Architecture: $architecture
 Maintainer: $maintainer
 Installed-Size: $(du -sk "$root/usr" | cut -f1)
 Depends: ${linked#shlibs:Depends=}, $matio, fonts-dejavu-core, libegl1, libgl1-mesa-dri
-Suggests: bash-completion, ffmpeg, fonts-noto-cjk, fonts-noto-core, python3-numpy
+Suggests: bash-completion, ffmpeg, fonts-noto-cjk, fonts-noto-core, octave, python3-numpy, python3-pandas
 Section: science
 Priority: optional
 Description: real-time Motion Cloud stimuli, speed discrimination and observer fits
  Makes Motion Clouds a frame at a time, runs timed psychophysical sessions
  on a calibrated display, and fits psychometric curves and Bayesian observers.
- Includes the C library and its Python module. CUDA is not needed.
+ Includes the C library, the Python module and functions for MATLAB and Octave.
+ CUDA is not needed.
 END
 dpkg-deb --root-owner-group -Zxz --build "$root" "$package.part" >/dev/null
 mv "$package.part" "$package"

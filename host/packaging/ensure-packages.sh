@@ -1,8 +1,12 @@
 #!/bin/sh
-# Usage: ensure-packages.sh GROUP...
+# Usage: ensure-packages.sh [--check] GROUP...
 # Installs what is missing from those groups of packages.txt. Without apt it only lists them.
+# With --check it installs nothing, and fails with the command that would.
 set -euf
 [ -z "${MCRIG_SKIP_PACKAGES:-}" ] || exit 0
+
+check=
+[ "${1:-}" != --check ] || { check=1 && shift; }
 
 wanted=$(for group in "$@"; do sed -n "s/^$group //p" "$(dirname "$0")/packages.txt"; done | xargs)
 [ -n "$wanted" ] || exit 0
@@ -26,6 +30,13 @@ find_missing() {
 
 find_missing
 [ -n "$missing" ] || exit 0
+
+if [ -n "$check" ]; then
+    [ "$(id -u)" -eq 0 ] && sudo= || sudo="sudo "
+    printf '%s\n\n    %s\n\n' "mcrig needs system packages that are missing. Run this, then try again:" \
+        "${sudo}apt-get update && ${sudo}apt-get install --no-install-recommends$missing" >&2
+    exit 1
+fi
 
 as_root=
 if [ "$(id -u)" -ne 0 ]; then

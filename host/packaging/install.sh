@@ -55,21 +55,42 @@ install_library() {
         -e "s|@INCLUDEDIR@|$(pkg_config_path "$prefix/include")|" "$PKG_CONFIG_TEMPLATE" >"$scratch"
     put "$scratch" "$folder/pkgconfig/mcrig.pc"
     put "$LIBRARY_EXAMPLE" "$manual/example.c"
-    put "$PYTHON_MODULE" "$(absolute "${PYTHONDIR:-$(python_folder)}")/mcrig.py"
+}
+
+install_languages() {
+    local file folder
+    folder=$(absolute "${PYTHONDIR:-$(python_folder)}")
+    for file in "$PYTHON_PACKAGE"/*.py "$PYTHON_PACKAGE/py.typed"; do
+        put "$file" "$folder/mcrig/${file##*/}"
+    done
+    for file in host/matlab/*.m host/matlab/private/*.m; do
+        put "$file" "$data/${file#host/}"
+    done
+}
+
+# The files that the pages link to go with them, in the same relative places.
+manual_files() {
+    local path
+    find README.md docs -type f
+    grep -oE '\]\([^)#:]+[)#]' README.md docs/*.md | sed -E 's/[^/]*\.md:\]\(//; s/.$//' |
+        xargs -d '\n' realpath --canonicalize-missing --relative-base=. -- | sort -u |
+        while read -r path; do
+            [[ $path = /* || $path = docs/* || ! -e $path ]] || find "$path" -type f ! -name '*.pyc'
+        done
 }
 
 install_files() {
     local file
     put "$PROGRAM" "$prefix/bin/mcrig" 755
     install_library
+    install_languages
     find configs -name '*.json' | while read -r file; do
         put "$file" "$data/$file"
     done
     put analysis/ideal/figure6.json "$data/configs/figure6.json"
-    find docs -type f | while read -r file; do
+    manual_files | sort -u | while read -r file; do
         put "$file" "$manual/$file"
     done
-    [ ! -f README.md ] || put README.md "$manual/README.md"
     sh host/packaging/man-page.sh "$PROGRAM" >"$scratch"
     put "$scratch" "$prefix/share/man/man1/mcrig.1"
     put host/packaging/completion.bash "$prefix/share/bash-completion/completions/mcrig"
@@ -77,14 +98,17 @@ install_files() {
 
 # Files that the user added stay, and so do their folders.
 remove_files() {
-    local file folder files=()
+    local file name folder files=() folders=("$stage$data" "$stage$manual")
     while IFS= read -r file; do
         files+=("$stage$file")
-        [ "${file##*/}" != mcrig.py ] || files+=("$stage${file%/*}"/__pycache__/mcrig.*.pyc)
+        name=${file##*/}
+        [[ $name != *.py ]] || files+=("$stage${file%/*}/__pycache__/${name%.py}".*.pyc)
+        # Python would import an empty folder as a package.
+        [[ $file != */mcrig/__init__.py ]] || folders+=("$stage${file%/*}")
     done <"$list"
     rm -f -- "${files[@]}"
     rm -- "$list"
-    for folder in "$stage$data" "$stage$manual"; do
+    for folder in "${folders[@]}"; do
         [ ! -d "$folder" ] || find "$folder" -depth -type d -empty -delete
     done
 }

@@ -1,4 +1,4 @@
-# `make install`, `make uninstall` and `make deb`; see docs/install.md.
+# `make install`, `make uninstall`, `make deb` and `make wheel`; see docs/install.md.
 
 # The scripts take paths from the environment, where spaces and quotes are safe.
 PREFIX ?= /usr/local
@@ -6,9 +6,9 @@ export PREFIX DESTDIR LIBDIR PYTHONDIR
 INSTALL_INPUTS = VERSION='$(VERSION)' PYTHON='$(PYTHON)' PROGRAM='$(PROGRAM)' \
     SHARED_LIBRARY='$(SHARED_LIBRARY)' PUBLIC_HEADER='$(PUBLIC_HEADER)' \
     PKG_CONFIG_TEMPLATE='$(PKG_CONFIG_TEMPLATE)' LIBRARY_EXAMPLE='$(LIBRARY_EXAMPLE)' \
-    PYTHON_MODULE='$(PYTHON_MODULE)'
+    PYTHON_PACKAGE='$(PYTHON_PACKAGE)'
 
-.PHONY: install uninstall deb
+.PHONY: install uninstall deb wheel
 install: $(PROGRAM) $(SHARED_LIBRARY)
 	@$(INSTALL_INPUTS) bash host/packaging/install.sh install
 
@@ -17,6 +17,16 @@ uninstall:
 
 deb: $(PROGRAM) $(SHARED_LIBRARY)
 	@$(INSTALL_INPUTS) MATIO_SONAME='$(MATIO_SONAME)' bash host/packaging/deb.sh $(BUILD)
+
+WHEEL_TOOLS := build/wheel-tools
+$(WHEEL_TOOLS)/ready: host/packaging/wheel-tools.txt
+	@echo "Installing auditwheel into $(WHEEL_TOOLS)" >&2
+	@$(PYTHON) -m venv $(WHEEL_TOOLS)
+	@$(WHEEL_TOOLS)/bin/pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+wheel: $(PROGRAM) $(SHARED_LIBRARY) $(WHEEL_TOOLS)/ready
+	@PROGRAM='$(PROGRAM)' MATIO_SONAME='$(MATIO_SONAME)' bash host/packaging/wheel.sh $(BUILD) $(WHEEL_TOOLS)
 
 # `mcrig init` carries its files as string literals, so it works wherever the program is.
 STARTER_FILES := host/packaging/starter.json configs/rigs/lab.json configs/observers/bayesian.json

@@ -13,7 +13,7 @@ from harness import BUILD, ROOT, SANITIZED, environment
 
 LIBRARY = BUILD / "libmcrig.so.0"
 HEADER = ROOT / "host/library/mcrig.h"
-MODULE = ROOT / "host/python/mcrig.py"
+MODULE = ROOT / "host/python/mcrig"
 
 
 def output(*command, **variables):
@@ -76,12 +76,14 @@ def test_the_python_module():
         ("host/python", "build"),
         ("lib/python3/dist-packages", f"lib/{os.uname().machine}-linux-gnu"),
         ("share/mcrig/python", "lib"),
+        ("lab", "lab"),
+        ("lab", "lab/mcrig/prefix/lib"),
     ],
 )
 def test_the_module_finds_the_library_under_any_prefix(tmp_path, module_folder, library_folder):
-    for file, folder in (MODULE, module_folder), (LIBRARY, library_folder):
-        (tmp_path / folder).mkdir(parents=True, exist_ok=True)
-        shutil.copy(file, tmp_path / folder)
+    shutil.copytree(MODULE, tmp_path / module_folder / "mcrig")
+    (tmp_path / library_folder).mkdir(parents=True, exist_ok=True)
+    shutil.copy(LIBRARY, tmp_path / library_folder)
     script = "import mcrig; mcrig.version(); print(open('/proc/self/maps').read())"
     mapped = python("-c", script, PYTHONPATH=tmp_path / module_folder, MCRIG_LIBRARY="")
     assert str(tmp_path / library_folder / LIBRARY.name) in mapped

@@ -30,10 +30,8 @@ def make(checkout, *arguments, status=0):
 
 
 def copy_checkout(folder):
-    unused = shutil.ignore_patterns("build", ".*", "*.[ch]", "test_*", "seeds")
+    unused = shutil.ignore_patterns("build", ".*", "compatibility", "seeds")
     shutil.copytree(ROOT, folder, ignore=unused)
-    for name in ("mcrig.h", "example.c"):
-        shutil.copy(ROOT / "host/library" / name, folder / "host/library")
     (folder / "build").mkdir()
     for name in BUILT:
         shutil.copy(BUILD / name, folder / "build")
@@ -99,6 +97,55 @@ def test_the_installed_library_serves_c_and_python(prefix, tmp_path):
     assert printed == "(96, 128)\n"
 
 
+def test_python_and_octave_find_the_installed_program(prefix, tmp_path):
+    log = next(ROOT.glob("tests/compatibility/format-1/data/sub-quest/beh/*_beh.tsv"))
+    variables = {"LOG": str(log), "MCRIG_PROGRAM": "", "MCRIG_LIBRARY": "", "cwd": tmp_path}
+    script = "import mcrig, os; print(len(mcrig.read_log(os.environ['LOG']).trials))"
+    folder = prefix / "share/mcrig"
+    python = shell([sys.executable, "-c", script], PYTHONPATH=f"{folder}/python", **variables)
+    assert int(python.stdout) == len(read_rows(log))
+    assert (folder / "python/mcrig/py.typed").exists()
+    if not shutil.which("octave-cli"):
+        pytest.skip("Octave is not installed")
+    script = "disp(numel(mcrig_read_log(getenv('LOG')).trial))"
+    octave = ["octave-cli", "--no-history", "--path", folder / "matlab", "--eval", script]
+    assert int(shell(octave, **variables).stdout) == len(read_rows(log))
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@scripts_only
+def test_every_link_of_the_installed_manual_leads_somewhere(prefix):
+    manual = prefix / "share/doc/mcrig"
+    dead, targets = [], set()
+    for page in manual.rglob("*.md"):
+        links = re.findall(r"""(?:\]\(|src=")([^)"#:]*)(?:#([^)"]*))?[)"]""", page.read_text())
+        for path, anchor in links:
+            target = (page.parent / path).resolve() if path else page
+            targets.add(target)
+            inside = target.exists() and target.is_relative_to(manual)
+            if not inside or (anchor and target.suffix == ".md" and anchor not in anchors(target)):
+                dead.append(f"{page.name}: {path}#{anchor}")
+    assert not dead and manual / "host/library/mcrig.h" in targets
+
+
+@scripts_only
+def test_pip_is_told_the_command_for_missing_packages_and_runs_none(tmp_path):
+    wanted = (ROOT / "host/packaging/packages.txt").read_text().split()
+    present = "".join(f"installed {name}\n" for name in wanted if name != "libgsl-dev")
+    scripts = {name: f"touch {tmp_path}/ran" for name in ("apt-get", "apt-cache", "sudo")}
+    for name, text in (scripts | {"dpkg-query": f"echo '{present}'", "id": "echo 1000"}).items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+    command = ["sh", ROOT / "host/packaging/ensure-packages.sh", "--check", "build"]
+    said = shell(command, 1, PATH=f"{tmp_path}:{os.environ['PATH']}", MCRIG_SKIP_PACKAGES="").stderr
+    assert said.rstrip().endswith("sudo apt-get install --no-install-recommends libgsl-dev")
+    assert not (tmp_path / "ran").exists()
+
+
 def complete(line):
     script = """. "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
         _mcrig "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}" """
@@ -143,7 +190,9 @@ def test_staging_upgrading_and_uninstalling_touch_only_our_files(tmp_path):
     make(checkout, "install", *where)
     assert first - files_under(stage) == {"opt/lab/share/mcrig/configs/retired.json"}
     (stage / "opt/lab/share/mcrig/configs/mine.json").write_text("{}")
+    shell([sys.executable, "-m", "compileall", "-q", stage / "opt/lab/share/mcrig/python"])
     make(checkout, "uninstall", *where)
+    assert not (stage / "opt/lab/share/mcrig/python").exists()
     assert files_under(stage) == {"opt/lab/share/mcrig/configs/mine.json"}
     assert "the same PREFIX" in make(checkout, "uninstall", *where, status=2).stderr
 

@@ -39,7 +39,7 @@ def public_data(name):
     """A file of the public test data, which lies beside the project or in MCRIG_TEST_DATA."""
     path = Path(os.environ.get("MCRIG_TEST_DATA", ROOT.parent / "shared" / "data")) / name
     if not path.exists():
-        pytest.skip(f"the public test data ({name}) is absent; set MCRIG_TEST_DATA")
+        pytest.skip("the public test data is absent; set MCRIG_TEST_DATA to its folder")
     return path
 
 
