@@ -2,6 +2,8 @@
 // large along stripes and on small frames. It is measured by nudging u, and then taken out.
 #include "analysis/ideal/follow.h"
 
+#include <stdio.h>
+
 #include "analysis/ideal/edges.h"
 
 // The size of a first look.
@@ -34,6 +36,9 @@ static void read_frames(const mc_followed *movie, int frames, mc_step room, mc_s
     double share = travel_share(taper, room);
     double shortest = fmin(fmax(floor(1 + LONGEST_TRAVEL / share), 2), SHORT_RUN);
     int64_t runs = (int64_t)fmax(1, ceil(frames / fmax(shortest, TAPER_TRAVEL / share)));
+    char stage[64];
+    snprintf(stage, sizeof stage, "Following the motion, pass %d",
+             movie->passes ? ++*movie->passes : 1);
     mc_moments_reset(movie->moments, NULL);
     for (int64_t run = 0; run < runs; run++) {
         int first = (int)(run * frames / runs);
@@ -51,7 +56,7 @@ static void read_frames(const mc_followed *movie, int frames, mc_step room, mc_s
                                (mc_step){step.x * from_middle, step.y * from_middle});
             }
             mc_moments_add(movie->moments, pixels, taper);
-            mc_progress(movie->reporter, "Following the motion", (size_t)frame + 1, (size_t)frames);
+            mc_progress(movie->reporter, stage, (size_t)frame + 1, (size_t)frames);
         }
     }
 }

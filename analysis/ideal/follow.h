@@ -15,6 +15,7 @@ typedef struct {
     const float *(*frame)(void *context, int frame, bool *follows_on);
     void *context;
     const mc_reporter *reporter;
+    int *passes; // so far, for the reporter; may be NULL
 } mc_followed;
 
 // The motion is by chance if there is one frame, or no pattern.

@@ -108,13 +108,15 @@ bool mc_inspect_drift(mc_inspection *inspection, float *pixels, const mc_reporte
                      inspection->has_stimulus &&
                          mc_stimulus_has_sharp_edges(&inspection->stimulus)};
     frames.pixels = pixels;
+    int passes = 0;
     mc_followed movie = {.moments = inspection->moments,
                          .taper = inspection->wraps ? NULL : &inspection->taper,
                          .stride = 1,
                          .frames = inspection->source.frames,
                          .frame = read_frame,
                          .context = &frames,
-                         .reporter = reporter};
+                         .reporter = reporter,
+                         .passes = &passes};
     mc_motion *motion = &inspection->motion;
     inspection->stride = 1;
     if (!mc_follow(&movie, motion, error) || !widen_steps(inspection, movie, frames, error)) {

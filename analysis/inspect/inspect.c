@@ -75,7 +75,7 @@ static bool collect_measures(mc_inspection *inspection, mc_error *error) {
     mc_shape shape;
     double falloff = inspection->has_stimulus ? assumed_falloff(&inspection->stimulus) : 1;
     if (!mc_shape_fit(inspection->moments, falloff, inspection->source.noise_share, &shape,
-                      error)) {
+                      inspection->reporter, error)) {
         return false;
     }
     mc_properties *measured = &inspection->measured;

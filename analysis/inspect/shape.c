@@ -179,7 +179,7 @@ static double drop_drowned_bins(problem *fit, const mc_moments *moments, const t
 }
 
 bool mc_shape_fit(const mc_moments *moments, double falloff, double noise_share, mc_shape *shape,
-                  mc_error *error) {
+                  const mc_reporter *reporter, mc_error *error) {
     problem fit = {.count = mc_moments_bins(moments)};
     fit.bins = calloc(fit.count, sizeof *fit.bins);
     if (!fit.bins) {
@@ -191,6 +191,7 @@ bool mc_shape_fit(const mc_moments *moments, double falloff, double noise_share,
     for (int i = 0; i < REFITS && noise_share > LEAST_NOISE &&
                     drop_drowned_bins(&fit, moments, &best, noise_share) > 0.5;
          i++) {
+        mc_progress(reporter, "Fitting the spectrum", (size_t)i + 1, REFITS + 1);
         describe_bins(&fit, moments, falloff);
         mc_shape cleaner = shape_of(&fit, &best);
         if (isnan(cleaner.sf_cpd)) {

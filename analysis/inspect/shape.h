@@ -3,6 +3,7 @@
 #pragma once
 
 #include "analysis/ideal/moments.h"
+#include "host/base/reporter.h"
 
 typedef struct {
     double sf_cpd, log_sf_variance; // the mode and ln(1 + sigma_z^2); NAN if there is no peak
@@ -12,7 +13,7 @@ typedef struct {
 // `falloff` is the spectrum_falloff to assume. Bins are left out where noise with that share of
 // the variance would widen the fit. The moments must hold some power.
 bool mc_shape_fit(const mc_moments *moments, double falloff, double noise_share, mc_shape *shape,
-                  mc_error *error);
+                  const mc_reporter *reporter, mc_error *error);
 
 // The best cloud that a config allows whose mode is at one of these two frequencies, for a spectrum
 // that has no peak between them.

@@ -231,6 +231,27 @@ static void warn_of_limits(mc_match *match) {
     warn_of_few_samples(match, fitted->wraps ? 0 : drift);
 }
 
+typedef struct {
+    const char *name;
+    const mc_reporter *reporter;
+} named_half;
+
+static void report_half(void *context, const char *stage, size_t done, size_t total) {
+    const named_half *half = context;
+    char text[96];
+    snprintf(text, sizeof text, "%s (%s)", stage, half->name);
+    mc_progress(half->reporter, text, done, total);
+}
+
+static bool inspect_half(mc_inspection *inspection, mc_source *part, const mc_geometry *geometry,
+                         mc_edges edges, named_half half, mc_error *error) {
+    mc_reporter reporter = {.progress = report_half, .context = &half};
+    bool ok = mc_source_measure(part, &reporter, error) &&
+              mc_inspect(inspection, part, NULL, geometry, edges, &reporter, error);
+    inspection->reporter = half.reporter;
+    return ok || mc_error_within(error, "its %s", half.name);
+}
+
 bool mc_match_movie(mc_match *match, const mc_source *source, const char *name,
                     const mc_geometry *scale, mc_edges edges, const mc_reporter *reporter,
                     mc_error *error) {
@@ -244,15 +265,15 @@ bool mc_match_movie(mc_match *match, const mc_source *source, const char *name,
                             scale->frame_period_s};
     int half = (source->frames + 1) / 2;
     mc_source part = mc_source_part(source, 0, half);
-    if (!mc_source_measure(&part, reporter, error) ||
-        !mc_inspect(&match->fitted, &part, NULL, &geometry, edges, reporter, error)) {
-        return mc_error_within(error, "its first half");
+    if (!inspect_half(&match->fitted, &part, &geometry, edges, (named_half){"first half", reporter},
+                      error)) {
+        return false;
     }
     part = mc_source_part(source, half, source->frames - half);
     part.values = match->fitted.source.values;
-    if (!mc_source_measure(&part, reporter, error) ||
-        !mc_inspect(&match->held_out, &part, NULL, &geometry, edges, reporter, error)) {
-        return mc_error_within(error, "its second half");
+    if (!inspect_half(&match->held_out, &part, &geometry, edges,
+                      (named_half){"second half", reporter}, error)) {
+        return false;
     }
     if (!choose_properties(match, error) || !make_config(match, name, error) ||
         !compare_spectra(match, reporter, error)) {
