@@ -5,7 +5,7 @@
 
 #include "host/base/text.h"
 
-enum { MOST_NAMED = 8 };
+enum { MOST_NAMED = 8, SLOW_CELLS = 1 << 22, ENOUGH_CELLS_ALONG = 100 };
 
 // Returns how many images are in that state.
 static int name_images(const mc_point_fit *fit, mc_image_state state, char *names, size_t room) {
@@ -159,6 +159,23 @@ static bool describe(mc_explanation *result, double log_se, mc_error *error) {
                      result->set->source);
 }
 
+// Choosing a penalty, and each viewing's own pattern, go over every cell many times.
+static void tell_if_slow(const mc_point_set *set, const mc_point_model *model,
+                         const mc_reporter *reporter) {
+    size_t cells = 0;
+    for (size_t i = 0; i < set->pattern_count; i++) {
+        cells += mc_cell_count(set->images[set->patterns[i].image].cells);
+    }
+    bool repeats = model->bias || set->by_viewing || model->map == MC_POOLED_SLOPES ||
+                   model->map == MC_MAP_CURVE;
+    mc_cells fewer = mc_square_cells(set, ENOUGH_CELLS_ALONG);
+    size_t times = cells / (set->pattern_count * mc_cell_count(fewer));
+    mc_notify(repeats && cells > SLOW_CELLS && times > 3 ? reporter : NULL,
+              "The maps have so many cells that this may take minutes; --cells %dx%d has %zu "
+              "times fewer.",
+              fewer.columns, fewer.rows, times);
+}
+
 bool mc_explain(mc_point_set *set, const mc_explain_settings *settings, const mc_reporter *reporter,
                 mc_explanation *result, mc_error *error) {
     *result = (mc_explanation){.set = set, .settings = *settings, .fitter.reporter = reporter};
@@ -167,6 +184,7 @@ bool mc_explain(mc_point_set *set, const mc_explain_settings *settings, const mc
     if (!fitter->pool || !mc_point_design_make(&fitter->design, set, &settings->model, error)) {
         return false;
     }
+    tell_if_slow(set, &settings->model, reporter);
     result->fit = mc_point_fit_create(fitter, NULL, 0);
     double log_se = NAN;
     return (result->fit || mc_fail_memory(error)) && check_images(result, error) &&

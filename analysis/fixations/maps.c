@@ -209,14 +209,16 @@ bool mc_is_folder(const char *path) {
     return stat(path, &info) == 0 && S_ISDIR(info.st_mode);
 }
 
-// "cat" and "cat.jpg" both lead to cat.npy or, failing that, cat.png.
+// "cat" and "cat.jpg" both lead to cat.npy or, failing that, cat.png. So does "7.0", as a
+// column of numbers may be saved, to 7.npy.
 static bool find_file(const char *folder, const char *image, mc_path *path, mc_error *error) {
     static const char *const endings[] = {".npy", ".png", ".PNG"};
-    static const char *const pictures[] = {".jpg",  ".jpeg", ".png",  ".bmp", ".tif",
-                                           ".tiff", ".gif",  ".webp", ".npy"};
+    static const char *const extensions[] = {".jpg",  ".jpeg", ".png",  ".bmp", ".tif",
+                                             ".tiff", ".gif",  ".webp", ".npy", ".0"};
     int lengths[] = {(int)strlen(image), (int)strlen(image)};
-    for (size_t i = 0; i < MC_COUNT(pictures); i++) {
-        lengths[1] -= strcasecmp(mc_path_extension(image), pictures[i]) ? 0 : strlen(pictures[i]);
+    for (size_t i = 0; i < MC_COUNT(extensions); i++) {
+        lengths[1] -=
+            strcasecmp(mc_path_extension(image), extensions[i]) ? 0 : strlen(extensions[i]);
     }
     if (strstr(image, "../")) {
         return mc_reject(error, "the image \"%s\" leads out of %s; give its name alone", image,

@@ -40,26 +40,34 @@ static bool read_screen(const mc_arguments *arguments, mc_gaze_screen *screen, m
     return true;
 }
 
+static void print_count(double count, const char *noun, const char *after) {
+    printf("%.0f %s%s%s", count, noun, count == 1 ? "" : "s", after);
+}
+
 static void print_summary(const cJSON *summary, const mc_recording *recording, const char *folder) {
     printf("%s: %zu samples", recording->format, recording->sample_count);
     if (recording->rate_hz > 0) {
         printf(" at %g Hz", recording->rate_hz);
     }
-    printf(" in %zu block%s, %.0f messages, %.0f triggers.\n", recording->block_count,
-           recording->block_count == 1 ? "" : "s", mc_json_number(summary, "messages", 0),
-           mc_json_number(summary, "triggers", 0));
+    fputs(" in ", stdout);
+    print_count((double)recording->block_count, "block", ", ");
+    print_count(mc_json_number(summary, "messages", 0), "message", ", ");
+    print_count(mc_json_number(summary, "triggers", 0), "trigger", ".\n");
     const cJSON *eyes = mc_json_get(summary, "eyes");
     for (const cJSON *eye = eyes->child; eye && recording->sample_count; eye = eye->next) {
-        printf("Lost from %s: %.0f samples.\n", eye->string,
-               mc_json_number(eye, "lost_samples", 0));
+        printf("Lost from %s: ", eye->string);
+        print_count(mc_json_number(eye, "lost_samples", 0), "sample", ".\n");
     }
-    static const char *const kinds[MC_GAZE_KINDS] = {"fixations", "saccades", "blinks"};
+    static const char *const keys[MC_GAZE_KINDS] = {"fixations", "saccades", "blinks"};
+    static const char *const nouns[MC_GAZE_KINDS] = {"fixation", "saccade", "blink"};
     for (mc_gaze_kind kind = 0; kind < MC_GAZE_KINDS; kind++) {
-        printf("%.0f %s (%s)%s", mc_json_number(summary, kinds[kind], 0), kinds[kind],
-               recording->has_own[kind] ? "tracker" : "found", kind == MC_BLINK ? ".\n" : ", ");
+        print_count(mc_json_number(summary, keys[kind], 0), nouns[kind],
+                    recording->has_own[kind] ? " (tracker)" : " (found)");
+        fputs(kind == MC_BLINK ? ".\n" : ", ", stdout);
     }
     if (recording->saccades_at_blinks) {
-        printf("Left out: %zu false saccades at blinks.\n", recording->saccades_at_blinks);
+        fputs("Left out: ", stdout);
+        print_count((double)recording->saccades_at_blinks, "false saccade", " at blinks.\n");
     }
     if (recording->off_screen) {
         puts("Positions are relative to the head or its camera, not to the screen.");

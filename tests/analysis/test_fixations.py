@@ -276,7 +276,8 @@ def test_maps_of_any_form_and_resolution(study):
     np.save(study.maps_folder / "1.npy", (64 * grids[1][None, :, :, None]).astype(">i2"))
     (study.maps_folder / "2.npy").unlink()
     Image.fromarray((128 * grids[2]).astype("u1")).save(study.maps_folder / "2.png")
-    rows = [row | {"image": f"{row['image']}.jpg"} for row in study.rows]
+    endings = ".jpg", ".0"
+    rows = [row | {"image": f"{row['image']}{endings[int(row['image']) % 2]}"} for row in study.rows]
     ours = [row["estimate"] for row in study.fit(rows=rows).coefficients if row["term"] == "map"]
     assert np.array(ours, float) == approx(np.array(slopes, float), abs=1e-6)
 

@@ -14,6 +14,9 @@ CELLS = "--cells", "160x120"
 PROTOCOL = {"levels": [1, 2], "repeats": 1, "fixation_s": 0.5, "interval_s": 0.6}
 PROTOCOL |= {"positions_deg": PLACES, "gap_s": 0.3}
 Y, X = (np.indices((120, 160)) + 0.5) * 4
+# Exported frames have no aperture. The default is a circle, whose edge is a fifth of its radius.
+DEPTH = 8 - np.hypot(*(np.indices((16, 16)) - 7.5))
+APERTURE = 0.5 - 0.5 * np.cos(np.pi * np.clip(DEPTH / 1.6, 0, 1))
 
 
 def covariates(patches):
@@ -21,7 +24,7 @@ def covariates(patches):
     screen = np.zeros((480, 640))
     for slot, pixels in patches.items():
         left, top = round(312 + 20 * PLACES[slot][0]), round(232 - 20 * PLACES[slot][1])
-        screen[top : top + 16, left : left + 16] += pixels
+        screen[top : top + 16, left : left + 16] += APERTURE * pixels
     mean, square = (a.reshape(120, 4, 160, 4).mean((1, 3)) for a in (screen, screen**2))
     variance = ndimage.gaussian_filter(square, 2.5) - ndimage.gaussian_filter(mean, 2.5) ** 2
     layers = np.sqrt(variance), mean, np.hypot(X - 320, Y - 240) / 640
