@@ -1,6 +1,7 @@
 #include "analysis/observers/slopes.h"
 
 #include <assert.h>
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 
 #include "analysis/observers/ridge.h"
@@ -117,11 +118,20 @@ static node first_inside(const profile *self, int first, int direction) {
                : find_limit(self, MEAN, self->nodes[place], self->nodes[place - direction]);
 }
 
+// At a slope of 0 the widths move no bias, but at a steep one slight changes in them fit the noise
+// in every level's bias. So that slope has as many degrees of freedom as there are free widths.
+static double test_zero(const profile *self, const node *zero) {
+    int freedom = self->model->structure->variance.law ? 1 : self->model->level_count - 1;
+    double drop = self->best.point.log_likelihood - zero->point.log_likelihood;
+    return gsl_cdf_chisq_Q(2 * fmax(drop, 0), freedom);
+}
+
 static void limit_mean(profile *self, mc_slopes *slopes) {
     int zero = 0;
     while (self->nodes[zero].at < -1e-12) {
         zero++;
     }
+    slopes->zero_p = test_zero(self, &self->nodes[zero]);
     double mean = mean_at(self->best.at);
     bool endless = excess(self, &self->nodes[0]) <= 0;
     node limits[2];
@@ -197,7 +207,8 @@ bool mc_slopes_are_sound(const mc_slopes *slopes) {
 }
 
 bool mc_slopes_have_sign(const mc_slopes *slopes) {
-    return mc_slopes_are_sound(slopes) && (slopes->mean.high < 0 || slopes->mean.low > 0);
+    return mc_slopes_are_sound(slopes) && slopes->zero_p < 0.05 &&
+           (slopes->mean.high < 0 || slopes->mean.low > 0);
 }
 
 // An endless ridge has two ends, with opposite slopes and opposite trends in the widths. Widths are

@@ -18,6 +18,7 @@ typedef struct {
     // There, means of the other sign fit too, from this one outwards; else NAN. The widths then
     // change with the level the other way.
     double opposite_limit;
+    double zero_p;    // of a mean slope of 0
     bool widths_fall; // in the best fit, as the level rises
     // The profile, by rising mean slope from -inf to +inf: log-likelihoods below the best.
     double profile_means[MC_PROFILE_POINTS], profile_drops[MC_PROFILE_POINTS];
@@ -30,7 +31,7 @@ void mc_profile_slopes(const mc_model *model, unsigned warnings, mc_slopes *slop
 
 // Whether nothing worse than a ridge is wrong with them.
 bool mc_slopes_are_sound(const mc_slopes *slopes);
-// Whether they are sound, and their mean's interval excludes 0.
+// Whether they are sound, and a mean of 0 is rejected, which is stricter than their interval.
 bool mc_slopes_have_sign(const mc_slopes *slopes);
 // 1 if the prior prefers fast speeds, -1 if slow ones, and 0 if that is open.
 int mc_prior_preference(const mc_slopes *slopes);

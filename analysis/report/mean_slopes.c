@@ -62,16 +62,20 @@ void mc_show_mean_slopes_figure(mc_page *page) {
         mc_add_slope_panel(figure, NULL, (mc_axis){.min = -count, 1, count, heights, labels});
     mc_panel_add(panel, (mc_series){MC_VERTICAL, 1, (double[]){0}, .colour = MC_GREY});
     for (int i = 0; i < count; i++) {
-        add_row(panel, sound_slopes(fit, groups[i]), heights[i],
-                mc_plot_colour(fit->summary->families[groups[i]]));
+        const mc_slopes *slopes = sound_slopes(fit, groups[i]);
+        add_row(panel, slopes, heights[i],
+                mc_slopes_have_sign(slopes) ? mc_plot_colour(fit->summary->families[groups[i]])
+                                            : MC_GREY);
     }
     mc_html_figure(
         page, figure, NULL, "mean-slopes",
-        mc_say(page,
-               "Each prior's mean slope by the %s model; below 0, slow speeds are preferred. Lines "
-               "hold the slopes within the 95%% limits of the profile likelihood, with a point at "
-               "the best fit unless that is on a ridge. Where a line is in two parts, the dashed one "
-               "needs widths that grow with the level, and the solid part widths that fall.%s",
-               mc_prior_model(fit->settings.model)->name,
-               all > count ? " Only the first are shown; slopes.csv has all." : ""));
+        mc_say(
+            page,
+            "Each prior's mean slope by the %s model; below 0, slow speeds are preferred. Lines "
+            "hold the slopes within the 95%% limits of the profile likelihood, with a point at "
+            "the best fit unless that is on a ridge. Where a line is in two parts, the dashed one "
+            "needs widths that grow with the level, and the solid part widths that fall. Grey: a "
+            "test does not rule out 0.%s",
+            mc_prior_model(fit->settings.model)->name,
+            all > count ? " Only the first are shown; slopes.csv has all." : ""));
 }

@@ -5,7 +5,7 @@
 #include "analysis/report/prior.h"
 
 static const char slope_columns[] = ",model,reference_speed" MC_INTERVAL("relative_slope")
-    MC_INTERVAL("mean_slope") ",opposite_mean_slope,status,warnings";
+    MC_INTERVAL("mean_slope") ",opposite_mean_slope,zero_slope_p,status,warnings";
 
 const mc_model_fit *mc_prior_fit(const mc_fit *fit, const mc_group_fit *group) {
     const mc_model_fit *model =
@@ -38,6 +38,7 @@ static void write_slope(FILE *stream, const mc_slopes *slopes, double speed) {
     mc_cell_estimate(stream, has_slope ? slopes->relative[place] : (mc_estimate){NAN, NAN, NAN}, 0);
     mc_cell_estimate(stream, slopes->mean, 0);
     mc_cell_number(stream, slopes->opposite_limit);
+    mc_cell_number(stream, slopes->zero_p);
     mc_cell_status(stream, slopes->warnings | (has_slope ? 0 : MC_SLOPE_UNDETERMINED));
 }
 

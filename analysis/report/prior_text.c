@@ -64,8 +64,11 @@ const char *mc_say_prior(mc_page *page, const mc_group *group, const mc_slopes *
                       mc_warning_name(slopes->warnings & ~MC_HARMLESS_TO_SLOPES));
     }
     if (!mc_slopes_have_sign(slopes)) {
+        bool spans_zero = slopes->mean.low <= 0 && slopes->mean.high >= 0;
         return mc_say(page, "shows no clear preference for slow or fast speeds; %s",
-                      say_mean(page, slopes));
+                      spans_zero ? say_mean(page, slopes)
+                                 : mc_say(page, "a mean slope of 0 is not ruled out (p = %.3f)",
+                                          slopes->zero_p));
     }
     const char *level = mc_quantity_of(group->setup->level).name, *shape = say_shape(page, slopes);
     double near = nearer_limit(slopes), other = slopes->opposite_limit;
@@ -119,6 +122,12 @@ void mc_show_prior(mc_page *page, const mc_group_fit *fit, const mc_model_fit *m
                                            : "");
     if (!mc_slopes_are_sound(slopes)) {
         return;
+    }
+    if (!mc_slopes_have_sign(slopes) && (slopes->mean.high < 0 || slopes->mean.low > 0)) {
+        mc_html(page,
+                "<p>By the profile alone, $. But its limits exclude 0 too readily, because "
+                "free widths can fit the noise in the biases; the test allows for that.</p>\n",
+                say_mean(page, slopes));
     }
     if (slopes->warnings & MC_RIDGE) {
         show_ridge(page, slopes);

@@ -73,11 +73,16 @@ void mc_show_prior_methods(mc_page *page) {
     }
     mc_html(page,
             "The prior is that of the $ observer$ are where the profile log-likelihood fell 1.92 "
-            "below its maximum (95%). $",
+            "below its maximum (95%). A preference was reported only if a likelihood ratio test "
+            "also rejected a "
+            "mean slope of 0 (p &lt; 0.05), with $. $",
             mc_prior_model(settings->model)->name,
             shaped ? ", whose slopes were interpolated and integrated over ṽ. Limits on the mean "
                      "slope, and on each slope's ratio to it,"
                    : ". Limits on its slope",
+            mc_prior_model(settings->model)->structure->variance.law
+                ? "one degree of freedom"
+                : "one degree of freedom fewer than there were levels",
             endless ? "Where infinitely steep slopes fitted within that margin, only a least "
                       "steepness is reported, and its sign rests on whether the widths fall or "
                       "grow with the level. "
