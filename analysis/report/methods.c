@@ -156,6 +156,12 @@ static void show_curve_method(mc_page *page) {
                 mc_say_how_fitted(page));
     }
     mc_show_task_analysis(page);
+    if (mc_count_asking(page->fit, MC_ASKS_PAIR) || mc_count_asking(page->fit, MC_ASKS_SINGLE) ||
+        mc_count_asking(page->fit, MC_ASKS_DETECTION)) {
+        mc_html(page,
+                "These curves' midpoints were read at Φ = 0.5, and a JND is half the distance "
+                "from Φ = 0.25 to 0.75. ");
+    }
     mc_html(page,
             form->free_lapse ? "The lapse rate was free from 0 to $. "
                              : "The lapse rate was fixed at $. ",

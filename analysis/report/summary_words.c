@@ -57,7 +57,8 @@ const char *mc_say_setting(mc_page *page, const char *key, const char *value) {
     double number;
     bool speaks =
         mc_quantity_of(key).name == key && *value && !mc_number_parse(value, &number) &&
-        !mc_names_have(&(mc_names){{"none", "yes", "no", "true", "false", "on", "off"}, 7}, value);
+        !mc_names_have(
+            &(mc_names){{"none", "yes", "no", "true", "false", "on", "off", "present"}, 8}, value);
     return speaks ? value : mc_say_value(page, key, value);
 }
 

@@ -208,6 +208,20 @@ static bool choose_baseline(plan *self, const char *baseline, mc_error *error) {
     return true;
 }
 
+// Against "none" alone, a key with parts needs no list of them.
+static void shorten_lone_value(plan *self) {
+    mc_conditions *conditions = self->conditions;
+    int none = condition_named(conditions, "none");
+    bool has_parts = false;
+    for (size_t i = 0; self->by < 0 && i < self->facets->count; i++) {
+        const mc_facet *facet = &self->facets->items[i];
+        has_parts |= is_compared(self, facet) && strcasecmp(facet->key, conditions->column) != 0;
+    }
+    if (has_parts && conditions->count == 2 && none < 2) {
+        conditions->names[1 - none] = "present";
+    }
+}
+
 // In a facet or, if that is NULL, in one of the places.
 static bool differ(const plan *self, const entry *a, const entry *b, const mc_facet *facet,
                    int place) {
@@ -340,6 +354,7 @@ bool mc_find_conditions(const char *column, const char *baseline, mc_study *stud
     for (entry *one = self.entries; one < self.entries + self.count; one++) {
         one->curve.condition = condition_named(conditions, one->name);
     }
+    shorten_lone_value(&self);
     set_aside_confounds(&self);
     size_t used = form_sets(&self);
     if (study->arena.failed) {

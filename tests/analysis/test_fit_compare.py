@@ -205,6 +205,17 @@ def test_a_config_key_is_compared_at_each_curve_and_on_average(tmp_path):
     assert "lifetime 0.2 or 0.1 s" in methods or "lifetime 0.1 or 0.2 s" in methods
 
 
+def test_an_adaptor_is_compared_with_none(tmp_path):
+    write_log(tmp_path / "data", log_rows())
+    adaptor = {"adaptor": {"first_s": 30, "top_up_s": 5}}
+    write_log(tmp_path / "data", log_rows(seed=2), run=2, protocol=adaptor)
+    fit = Fit(tmp_path, tmp_path / "data", "--compare", "adaptor")
+    rows = pick(read_rows(fit.out / "compare.csv"), parameter="mu", curves="1")
+    assert {(row["first"], row["second"]) for row in rows} == {("none", "present")}
+    assert column(rows, "first_estimate") == approx(column(pick(fit.curves, stimulus=""), "mu"))
+    assert "adaptor present minus adaptor none" in fit.page
+
+
 def test_what_goes_with_a_condition_is_named(tmp_path):
     rows = log_rows(condition="slow") + log_rows(10, condition="fast", seed=2)
     write_log(tmp_path / "data", rows, conditions={"slow": {}, "fast": {"lifetime_s": 0.1}})
