@@ -2,11 +2,13 @@
 
 import importlib
 import json
+import multiprocessing
 import os
 import statistics
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -112,16 +114,40 @@ def compare_ways_out(build, folder):
     print(f"  {ratio(times, 'fresh', 'alone')}  the same, the first time")
 
 
+def resident_bytes():
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+
+def first_frame_and_memory(build, size):
+    """Over more levels than the cache of spectra holds, so that memory is then at its most."""
+    peers.mcrig_frame(build, peers.paper_config(64, 64, 26))()
+    before = resident_bytes()
+    frame = peers.mcrig_frame(build, peers.paper_config(*size))
+    levels = [0.8 + step / 6 for step in range(9)]
+    first_s = statistics.median(seconds(partial(frame, sf_cpd=level)) for level in levels)
+    return first_s, (resident_bytes() - before - frame().nbytes) / (size[0] * size[1])
+
+
+def in_a_new_process(work, *arguments):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(work, arguments)
+
+
 def compare_starts(build, released, folder):
-    print("\nStarting the program and writing one frame:")
+    builds = {"now": build} | ({"then": released} if released else {})
+    print(f"\nEach figure, and its ratio to {peers.FIRST_RELEASE}'s.")
+    print("size         program_start_ms    new_spectrum_ms      bytes_a_pixel")
     for size in SIZES:
-        works = {"now": renderer(build, size, 1, folder)}
-        works["then"] = released and renderer(released, size, 1, folder)
-        times = take_turns(works, turns=2)
-        print(
-            f"  {size[0]:4}x{size[1]:<4}  {1e3 * times['now']:4.0f} ms,"
-            f" {ratio(times, 'now', 'then')} of {peers.FIRST_RELEASE}'s time"
-        )
+        starts = take_turns({n: renderer(b, size, 1, folder) for n, b in builds.items()}, turns=2)
+        firsts, memory = {}, {}
+        for name, each in [*builds.items()] * 3:
+            first_s, memory[name] = in_a_new_process(first_frame_and_memory, each, size)
+            firsts[name] = min(firsts.get(name, first_s), first_s)
+        cells = [
+            f"{scale * figures['now']:10.1f} {ratio(figures, 'now', 'then'):>6}"
+            for scale, figures in [(1e3, starts), (1e3, firsts), (1, memory)]
+        ]
+        print(f"{size[0]:4}x{size[1]:<4} ", *cells, sep="  ")
 
 
 def compare_packages(build):

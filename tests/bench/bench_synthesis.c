@@ -1,6 +1,5 @@
 // Times synthesis and the rest of a frame's path in a session, for each size, stimulus and kernel
 // set. bench_peers.py compares it with other programs.
-#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -43,32 +42,6 @@ static void time_in_turns(mc_synth *const *synths, int count, double *best_s) {
     for (int i = 0; i < count; i++) {
         mc_synth_destroy(synths[i]);
     }
-    free(pixels);
-}
-
-static double heap_bytes(void) {
-    struct mallinfo2 heap = mallinfo2();
-    return (double)heap.uordblks + (double)heap.hblkhd;
-}
-
-// Over more levels than the cache of spectra holds, so that the memory in use is then its most.
-static void print_first_frames(const mc_geometry *grid) {
-    float *pixels = frame_for(grid);
-    const double heap_before = heap_bytes();
-    mc_stimulus stimulus = paper_cloud("{}");
-    mc_synth *synth = started_synth(&stimulus, *grid, THREADS, 1);
-    double slowest_s = 0;
-    for (int level = 0; level < 9; level++) {
-        stimulus.pattern.sf_cpd = 0.8 + level * (2.13 - 0.8) / 8;
-        const double began_s = mc_now_s();
-        assert_ok(mc_synth_start(synth, &stimulus, 1, &error), error);
-        assert_ok(mc_synth_next(synth, pixels, &error), error);
-        slowest_s = fmax(slowest_s, mc_now_s() - began_s);
-    }
-    printf("%4dx%-4d  %6g  %14.0f  %13.1f\n", grid->width_px, grid->height_px,
-           grid->pixels_per_degree, 1e3 * slowest_s,
-           (heap_bytes() - heap_before) / grid->width_px / grid->height_px);
-    mc_synth_destroy(synth);
     free(pixels);
 }
 
@@ -145,11 +118,7 @@ static void print_kernel_sets(void) {
 int main(void) {
     printf("The paper's stimulus on two threads, with the %s kernels.\n",
            mc_cpu_kernels_best()->name);
-    printf("size       px/deg  first_frame_ms  bytes_a_pixel\n");
-    for (size_t i = 0; i < MC_COUNT(grids); i++) {
-        print_first_frames(&grids[i]);
-    }
-    printf("\nA session's path, in ms: the median and the 99th percentile of %d frames.\n"
+    printf("A session's path, in ms: the median and the 99th percentile of %d frames.\n"
            "size       px/deg      synthesis    fingerprint         upload       clipping"
            "     whole path\n",
            PATH_FRAMES);

@@ -18,6 +18,7 @@ THREADS = 2
 
 def paper_config(width, height, pixels_per_degree):
     config = json.loads((ROOT / "configs/paper_v5_t200.json").read_text())
+    del config["protocol"]
     config["rig"] |= {
         "width_px": width,
         "height_px": height,
@@ -41,15 +42,19 @@ def first_release(build):
 
 
 def mcrig_frame(build, config):
-    """Through the C interface, which every release has, into one buffer."""
+    """Through the C interface, which every release has, into one buffer. Changes restart it."""
     library = ctypes.CDLL(str(build / "libmcrig.so.0"))
     library.mcrig_open.restype = ctypes.c_void_p
     options = json.dumps({"backend": "cpu", "threads": THREADS})
-    stream = library.mcrig_open(json.dumps(config).encode(), 1, options.encode(), None)
+    error = ctypes.create_string_buffer(1024)
+    stream = library.mcrig_open(json.dumps(config).encode(), 1, options.encode(), error)
+    assert stream, error.raw[4:].strip(b"\0").decode()
     pixels = np.empty(config["rig"]["width_px"] * config["rig"]["height_px"], np.float32)
     arguments = ctypes.c_void_p(stream), pixels.ctypes, ctypes.c_size_t(pixels.size), None
 
-    def frame():
+    def frame(**changes):
+        if changes:
+            assert library.mcrig_restart(arguments[0], json.dumps(changes).encode(), 1, None) == 0
         assert library.mcrig_next(*arguments) == 0
         return pixels
 
