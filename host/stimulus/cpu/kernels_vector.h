@@ -11,6 +11,8 @@
 
 #include <stdlib.h>
 
+// Bands and frames outgrow a core's cache, and are next read by another core. An ordinary store
+// would first fetch each line from that core, only to overwrite it.
 #ifndef STREAM
 #define STREAM(to, value) (*(lanes *)(to) = (value))
 #define END_STREAMING() (void)0
