@@ -42,7 +42,13 @@ static double *column_of(const grid *bins, int kx) {
     return bins->log_variance + (size_t)kx * (2 * bins->max_ky + 1) + bins->max_ky;
 }
 
-static double log_variance_at(const grid *bins, int kx, int ky) {
+static double squared_frequency(const grid *bins, int kx, int ky) {
+    double fx = kx * bins->step_x_cpd;
+    double fy = ky * bins->step_y_cpd;
+    return fx * fx + fy * fy;
+}
+
+static double log_variance_at(const grid *bins, int kx, int ky, double log_sf) {
     const mc_cloud_model *model = &bins->model;
     const double half = 0.5 + 1e-9;
     double fx = kx * bins->step_x_cpd;
@@ -55,8 +61,7 @@ static double log_variance_at(const grid *bins, int kx, int ky) {
         long y = lround(-model->z0_cpd * bins->sine / bins->step_y_cpd * (1 + 1e-9));
         return (kx == x && ky == y) || (kx == -x && ky == -y) ? 0 : -INFINITY;
     }
-    double squared = fx * fx + fy * fy;
-    double log_sf = 0.5 * log(squared);
+    double squared = squared_frequency(bins, kx, ky);
     double across = fy * bins->cosine - fx * bins->sine;
     double result = -(1 + model->falloff) * log_sf;
 
@@ -82,9 +87,13 @@ static void fill_strip(void *context, int strip, int worker) {
     double peak = -INFINITY;
     for (int kx = strip; kx < bins->columns; kx += STRIPS) {
         double *column = column_of(bins, kx);
-        for (int ky = -bins->max_ky; ky <= bins->max_ky; ky++) {
-            column[ky] = kx == 0 && ky <= 0 ? -INFINITY : log_variance_at(bins, kx, ky);
+        // Here and in fill_run, a bin shares its costliest function with the one at -ky.
+        for (int ky = 0; ky <= bins->max_ky; ky++) {
+            double log_sf = 0.5 * log(squared_frequency(bins, kx, ky));
+            column[ky] = log_variance_at(bins, kx, ky, log_sf);
+            column[-ky] = kx == 0 ? -INFINITY : log_variance_at(bins, kx, -ky, log_sf);
             peak = column[ky] > peak ? column[ky] : peak;
+            peak = column[-ky] > peak ? column[-ky] : peak;
         }
     }
     bins->strips[strip].peak = peak;
@@ -162,6 +171,11 @@ static void find_runs(const grid *bins, mc_spectrum *spectrum) {
     }
 }
 
+static float decay_at(const grid *bins, int kx, int ky) {
+    double decay = -expm1(-bins->steps_per_cpd * sqrt(squared_frequency(bins, kx, ky)));
+    return decay < LEAST_DECAY ? 0 : (float)decay;
+}
+
 static void fill_run(void *context, int kx, int worker) {
     (void)worker;
     const grid *bins = context;
@@ -170,12 +184,11 @@ static void fill_run(void *context, int kx, int worker) {
     for (int i = 0; i < run.count; i++) {
         int ky = run.first_ky + i;
         if (is_kept(bins, kx, ky)) {
-            double fx = kx * bins->step_x_cpd;
-            double fy = ky * bins->step_y_cpd;
-            double decay = -expm1(-bins->steps_per_cpd * sqrt(fx * fx + fy * fy));
             spectrum->amplitude[run.offset + i] =
                 (float)(bins->peak_amplitude * exp((column_of(bins, kx)[ky] - bins->peak) / 2));
-            spectrum->decay[run.offset + i] = decay < LEAST_DECAY ? 0 : (float)decay;
+            spectrum->decay[run.offset + i] = ky > 0 && is_kept(bins, kx, -ky)
+                                                  ? spectrum->decay[run.offset + i - 2 * ky]
+                                                  : decay_at(bins, kx, ky);
         }
     }
 }
