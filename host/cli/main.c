@@ -15,12 +15,27 @@ const mc_command *const mc_commands[] = {
 #include "commands.inc" // NOLINT(readability-duplicate-include): expands differently here
     NULL};
 
+// In the order in which a study needs them.
+static const struct {
+    const char *title;
+    const mc_command *commands[5];
+} groups[] = {
+    {"Design an experiment",
+     {&mc_command_init, &mc_command_check, &mc_command_preview, &mc_command_power}},
+    {"Set up the rig", {&mc_command_selftest, &mc_command_bench, &mc_command_calibrate}},
+    {"Collect data", {&mc_command_run, &mc_command_replay}},
+    {"Analyse it", {&mc_command_fit, &mc_command_gaze, &mc_command_spectrum}},
+    {"Make and measure movies", {&mc_command_render, &mc_command_inspect, &mc_command_match}}};
+
 static void print_overview(FILE *stream) {
-    fputs("mcrig: real-time Motion Cloud stimuli, speed discrimination and observer fits\n\n"
-          "Usage: mcrig COMMAND [ARGUMENTS]\n       mcrig --version\n\nCommands:\n",
+    fputs("mcrig: real-time Motion Clouds, psychophysics sessions and their analysis\n\n"
+          "Usage: mcrig COMMAND [ARGUMENTS]\n       mcrig --version\n",
           stream);
-    for (const mc_command *const *command = mc_commands; *command; command++) {
-        fprintf(stream, "  %-10s %s\n", (*command)->name, (*command)->summary);
+    for (size_t i = 0; i < MC_COUNT(groups); i++) {
+        fprintf(stream, "\n%s:\n", groups[i].title);
+        for (const mc_command *const *command = groups[i].commands; *command; command++) {
+            fprintf(stream, "  %-10s %s\n", (*command)->name, (*command)->summary);
+        }
     }
     fputs("\n`mcrig COMMAND --help` gives the options and an example.\n", stream);
 }

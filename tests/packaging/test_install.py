@@ -156,7 +156,7 @@ def complete(line):
 
 @scripts_only
 def test_completion_offers_commands_options_and_choices():
-    assert complete("") == ["--help", "--version", *commands()]
+    assert sorted(complete("")) == ["--help", "--version", *commands()]
     assert complete("run x.json --res") == ["--resume"]
     assert complete("render --backend c") == ["cuda", "cpu"]
     assert complete("fit --lapse ") == ["free"]

@@ -1,0 +1,68 @@
+"""Follows docs/tutorial.md, block by block, and holds its quoted output to the program's."""
+
+import os
+import re
+import shlex
+
+import pytest
+from desktop import Window, wait_until, x_server
+from harness import ROOT, SANITIZED, mcrig, read_rows
+
+PAGE = (ROOT / "docs/tutorial.md").read_text()
+# What the reader is told to replace, by the text that takes its place.
+EDITS = {
+    '"blocks": 6,': ("experiment.json", '"blocks": 2,'),
+    '"gamma_calibration": "gamma.json"': ("rig.json", '"gamma": 2.2'),
+}
+SIMULATED_READINGS = "".join(f"{0.5 + 99.5 * (step / 16) ** 2.2:.3f}\n" for step in range(17))
+
+
+def at_the_monitor(display, folder, arguments):
+    # A session's frames would fill gigabytes.
+    unrecorded = {"SPY_FRAMES": os.devnull} if arguments[0] == "run" else {}
+    with Window(display, folder, *arguments, env=unrecorded) as window:
+        if arguments[0] == "calibrate":
+            window.process.stdin.write(SIMULATED_READINGS)
+            window.finish()
+        elif arguments[0] == "preview":
+            wait_until(lambda: window.waits() == 0 and window.frames.stat().st_size, "a frame")
+            window.process.terminate()
+            window.finish()
+        else:
+            window.answer("space", "1", "Escape")
+            window.finish(1)
+        return window.stdout
+
+
+def follow(line, folder, display):
+    program, *arguments = shlex.split(line)
+    assert program == "mcrig"
+    if arguments[0] == "preview" or "measure" in arguments or "S01" in arguments:
+        return at_the_monitor(display, folder, arguments)
+    return mcrig(*arguments, cwd=folder).stdout
+
+
+@pytest.mark.skipif(SANITIZED, reason="slow when sanitized, and other tests run the same commands")
+def test_the_tutorial_does_what_it_says(tmp_path):
+    folder, printed = tmp_path, ""
+    with x_server(1920, 1080) as display:
+        for kind, block in re.findall(r"^```(sh|text|json)\n(.*?)^```", PAGE, re.M | re.S):
+            for line in block.splitlines():
+                if kind == "text":
+                    assert line in printed.splitlines()
+                elif kind == "json" and line in EDITS:
+                    path = folder / EDITS[line][0]
+                    path.write_text(path.read_text().replace(EDITS[line][1], line))
+                elif kind == "json":
+                    assert line in (folder / "experiment.json").read_text()
+                elif line.startswith("cd "):
+                    folder /= line[3:]
+                else:
+                    printed = follow(line, folder, display)
+    (log,) = folder.glob("data/sub-S01/beh/*_beh.tsv")
+    assert [row["response"] for row in read_rows(log)] == ["1"]
+    curves = read_rows(folder / "results/curves.csv")
+    assert len(curves) == 3
+    for row in curves:
+        pse, low, high = (f"{float(row['pse_deg_s' + end]):.2f}" for end in ("", "_low", "_high"))
+        assert f"| {row['reference_level']} | {pse} | {low} to {high} |" in PAGE
