@@ -100,7 +100,8 @@ static double test_differences(const mc_mixed_counts *counts, int terms, const d
 mc_mixed_fit mc_mixed_fit_of(const mc_mixed_counts *counts) {
     double sites[2] = {0};
     for (int i = 0; i < 2 * MC_TILES * MC_NEIGHBOUR_PATTERNS; i++) {
-        sites[i % 2] += counts->sites[i / 2 % MC_TILES][i / 2 / MC_TILES][i % 2];
+        size_t tile = i / 2 % MC_TILES, pattern = i / 2 / MC_TILES;
+        sites[i % 2] += counts->sites[tile][pattern][i % 2];
     }
     mc_mixed_fit fit = {
         sites[1] / (sites[0] + sites[1]), NAN, NAN, NAN, NAN, NAN, NAN, {NAN, NAN, NAN, NAN}, NAN};
