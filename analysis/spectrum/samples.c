@@ -10,7 +10,7 @@
 #include "host/base/number.h"
 #include "host/base/table.h"
 
-const char *const mc_time_unit_names[] = {"s", "ms", "us", NULL};
+const char *const mc_time_unit_names[] = {"s", "ms", "us", "ns", NULL};
 
 enum { LEAST_SAMPLES = 4, MOST_FILTERS = 64, LEAST_LOST_RUN = 5 };
 // Beyond this, sums of squares could overflow.
@@ -21,7 +21,8 @@ static mc_time_unit unit_in_name(const char *name) {
     static const char *const words[][6] = {
         [MC_TIME_S] = {"s", "sec", "secs", "seconds"},
         [MC_TIME_MS] = {"ms", "msec", "millis", "millisecond", "milliseconds"},
-        [MC_TIME_US] = {"us", "µs", "μs", "usec", "micros", "microseconds"}};
+        [MC_TIME_US] = {"us", "µs", "μs", "usec", "micros", "microseconds"},
+        [MC_TIME_NS] = {"ns", "nsec", "nanos", "nanoseconds"}};
     static const char separators[] = "_()[]/.-";
     mc_time_unit unit = MC_TIME_BY_NAME;
     for (size_t length; *name; name += length + strspn(name + length, separators)) {
@@ -43,7 +44,7 @@ static double units_per_s(const mc_table *table, int column, mc_time_unit unit,
     if (unit == MC_TIME_BY_NAME) {
         mc_notify(reporter, "Column %s is taken to be in seconds; if not, give --time-unit.", name);
     }
-    return unit == MC_TIME_MS ? 1e3 : unit == MC_TIME_US ? 1e6 : 1;
+    return unit == MC_TIME_MS ? 1e3 : unit == MC_TIME_US ? 1e6 : unit == MC_TIME_NS ? 1e9 : 1;
 }
 
 static bool cell_is(const mc_table *table, size_t row, int column, const char *wanted) {

@@ -3,7 +3,7 @@
 
 #include "host/base/reporter.h"
 
-typedef enum { MC_TIME_S, MC_TIME_MS, MC_TIME_US, MC_TIME_BY_NAME } mc_time_unit;
+typedef enum { MC_TIME_S, MC_TIME_MS, MC_TIME_US, MC_TIME_NS, MC_TIME_BY_NAME } mc_time_unit;
 // In the order above, NULL-terminated; the last has no name.
 extern const char *const mc_time_unit_names[];
 

@@ -218,7 +218,7 @@ static const mc_option options[] = {
     {"out", "DIR", "the folder for the tables and plots", true},
     {"time", "COLUMN", "a trace's times, by name or number", false},
     {"value", "COLUMN", "its values; rows without one are gaps", false},
-    {"time-unit", "s|ms|us", "default: as in the column's name, or else s", false},
+    {"time-unit", "s|ms|us|ns", "default: as in the column's name, or else s", false},
     {"missing", "X", "a value that marks a lost sample, such as 0 or -1", false},
     {"where", "COLUMN=VALUE", "use only these rows; may be repeated", false},
     {"variable", "NAME", "the variable of a MATLAB file", false},

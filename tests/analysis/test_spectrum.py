@@ -135,6 +135,12 @@ def test_an_unnamed_unit_is_owned_up_to(tmp_path):
     assert json.loads(result.stdout)["peaks"][0]["frequency"] == pytest.approx(5, abs=0.05)
 
 
+def test_nanoseconds_since_1970(tmp_path):
+    times = jittered(10)
+    run(tmp_path, 1.7e18 + 1e9 * times, two_tones(times), "--step-hz", 1, header="timestamp [ns],x")
+    assert table(tmp_path)[4]["amplitude"] == pytest.approx(0.988417, abs=1e-5)
+
+
 def test_the_non_uniform_dft_of_petrous_example(tmp_path):
     times, values = np.array([-8, -7, -4, -2, -1, 1, 5, 6, 8]), [0, 1, 4, 0, 2, 2, 3, 2, 0]
     run(tmp_path, times, values, "--ndft", "--period-s", 16)
@@ -241,12 +247,16 @@ def test_a_held_frame_slows_its_interval(tmp_path):
         + "3.06\tn/a\t2\tinterval_1\t3\n"
     )
     assert "--refresh-hz" in mcrig("spectrum", path, "--out", tmp_path / "out", status=2).stderr
-    result = mcrig("spectrum", path, "--out", tmp_path / "out", "--refresh-hz", 100, "--drift-hz", 8)
+    result = mcrig(
+        "spectrum", path, "--out", tmp_path / "out", "--refresh-hz", 100, "--drift-hz", 8
+    )
     rows = table(tmp_path, "intervals")
     assert np.allclose(rows["speed_ratio"], [1, 0.942544, 0.5], 0, 1e-6)
     assert np.allclose(rows["gain"][:2], [0.989506, 0.958418], 0, 1e-6)
     assert rows["peak_hz"][1] == pytest.approx(7.527, abs=1e-3)
-    assert "2 of 3 intervals" in result.stdout and "interval_1 of trial 2, had 50.00%" in result.stdout
+    assert (
+        "2 of 3 intervals" in result.stdout and "interval_1 of trial 2, had 50.00%" in result.stdout
+    )
 
 
 def log_with_flips(folder):
@@ -275,7 +285,9 @@ def test_a_log_gives_speeds_in_degrees(tmp_path):
     assert len(intervals) == 2 * len(trials)
     for interval in intervals:
         trial = trials[interval["trial"] - 1]
-        role = "comparison" if interval["phase"][-1] == trial["comparison_interval"] else "reference"
+        role = (
+            "comparison" if interval["phase"][-1] == trial["comparison_interval"] else "reference"
+        )
         ratio = 1 if interval["phase"] == "interval_1" else 0.8 if interval["trial"] == 3 else 0.99
         speed = float(trial[f"{role}_speed"])
         assert interval["shown_speed_deg_s"] == pytest.approx(ratio * speed, 1e-4)

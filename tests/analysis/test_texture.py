@@ -75,7 +75,10 @@ def test_the_beta_fit_of_grey_levels_is_scipys(tmp_path):
 
     def cost(theta):
         p, q = (
-            1 + own + theta[2] * (w[1:-1, 2:] + w[1:-1, :-2]) + theta[3] * (w[2:, 1:-1] + w[:-2, 1:-1])
+            1
+            + own
+            + theta[2] * (w[1:-1, 2:] + w[1:-1, :-2])
+            + theta[3] * (w[2:, 1:-1] + w[:-2, 1:-1])
             for own, w in ((theta[0], np.log(2 - 2 * x)), (theta[1], np.log(2 * x)))
         )
         return -stats.beta.logpdf(x[1:-1, 1:-1], p, q).sum()
@@ -213,7 +216,8 @@ def test_public_mixed_fits(name):
     mixed, isotropy = motion["mixed"], motion["isotropy"]
     found = [motion["moving"], *list(mixed.values())[:5], *list(isotropy.values())[:4]]
     assert found == pytest.approx([*list(fit.values())[:6], *fit["c_8"]], abs=1e-3)
-    assert [mixed["c1_equals_c2_p"], isotropy["p"]] == pytest.approx([fit["p_4"], fit["p_8"]], 0.05, 0)
+    found = [mixed["c1_equals_c2_p"], isotropy["p"]]
+    assert found == pytest.approx([fit["p_4"], fit["p_8"]], 0.05, 0)
     if name != "mixed.npy":
         found = [motion["mean_px_per_frame"], motion["median_px_per_frame"]]
         assert found == pytest.approx(expected["motion_map_mean_median"], abs=1e-4)
