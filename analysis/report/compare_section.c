@@ -133,8 +133,8 @@ static void show_figures(const view *self) {
         *plot = (mc_stacks){
             self->topic->first,
             measure,
-            mc_say(page, "Δ %s", mc_say_measure(page, self->topic->first, measure)),
-            "",
+            .axis = mc_say(page, "Δ %s", mc_say_measure(page, self->topic->first, measure)),
+            .note = "",
             .has_zero = true,
             .series = {.most = MC_MOST_SERIES},
             .items = mc_arena_array(&page->arena, self->end - self->rows, sizeof(mc_stack))};

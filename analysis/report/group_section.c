@@ -42,7 +42,7 @@ static mc_stacks gather(mc_page *page, const mc_topic *topic, mc_measure measure
     const mc_summary *summary = page->fit->summary;
     mc_stacks plot = {topic->first,
                       measure,
-                      mc_say_measure(page, topic->first, measure),
+                      .axis = mc_say_measure(page, topic->first, measure),
                       .has_zero = measure == MC_MEASURE_SLOPE || measure == MC_MEASURE_MU ||
                                   measure == MC_MEASURE_RELATIVE_SLOPE ||
                                   !strncmp(mc_measure_column(topic->first, measure), "bias", 4),

@@ -11,9 +11,9 @@ enum { BY_SERIES = -1, MOST_JOINED = 40, FAINT_GREY = 0xCCCCCC, TICK_ROOM_LETTER
 typedef struct {
     mc_page *page;
     const mc_stacks *plot;
-    int along;        // a place, or BY_SERIES
     mc_labels titles; // of the panels
     int *panels;      // of each stack; -1 if there is no room
+    int along;        // a place, or BY_SERIES
     bool names;       // each observer has a colour
     bool joins;       // and a line
     mc_axis x;

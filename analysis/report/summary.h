@@ -52,11 +52,11 @@ enum { MC_MOST_SERIES = 12, MC_MOST_NAMED = 7 };
 typedef struct {
     const mc_group *group; // any of those shown
     mc_measure measure;
-    const char *axis, *note; // the note is for the caption; it may be ""
     bool has_zero;
+    const char *axis, *note; // the note is for the caption; it may be ""
     mc_labels series;
-    const char *ticks[MC_MOST_SERIES],
-        *ticks_key; // the series in short, and what they are values of
+    const char *ticks[MC_MOST_SERIES]; // the series in short
+    const char *ticks_key;             // what they are values of
     mc_stack *items;
     size_t count;
 } mc_stacks;
