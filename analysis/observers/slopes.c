@@ -8,8 +8,7 @@
 
 // The mean slope is TYPICAL_SLOPE tan(angle), so that a grid of angles reaches infinity.
 #define TYPICAL_SLOPE 4.0
-#define MOST_RELATIVE_SLOPE 100.0
-enum { GRID_STEPS = 24, MEAN = -1, MOST_STEPS = 40 };
+enum { GRID_STEPS = 24, MEAN = -1, MOST_STEPS = 40, MOST_DOUBLINGS = 9 };
 
 typedef struct {
     double at; // the angle, or a relative slope
@@ -153,7 +152,8 @@ static void limit_mean(profile *self, mc_slopes *slopes) {
 
 static double limit_relative(const profile *self, int speed, double direction) {
     node inside = {mc_ridge_relative(&self->best.point, speed), self->best.point};
-    for (double stride = 0.25; stride < MOST_RELATIVE_SLOPE; stride *= 2) {
+    for (int step = 0; step < MOST_DOUBLINGS; step++) {
+        double stride = ldexp(0.25, step);
         node next = moved(self->model, speed, inside, inside.at + direction * stride);
         if (excess(self, &next) > 0) {
             return find_limit(self, speed, inside, next).at;
