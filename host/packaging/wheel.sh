@@ -5,9 +5,9 @@ set -euo pipefail
 umask 022
 PATH=$(realpath "$2")/bin:$PATH
 
-# Graphics drivers and font settings work only with the system's own copies of these.
-desktop=(GL GLX GLdispatch 'X*' 'xcb*' drm gbm wayland-client wayland-server
-    fontconfig freetype harfbuzz gio-2.0 gmodule-2.0)
+# auditwheel gives these, and libmatio, private names. What else they and the program need is the
+# desktop's: drivers and plug-ins load it too, and two copies of one library crash.
+private='^lib(SDL2|GLEW|cjson|fftw|gsl)'
 # Every system that the wheel's tag admits has these.
 runtime='^(ld-linux.*|lib(c|m|dl|rt|pthread|resolv|gcc_s|stdc\+\+))\.so'
 
@@ -21,36 +21,41 @@ unpack() {
     prefix=${root}mcrig/prefix
 }
 
+# Usage: linked FILE... Prints the name and path of each library but the runtime.
+linked() {
+    ldd "$@" | sed -n 's/^\t\(.*\) => \(.*\) (0x.*/\1 \2/p' | grep -Ev "$runtime" | sort -u
+}
+
 pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$work/plain" .
 unpack plain
 strip --strip-unneeded "$prefix/bin/mcrig" "$prefix"/lib/*.so.*
 # libmatio is loaded on use, so auditwheel would not see it.
-cp "$(pkg-config --variable=libdir matio)/$MATIO_SONAME" "$prefix/lib"
+matio=$(pkg-config --variable=libdir matio)/$MATIO_SONAME
+cp "$matio" "$prefix/lib"
 patchelf --force-rpath --set-rpath '$ORIGIN/../lib' "$prefix/bin/mcrig"
 wheel pack --dest-dir "$work" "$root" >/dev/null
 
-excluded=("${desktop[@]/#/--exclude=lib}")
-auditwheel repair --zip-compression-level 0 "${excluded[@]/%/.so.*}" --wheel-dir "$work/repaired" \
+mapfile -t users < <(linked "$PROGRAM" | grep -E "$private" | cut -d' ' -f2-)
+mapfile -t excluded < <(patchelf --print-needed "$PROGRAM" "${users[@]}" |
+    grep -Ev "$private|$runtime" | sed 's/^/--exclude=/')
+auditwheel repair --zip-compression-level 0 "${excluded[@]}" --wheel-dir "$work/repaired" \
     "$work"/*.whl 2>"$work/log" || {
     cat "$work/log" >&2
     exit 1
 }
 unpack repaired
 
-# What is still the system's goes into a reserve, for machines that have no desktop.
-mkdir "$prefix/lib/reserve"
-ldd "$prefix/bin/mcrig" "$prefix"/lib/*.so.* | awk '$2 == "=>" { print $1, $3 }' | sort -u |
-    while read -r name path; do
-        [[ $path = "$work"/* || $name =~ $runtime ]] || cp "$path" "$prefix/lib/reserve/$name"
-    done
+# The desktop's go into a reserve, a folder each, for machines that lack some or all of them.
+linked "$prefix/bin/mcrig" "$prefix"/lib/*.so.* | while read -r name path; do
+    [[ $path = "$work"/* ]] || install -D "$path" "$prefix/lib/reserve/$name/$name"
+done
 
 # Debian's notices for the libraries inside, and the licences that they refer to.
 if command -v dpkg-query >/dev/null; then
     notices=$prefix/share/doc/mcrig/libraries
     mkdir "$notices"
     cp -rL /usr/share/common-licenses "$notices"
-    ldd "$PROGRAM" "$(pkg-config --variable=libdir matio)/$MATIO_SONAME" |
-        awk '$2 == "=>" { print $1 }' | grep -Ev "$runtime" | sed 's|^|*/|' | sort -u |
+    { linked "$PROGRAM" "$matio" && echo "$MATIO_SONAME"; } | sed 's| .*||; s|^|*/|' |
         xargs dpkg-query --search | sed -n 's/^\([^ :]*\):.*/\1/p' | sort -u |
         while read -r package; do
             dpkg-query --show -f '${source:Package} ${source:Version}\n' "$package" >>"$work/sources"

@@ -6,7 +6,7 @@ import functools
 import os
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 SONAME = "libmcrig.so.0"
@@ -14,7 +14,7 @@ SONAME = "libmcrig.so.0"
 _PACKAGE = Path(__file__).resolve().parent
 # What pip installs.
 _OWN_PREFIX = _PACKAGE / "prefix"
-# A wheel's copies of the desktop's libraries, for machines that have no desktop.
+# A wheel's copies of the desktop's libraries, a folder each, for machines that lack them.
 _RESERVE = _OWN_PREFIX / "lib/reserve"
 
 
@@ -54,18 +54,29 @@ def find_program() -> str:
     return os.fspath(found)
 
 
+def _with_reserves(names: Iterable[str]) -> dict[str, str]:
+    folders = [os.environ.get("LD_LIBRARY_PATH"), *(str(_RESERVE / name) for name in names)]
+    path = os.pathsep.join(filter(None, folders))
+    return {**os.environ, "LD_LIBRARY_PATH": path} if path else dict(os.environ)
+
+
 @functools.cache
-def _needs_reserve(program: str) -> bool:
-    return (
-        _RESERVE.is_dir()
-        and subprocess.run([program, "--version"], capture_output=True).returncode != 0
-    )
+def _reserves_needed(program: str) -> list[str]:
+    """Those that the system lacks, since graphics drivers work only with its own."""
+    held = sorted(os.listdir(_RESERVE)) if _RESERVE.is_dir() else []
+    needed: list[str] = []
+    while held:
+        command, environment = [program, "--version"], _with_reserves(needed)
+        if subprocess.run(command, capture_output=True, env=environment).returncode == 0:
+            break
+        environment["LD_TRACE_LOADED_OBJECTS"] = "1"
+        listing = subprocess.run(command, capture_output=True, env=environment).stdout
+        missing = [name for name in held if f"\t{name} => not found".encode() in listing]
+        if set(missing) <= set(needed):
+            return held  # the system's are too old
+        needed += missing
+    return needed
 
 
 def program_environment(program: str) -> dict[str, str]:
-    """Graphics drivers work only with the system's own libraries, so those come first."""
-    environment = dict(os.environ)
-    if _needs_reserve(program):
-        folders = environment.get("LD_LIBRARY_PATH"), str(_RESERVE)
-        environment["LD_LIBRARY_PATH"] = os.pathsep.join(filter(None, folders))
-    return environment
+    return _with_reserves(_reserves_needed(program))

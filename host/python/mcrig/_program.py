@@ -21,7 +21,7 @@ FilePath = Union[str, "os.PathLike[str]"]
 Json = Union[FilePath, Mapping[str, Any]]
 
 _ERROR = "mcrig: "
-_PROGRESS = re.compile(r".*: \d+ of \d+")
+_PROGRESS = re.compile(r".*: \d+ of \d+|Fitting \d+ of \d+: .*")
 # An option in `mcrig COMMAND --help`: its name, its placeholder unless it is a flag, and its help.
 _OPTION = re.compile(r"^  --(\S+)( \S+)? +(.*)", re.MULTILINE)
 
