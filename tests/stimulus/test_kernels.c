@@ -103,6 +103,7 @@ static double row_error(const mc_cpu_kernels *kernels, const mc_fft_plan *plan, 
     const int lanes = kernels->lanes;
     const int length = plan->length;
     const size_t pixel_count = (size_t)2 * lanes * length + skew;
+    require(pixel_count > 0);
     mc_random random = random_for((uint32_t)length);
     float *values = normal_floats((size_t)terms.count * 2 * lanes, &random);
     float *line = mc_allocate_swept(sizeof *line * plan->line_size * 2 * lanes);

@@ -1,5 +1,6 @@
 #include "host/tools/bench/bench.h"
 
+#include <assert.h>
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 #include <stdlib.h>
@@ -107,6 +108,7 @@ bool mc_bench(const mc_config *config, mc_synth *synth, int frames, const mc_rep
     double *times_s = malloc(2 * (size_t)frames * sizeof *times_s);
     bool ok = bench.path && ((bench.pixels && times_s) || mc_fail_memory(error)) &&
               list_stimuli(config, &list, error);
+    assert(!ok || list.count > 0);
     *result = (mc_bench_result){0};
     for (int frame = 0, running = -1, count; ok && frame < frames; frame += count) {
         const int due = (int)((int64_t)frame * list.count / frames);
