@@ -1,6 +1,7 @@
 """`mcrig power`: simulated sessions, against theory and against `run` followed by `fit`."""
 
 import itertools
+import json
 import re
 
 import numpy as np
@@ -12,6 +13,7 @@ from task_sessions import BRIEF, GRATING, RIG, psychometric, simulate
 
 PAPER = ROOT / "configs/paper_v5_t200.json"
 BAYESIAN = ROOT / "configs/observers/bayesian.json"
+ANSWERED = [path for path in ROOT.glob("configs/*.json") if '"passive"' not in path.read_text()]
 SF = {"type": "2afc", "judge": "sf_cpd", "ratios": [0.7, 0.85, 1, 1.2, 1.5], "repeats": 20}
 SINGLE = {"type": "single", "judge": "speed_deg_s", "values": [-1, 0, 1, 2, 3], "repeats": 20}
 SINGLE |= {"answers": ["left", "right"]}
@@ -69,6 +71,7 @@ def test_the_papers_design_reaches_the_cramer_rao_bound(tmp_path):
     assert found.of("likelihood_width", "truth", "per-level") == pytest.approx(widths)
     assert found.of("prior_slope", "truth", "per-level") == pytest.approx(slopes)
     assert np.isnan(found.of("prior_slope", "truth", "shared-prior")).all()
+    assert re.search(r"per-level prior slope: .* least-squares convention", found.said)
     minutes = 1000 * (0.5 + 3 * 0.25 + 0.6) / 60
     assert f"200 simulated sessions of 1000 trials; each would take {minutes:.1f} min" in found.said
     assert re.findall(r"<tr><td>\d+[^<]*</td><td>(\d+)</td>", found.page) == [
@@ -127,6 +130,23 @@ def test_each_task_recovers_its_truth(tmp_path, protocol, observer, stimulus, tr
     for name, truth in truths.items():
         assert found.of(name, "truth") == pytest.approx(truth)
         assert np.all(abs(found.of(name, "bias")) < 0.5 * found.of(name, "rms_error"))
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in ANSWERED))
+def test_each_shipped_design_finds_its_observer(tmp_path, name):
+    mcrig("init", tmp_path, "--from", name)
+    config = json.loads((tmp_path / "experiment.json").read_text())
+    if name == "adaptive":
+        config["protocol"]["blocks"] = 4
+    write_json(tmp_path / "experiment.json", config)
+    paths = [tmp_path / part for part in ("out", "experiment.json", "observer.json")]
+    found = Power(*paths, "--rig", tmp_path / "rig.json", sessions=1)
+    if name == "vacher_mamassian":
+        assert np.median(found.of("psi", "rms_error")) < 0.08
+    else:
+        misses = found.of("mu", "rms_error") / found.of("mu", "cramer_rao")
+        assert np.nanmedian(misses) < 3
+    assert "<svg" in found.page
 
 
 def test_a_lapse_that_the_fit_ignores_shows_as_bias(tmp_path):
@@ -218,8 +238,20 @@ def test_bad_input_is_refused_and_writes_nothing(tmp_path, protocol, observer, o
     assert not (tmp_path / "out").exists()
 
 
-def test_the_report_of_a_fit_is_not_replaced(tmp_path):
-    fit = Fit(tmp_path, simulate(tmp_path, SF, psychometric(0, 0.3)), bootstrap=0)
-    words = ["power", PAPER, "--simulate", BAYESIAN, "--out", fit.out]
-    assert "holds the report of a fit" in mcrig(*words, status=2).stderr
-    assert (fit.out / "report.html").read_text() == fit.page
+@pytest.mark.parametrize(
+    ("out", "cause"), [("", "name is empty"), ("c.json", "Not a dir"), ("c.json/a/b", "Not a dir")]
+)
+def test_a_bad_folder_is_refused_before_the_simulation(tmp_path, out, cause):
+    """The level would be refused in the first session."""
+    config, observer = files(tmp_path, SPEED | LEVELS, SLOW)
+    options = "--out", out and tmp_path / out, "--reference-level", 7
+    assert cause in mcrig("power", config, "--simulate", observer, *options, status=2).stderr
+
+
+@pytest.mark.parametrize("others", [[], ["power.csv", "curves.csv"]])
+def test_another_commands_report_is_not_replaced(tmp_path, others):
+    for name in ["report.html", *others]:
+        (tmp_path / name).write_text("kept")
+    words = ["power", PAPER, "--simulate", BAYESIAN, "--out", tmp_path, "--sessions", 1]
+    assert "another command's report" in mcrig(*words, status=2).stderr
+    assert (tmp_path / "report.html").read_text() == "kept"

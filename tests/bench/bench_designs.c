@@ -1,20 +1,17 @@
-// By simulation: how many trials each design needs for the same error in the bias mu, and how often
-// the intervals of its curves hold the truth.
+// By simulation: how many trials each design needs for the same error in the bias mu.
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_statistics_double.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "experiments/design/plan.h"
 #include "experiments/simulated.h"
 #include "host/stimulus/log_speed.h"
-#include "host/tools/power/power.h"
 #include "tests/support/check.h"
 #include "tests/support/configs.h"
 
-enum { SESSIONS = 500, COVERAGE_SESSIONS = 300 };
+enum { SESSIONS = 500 };
 enum { LEVELS = 5, COMPARISON = 2, STAGES = 5, MOST_TRIALS = 200 };
 static const int stages[STAGES] = {50, 80, 100, 150, MOST_TRIALS};
 
@@ -121,43 +118,6 @@ static double measure(const char *protocol, double speed_deg_s, double errors[ST
     return gsl_stats_median(width_errors, 1, MC_COUNT(width_errors));
 }
 
-// Over the rows of one parameter.
-static void print_mean_coverage(const mc_power_length *length, const char *model,
-                                const char *parameter) {
-    double covered = 0, estimated = 0;
-    for (const mc_power_row *row = length->rows; row < length->rows + length->row_count; row++) {
-        if (strcmp(row->key.model, model) == 0 && strcmp(row->key.parameter, parameter) == 0) {
-            covered += row->coverage * row->estimated;
-            estimated += row->estimated;
-        }
-    }
-    printf("  %5.1f%%", 100 * covered / estimated);
-}
-
-// By `mcrig power`, with the sessions cut to `trials` a curve.
-static void print_coverage(const char *name, const char *protocol, int trials) {
-    experiment truth = experiment_of(protocol, 5);
-    truth.config->protocol.blocks = truth.config->protocol.blocks * trials / MOST_TRIALS;
-    mc_power_settings settings = mc_power_defaults();
-    settings.config = truth.config;
-    settings.observer = &truth.observer;
-    settings.sessions = COVERAGE_SESSIONS;
-    settings.planned_length_only = true;
-    settings.fit.reference_slope = truth.observer.prior_slope.values[COMPARISON];
-    mc_error error;
-    mc_power *power = mc_power_run(&settings, NULL, &error);
-    assert_ok(power, error);
-    printf("%-12s  %6d", name, power->planned->trials / LEVELS);
-    print_mean_coverage(power->planned, "", "mu");
-    print_mean_coverage(power->planned, "", "sigma");
-    print_mean_coverage(power->planned, "per-level", "prior_slope");
-    print_mean_coverage(power->planned, "per-level", "likelihood_width");
-    printf("\n");
-    fflush(stdout);
-    mc_power_destroy(power);
-    free(truth.config);
-}
-
 // Between stages, and past the last, the error is taken to follow a power law.
 static double trials_for(const double errors[STAGES], double wanted) {
     int stage = 1;
@@ -192,15 +152,6 @@ int main(void) {
             }
             printf("  %6.0f  %4.0f%%\n", trials_for(errors, wanted), 100 * width_error);
         }
-    }
-
-    printf("\nHow often the 95%% intervals held the truth, in %d simulated sessions at 5 deg/s.\n"
-           "                        curves          per-level observer\n"
-           "design        trials      mu   sigma   slope   width\n",
-           COVERAGE_SESSIONS);
-    for (size_t design = 0; design < MC_COUNT(designs); design++) {
-        print_coverage(designs[design][0], designs[design][1], stages[0]);
-        print_coverage(designs[design][0], designs[design][1], MOST_TRIALS);
     }
     return 0;
 }

@@ -80,6 +80,15 @@ static const char *say_flags(mc_page *page, const mc_power *power, const mc_powe
                         mc_warning_name(worst->warning));
 }
 
+static const char *say_convention(const mc_power *power, const mc_power_key *family) {
+    return mc_in_family(family, &(mc_power_key){.model = mc_per_level_model.name,
+                                                .parameter = "prior_slope"}) &&
+                   isnan(power->settings.fit.reference_slope)
+               ? " Part of this error is the least-squares convention's, which no number of trials "
+                 "removes; --reference-slope gives a slope to assume."
+               : "";
+}
+
 static const char *say_family(mc_page *page, const mc_power *power, const mc_power_key *family) {
     double error = MC_FAMILY_MEDIAN(page, power->planned, family, error_68);
     double bound = MC_FAMILY_MEDIAN(page, power->planned, family, cramer_rao);
@@ -99,8 +108,9 @@ static const char *say_family(mc_page *page, const mc_power *power, const mc_pow
         text = mc_say(page, "%s; the prior's preference shows in %s of sessions", text,
                       mc_say_share(page, detected));
     }
-    return mc_say(page, "%s: %s.%s", mc_say_family(page, family), text,
-                  say_flags(page, power, family));
+    return mc_say(page, "%s: %s.%s%s", mc_say_family(page, family), text,
+                  say_flags(page, power, family),
+                  isnan(error) ? "" : say_convention(power, family));
 }
 
 int mc_power_say(mc_page *page, const mc_power *power, const char *sentences[MC_POWER_SENTENCES]) {

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <locale.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "analysis/report/cells.h"
 #include "host/tools/power/page.h"
@@ -32,7 +33,7 @@ static void write_row(const mc_power *power, const mc_power_row *row, FILE *stre
     fputc('\n', stream);
 }
 
-void mc_power_write_csv(const mc_power *power, FILE *stream) {
+static void write_table(const mc_power *power, FILE *stream) {
     fputs(MC_RESULT_COLUMNS ",reference_speed,reference_level,comparison_level,reference_value,n,"
                             "model,level,value,parameter,truth,bias,rms_error,coverage,flagged,"
                             "estimated,error_68,cramer_rao,detected,commonest_flag\n",
@@ -42,15 +43,34 @@ void mc_power_write_csv(const mc_power *power, FILE *stream) {
     }
 }
 
-// `fit` writes a page of the same name, which may be the only copy of a person's results.
-bool mc_power_check_folder(const char *folder, mc_error *error) {
-    mc_path page, table;
-    if (!mc_path_format(&page, error, "%s/report.html", folder) ||
-        !mc_path_format(&table, error, "%s/curves.csv", folder)) {
+// Makes nothing, so that a simulation that fails leaves nothing behind.
+static bool check_writable(const char *folder, mc_error *error) {
+    mc_path nearest, inside;
+    if (!folder[0]) {
+        return mc_reject(error, "the folder's name is empty");
+    }
+    if (!mc_path_format(&nearest, error, "%s%s", folder[0] == '/' ? "" : "./", folder)) {
         return false;
     }
-    return !mc_path_exists(page.text) || !mc_path_exists(table.text) ||
-           mc_reject(error, "%s holds the report of a fit; choose another --out", folder);
+    for (char *slash; !mc_path_exists(nearest.text) && (slash = strrchr(nearest.text, '/'));) {
+        *slash = '\0';
+    }
+    return mc_path_format(&inside, error, "%s/.", nearest.text) &&
+           (access(inside.text, W_OK) == 0 ||
+            mc_reject(error, "cannot write in %s: %s", folder, strerror(errno)));
+}
+
+// Other commands write a page of the same name, which may be the only copy of a person's results.
+bool mc_power_check_folder(const char *folder, mc_error *error) {
+    mc_path page, own, curves;
+    if (!check_writable(folder, error) || !mc_path_format(&page, error, "%s/report.html", folder) ||
+        !mc_path_format(&own, error, "%s/power.csv", folder) ||
+        !mc_path_format(&curves, error, "%s/curves.csv", folder)) {
+        return false;
+    }
+    return !mc_path_exists(page.text) ||
+           (mc_path_exists(own.text) && !mc_path_exists(curves.text)) ||
+           mc_reject(error, "%s holds another command's report; choose another --out", folder);
 }
 
 static bool open_output(mc_output *output, const char *folder, const char *name, mc_error *error) {
@@ -74,7 +94,7 @@ static bool write_files(const mc_power *power, const char *folder, mc_error *err
         mc_make_folder(plots.text, error) && open_output(&table, folder, "power.csv", error) &&
         open_output(&page, folder, "report.html", error);
     if (ok) {
-        mc_power_write_csv(power, table.stream);
+        write_table(power, table.stream);
     }
     ok = ok && mc_power_write_page(power, folder, page.stream, error) && flush(&page, error) &&
          mc_output_commit(&table, error) && mc_output_commit(&page, error);

@@ -1,7 +1,6 @@
 #include "host/tools/power/page.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "experiments/protocol/task.h"
 #include "host/tools/check/check.h"
@@ -16,23 +15,15 @@ static void show_findings(mc_page *page, const mc_power *power) {
     mc_html(page, "</ul>\n<p>Errors, bounds and coverage are medians over levels and conditions; "
                   "<a href=\"#parameters\">the table</a> has each.</p>\n");
     unsigned common = 0;
-    bool assumes_slope = false;
     for (size_t i = 0; i < power->planned->row_count; i++) {
         const mc_power_row *row = &power->planned->rows[i];
         common |= row->flagged >= MC_NOTABLY_FLAGGED ? row->warning : 0;
-        assumes_slope |= strcmp(row->key.model, mc_per_level_model.name) == 0;
     }
     for (; common; common &= common - 1) {
         mc_html_trouble(page, common,
                         power->kind == MC_ASKS_TRIAD ? mc_scaling_sentence(common & -common)
                                                      : mc_warning_sentence(common),
                         "");
-    }
-    if (assumes_slope && isnan(power->settings.fit.reference_slope)) {
-        mc_html(page, "<p class=\"trouble\">The per-level slopes follow the least-squares "
-                      "convention, as in a fit with no options. Their error includes that "
-                      "convention's, which no number of trials removes; --reference-slope gives a "
-                      "slope to assume.</p>\n");
     }
 }
 

@@ -100,8 +100,7 @@ static size_t choose_lengths(mc_power *power) {
     for (int i = 0, last = 0; i < MC_POWER_LENGTHS; i++) {
         int repeats = (int)ceil(ldexp(planned, i + 2 - MC_POWER_LENGTHS));
         double trials = repeats * mc_protocol_track_count(protocol);
-        bool unwanted = power->settings.planned_length_only || trials > MC_MAX_TRIALS;
-        if (repeats == last || (repeats != planned && unwanted)) {
+        if (repeats == last || (repeats != planned && trials > MC_MAX_TRIALS)) {
             continue;
         }
         mc_power_length *length = &power->lengths[power->length_count++];

@@ -10,7 +10,6 @@ typedef struct {
     const mc_config *config;
     const mc_simulated_observer *observer;
     int sessions;
-    bool planned_length_only;
     mc_fit_settings fit; // its seed and threads serve the whole simulation
 } mc_power_settings;
 
