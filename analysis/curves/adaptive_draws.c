@@ -55,11 +55,10 @@ static double log_density(const void *context, const mc_point *point) {
     return sum;
 }
 
-bool mc_draw_adaptive_curves(const mc_curve_form *form, const mc_curve_data *data,
-                             const mc_curve *best, const mc_resampling *resampling, double *rows,
-                             mc_error *error) {
+bool mc_draw_adaptive_curves(const mc_curve_form *form, const mc_curve_data *data, double direction,
+                             const mc_resampling *resampling, mc_curve *curves, mc_error *error) {
     prior self = {form, data, data->cells[data->cell_count - 1].x,
-                  mc_cells_range(data->cells, data->cell_count), copysign(1, best->slope)};
+                  mc_cells_range(data->cells, data->cell_count), copysign(1, direction)};
     assert(self.range > 0);
     mc_target target = {
         mc_curve_parameters(form), log_density, &self, {{0}}, {{0.6, 1.3, 1.3, 1.3}}};
@@ -71,13 +70,26 @@ bool mc_draw_adaptive_curves(const mc_curve_form *form, const mc_curve_data *dat
     bool ok = (draws || mc_fail_memory(error)) &&
               mc_draw_from(&target, &random, resampling->pool, draws, count, &unused, error);
     for (int i = 0; ok && i < samples; i++) {
+        curves[i] = curve_at(&self, &draws[i], &unused);
+    }
+    free(draws);
+    return ok;
+}
+
+bool mc_draw_adaptive_values(const mc_curve_form *form, const mc_curve_data *data,
+                             const mc_curve *best, const mc_resampling *resampling, double *rows,
+                             mc_error *error) {
+    int samples = resampling->samples;
+    mc_curve *curves = calloc(samples, sizeof *curves);
+    bool ok = (curves || mc_fail_memory(error)) &&
+              mc_draw_adaptive_curves(form, data, best->slope, resampling, curves, error);
+    for (int i = 0; ok && i < samples; i++) {
         double values[MC_MOST_CURVE_VALUES];
-        mc_curve curve = curve_at(&self, &draws[i], &unused);
-        mc_describe_curve(form, data, &curve, values);
+        mc_describe_curve(form, data, &curves[i], values);
         for (int j = 0; j < mc_curve_value_count(form); j++) {
             rows[(size_t)j * samples + i] = values[j];
         }
     }
-    free(draws);
+    free(curves);
     return ok;
 }

@@ -140,8 +140,8 @@ static bool add_intervals(const fitted *model, const mc_resampling *resampling, 
         probabilities[i] = mc_curve_probability(model->form, &model->curve, data->cells[i].x);
     }
     int count = mc_curve_value_count(model->form);
-    mc_bootstrap bootstrap = {data->cells, data->cell_count, probabilities, count + 1, refit, model,
-                              NULL};
+    mc_bootstrap bootstrap = {data->cells, data->cell_count, probabilities, count + 1, refit,
+                              model,       .stage = NULL};
     double *values = mc_bootstrap_run(&bootstrap, resampling, error);
     free(probabilities);
     if (!values) {
@@ -150,7 +150,7 @@ static bool add_intervals(const fitted *model, const mc_resampling *resampling, 
     int samples = resampling->samples, no_better = 0;
     bool adaptive = model->form->adaptive && model->form->method == MC_BY_LIKELIHOOD;
     if (adaptive &&
-        !mc_draw_adaptive_curves(model->form, data, &model->curve, resampling, values, error)) {
+        !mc_draw_adaptive_values(model->form, data, &model->curve, resampling, values, error)) {
         free(values);
         return false;
     }

@@ -92,7 +92,8 @@ void mc_model_refit(const mc_model *model, const mc_cell *cells, double *paramet
 double mc_model_width_error(const mc_model *model, int speed, int level);
 // The number of parameters that the design can determine.
 int mc_model_freedom(const mc_model *model);
-// mc_bootstrap_run on answers drawn from the fitted model; this fills in the cells.
+// mc_bootstrap_run on answers drawn from the fitted model, or for adaptive trials on those expected
+// under draws from the curves' posteriors. This fills in the cells.
 double *mc_model_bootstrap(const mc_model *model, mc_bootstrap bootstrap,
                            const mc_resampling *resampling, mc_error *error);
 

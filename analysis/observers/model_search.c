@@ -3,7 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "analysis/curves/adaptive_draws.h"
+#include "analysis/curves/best_curve.h"
 #include "analysis/observers/model.h"
+#include "analysis/statistics/warnings.h"
 #include "host/base/random.h"
 
 // The first two starts have widths as wide as the tested range, falling and rising with the level.
@@ -86,6 +89,44 @@ void mc_model_refit(const mc_model *model, const mc_cell *cells, double *paramet
     mc_maximise(&likelihood, parameters, MC_QUICK);
 }
 
+// Adaptive trials are not redrawn. A sample has instead the expected answers of one draw from each
+// curve's posterior, so that the refit carries those posteriors over to the model.
+typedef struct {
+    const mc_model *model;
+    size_t samples;
+    mc_curve *draws; // a row for each curve
+} posteriors;
+
+// With fewer trials, the draws would say more of the prior than of the answers.
+static bool has_posterior(const mc_curve_data *data) {
+    return data->trials >= MC_ENOUGH_TRIALS && mc_cells_range(data->cells, data->cell_count) > 0;
+}
+
+static void expect_answers(const void *context, int sample, mc_cell *cells) {
+    const posteriors *self = context;
+    const mc_model *model = self->model;
+    for (size_t i = 0; i < model->curve_count; cells += model->curves[i++].cell_count) {
+        const mc_curve *draw = &self->draws[i * self->samples + sample];
+        size_t count = has_posterior(&model->curves[i]) ? model->curves[i].cell_count : 0;
+        for (size_t j = 0; j < count; j++) {
+            cells[j].k = cells[j].n * mc_curve_probability(&model->form, draw, cells[j].x);
+        }
+    }
+}
+
+// The caller frees the draws, even on failure.
+static bool draw_posteriors(posteriors *self, const mc_resampling *resampling, mc_error *error) {
+    const mc_model *model = self->model;
+    self->draws = calloc(model->curve_count * self->samples + 1, sizeof *self->draws);
+    bool ok = self->draws || mc_fail_memory(error);
+    for (size_t i = 0; ok && i < model->curve_count; i++) {
+        ok = !has_posterior(&model->curves[i]) ||
+             mc_draw_adaptive_curves(&model->form, &model->curves[i], 1, resampling,
+                                     self->draws + i * self->samples, error);
+    }
+    return ok;
+}
+
 double *mc_model_bootstrap(const mc_model *model, mc_bootstrap bootstrap,
                            const mc_resampling *resampling, mc_error *error) {
     double *probabilities = calloc(model->cell_count, sizeof *probabilities);
@@ -103,7 +144,14 @@ double *mc_model_bootstrap(const mc_model *model, mc_bootstrap bootstrap,
     bootstrap.cells = model->curves[0].cells;
     bootstrap.cell_count = model->cell_count;
     bootstrap.probabilities = probabilities;
-    double *values = mc_bootstrap_run(&bootstrap, resampling, error);
+    posteriors drawn = {model, resampling->samples, NULL};
+    bool adaptive = model->form.adaptive && resampling->samples > 0;
+    bootstrap.amend = adaptive ? expect_answers : NULL;
+    bootstrap.amend_context = &drawn;
+    double *values = !adaptive || draw_posteriors(&drawn, resampling, error)
+                         ? mc_bootstrap_run(&bootstrap, resampling, error)
+                         : NULL;
+    free(drawn.draws);
     free(probabilities);
     return values;
 }

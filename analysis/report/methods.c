@@ -211,17 +211,33 @@ static size_t count_adaptive_curves(const mc_fit *fit) {
     return count;
 }
 
-static void show_adaptive_method(mc_page *page) {
+static bool has_observers(const mc_fit *fit, bool adaptive) {
+    bool any = false;
+    for (size_t i = 0; i < fit->study.group_count; i++) {
+        any |= fit->groups[i].form.adaptive == adaptive && fit->groups[i].observers.model_count > 0;
+    }
+    return any;
+}
+
+static void show_adaptive_method(mc_page *page, bool of_curves) {
     const mc_fit_settings *settings = &page->fit->settings;
-    mc_html(
-        page,
-        "Curves of adaptively placed trials have central 95% intervals from $ (seed $) of their "
-        "posterior, which does not depend on how the stimuli were chosen. Its prior was flat in "
-        "the curve's position, up to one tested range beyond each end of that range, and in the "
-        "logarithm of its width, from $ to $ times the range$. ",
-        mc_say_count(page, settings->bootstrap, "draw"), mc_say_exact(page, settings->seed),
-        mc_say_exact(page, MC_ADAPTIVE_LEAST_SIGMA), mc_say_exact(page, MC_ADAPTIVE_MOST_SIGMA),
-        mc_curve_parameters(&settings->form) > 2 ? ", and in each free rate" : "");
+    mc_html(page,
+            "Curves of adaptively placed trials $ $ (seed $) of $ posterior, which does not depend "
+            "on how the stimuli were chosen. Its prior was flat in the curve's position, up to one "
+            "tested range beyond each end of that range, and in the logarithm of its width, from $ "
+            "to $ times the range$. ",
+            of_curves ? "have central 95% intervals from" : "also gave",
+            mc_say_count(page, settings->bootstrap, "draw"), mc_say_exact(page, settings->seed),
+            of_curves ? "their" : "a binomial", mc_say_exact(page, MC_ADAPTIVE_LEAST_SIGMA),
+            mc_say_exact(page, MC_ADAPTIVE_MOST_SIGMA),
+            mc_curve_parameters(&settings->form) > 2 ? ", and in each free rate" : "");
+    if (has_observers(page->fit, true)) {
+        mc_html(page,
+                "Their observer models have 95% percentile intervals from refits to the answers "
+                "expected under each draw; a curve with under $ trials or one stimulus was "
+                "resampled from the model instead. ",
+                mc_say_exact(page, MC_ENOUGH_TRIALS));
+    }
 }
 
 static void show_interval_method(mc_page *page) {
@@ -237,8 +253,8 @@ static void show_interval_method(mc_page *page) {
     bool posteriors = study->curve_count && settings->form.method == MC_BY_POSTERIOR;
     size_t adaptive = posteriors ? 0 : count_adaptive_curves(page->fit);
     bool resampled = !posteriors && study->curve_count > adaptive;
-    if (adaptive) {
-        show_adaptive_method(page);
+    if (adaptive || has_observers(page->fit, true)) {
+        show_adaptive_method(page, adaptive > 0);
     }
     const char *corrected = !resampled                        ? ""
                             : settings->form.thresholds.count ? "the curves' widths and slopes"
@@ -247,7 +263,7 @@ static void show_interval_method(mc_page *page) {
         corrected = mc_say_also(page, corrected, " and ",
                                 study->curve_count ? "the scales' noise" : "the noise σ");
     }
-    if (resampled || study->scale_count || mc_count_asking(page->fit, MC_ASKS_SPEED)) {
+    if (resampled || study->scale_count || has_observers(page->fit, false)) {
         mc_html(page, "$ are 95% percentile intervals from $$$. ",
                 posteriors || adaptive ? "Other intervals" : "Intervals", samples,
                 *corrected ? ", bias-corrected for " : "", corrected);

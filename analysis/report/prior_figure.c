@@ -160,7 +160,7 @@ void mc_show_prior_figure(mc_page *page, const mc_group *group, const mc_model_f
     if (whole) {
         add_prior(figure, model);
         prior = page->fit->settings.bootstrap > 0
-                    ? "Prior: the slopes integrated over log speed, with a pointwise 95% bootstrap "
+                    ? "Prior: the slopes integrated over log speed, with a pointwise 95% "
                       "band. "
                     : "Prior: the slopes integrated over log speed. ";
     } else if (proportions) {

@@ -133,7 +133,7 @@ static bool add_intervals(const problem *fitted, const mc_resampling *resampling
     }
     int count = data->value_count, samples = resampling->samples;
     mc_bootstrap bootstrap = {data->cells, data->count, probabilities, count + 2,
-                              refit,       fitted,      NULL};
+                              refit,       fitted,      .stage = NULL};
     double *values = mc_bootstrap_run(&bootstrap, resampling, error);
     free(probabilities);
     if (!values) {

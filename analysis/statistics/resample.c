@@ -59,6 +59,9 @@ static void run_samples(void *context, int task, int worker) {
             cells[i] = bootstrap->cells[i];
             cells[i].k = draw_binomial(&random, cells[i].n, bootstrap->probabilities[i]);
         }
+        if (bootstrap->amend) {
+            bootstrap->amend(bootstrap->amend_context, sample, cells);
+        }
         bootstrap->refit(bootstrap->context, cells, values);
         for (int i = 0; i < bootstrap->value_count; i++) {
             work->results[(size_t)i * samples + sample] = values[i];

@@ -34,6 +34,9 @@ typedef struct {
     void (*refit)(const void *context, const mc_cell *cells, double *values);
     const void *context;
     const char *stage; // for progress; NULL shows none
+    // May replace a sample's counts before the refit, also by fractions. NULL leaves them.
+    void (*amend)(const void *amend_context, int sample, mc_cell *cells);
+    const void *amend_context;
 } mc_bootstrap;
 
 // A key for random streams. Of the counts alone: the last bits of x may differ between maths

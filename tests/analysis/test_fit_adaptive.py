@@ -56,6 +56,18 @@ def test_limits_are_those_of_the_posterior(tmp_path, case):
     assert "bias-corrected" not in fit.page
 
 
+def test_an_observers_width_has_the_limits_of_its_curves_posterior(tmp_path):
+    """With one level, the curve's sigma is that of two equal likelihoods."""
+    protocol = {"type": "speed_2afc", "speed_ratios": [0.4, 2.5], "design": "quest", "repeats": 100}
+    data = simulate(tmp_path, protocol, {"type": "bayesian", "sigma": 0.2, "prior_slope": 0})
+    fit = Fit(tmp_path, data, bootstrap=2000)
+    (curve,), (row,) = fit.curves, read_rows(fit.out / "observer.csv")
+    for end in ("sigma_low", "sigma_high"):
+        assert np.sqrt(2) * float(row[end]) == pytest.approx(float(curve[end]), rel=0.05)
+    assert "refits to the answers expected under each draw" in fit.page
+    assert "Other intervals" not in fit.page
+
+
 def test_only_the_intervals_depend_on_the_design(tmp_path):
     data = simulate(tmp_path, SINGLE | {"design": "quest", "repeats": 50}, psychometric(0.5, 0.8))
     (adaptive,) = Fit(tmp_path, data, bootstrap=200).curves
@@ -80,7 +92,9 @@ def test_a_track_that_runs_the_wrong_way_keeps_its_sign(tmp_path):
 def test_intervals_hold_after_fifty_trials(tmp_path):
     """Two staircases, for which a bootstrap at the stimuli shown holds about 89%."""
     protocol = BRIEF | SINGLE | {"design": "staircase", "repeats": 25}
-    config = write_json(tmp_path / "c.json", {"rig": RIG, "stimulus": GRATING, "protocol": protocol})
+    config = write_json(
+        tmp_path / "c.json", {"rig": RIG, "stimulus": GRATING, "protocol": protocol}
+    )
     observer = write_json(tmp_path / "o.json", psychometric(0.2, 1.1))
     mcrig("power", config, "--simulate", observer, "--sessions", 300, "--out", tmp_path)
     assert 0.925 < np.mean(column(read_rows(tmp_path / "power.csv"), "coverage")) < 0.975

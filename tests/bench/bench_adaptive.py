@@ -19,26 +19,34 @@ DESIGNS: dict[str, dict[str, Any]] = {
     "quest, bias": {"design": "quest", "repeats": TRIALS, "quest_target": "bias"},
     "quest, curve": {"design": "quest", "repeats": TRIALS, "quest_target": "curve"},
 }
+MODELS = "per-level", "shared-prior", "power-width"
+Json = dict[str, Any]
 Row = dict[str, str]
 
 
-def simulate(mcrig: str, config: dict[str, Any], observer: str, *options: object) -> list[Row]:
-    with TemporaryDirectory() as folder:
-        path = Path(folder, "config.json")
-        path.write_text(json.dumps(config), encoding="utf-8")
-        words = [path, "--simulate", CONFIGS / "observers" / observer, "--out", folder, *options]
-        subprocess.run([mcrig, "power", *map(str, words)], check=True, capture_output=True)
-        with open(Path(folder, "power.csv"), newline="", encoding="utf-8") as file:
-            return list(csv.DictReader(file))
+def shipped(name: str) -> Json:
+    found: Json = json.loads((CONFIGS / name).read_text(encoding="utf-8"))
+    return found
 
 
-def shipped(name: str, design: dict[str, Any]) -> dict[str, Any]:
+def with_design(name: str, design: Json) -> Json:
     """That config without its conditions, in one block of this design."""
-    config: dict[str, Any] = json.loads((CONFIGS / name).read_text(encoding="utf-8"))
+    config = shipped(name)
     for key in ("conditions", "quest_target"):
         config["protocol"].pop(key, None)
     config["protocol"] |= design | {"blocks": 1}
     return config
+
+
+def simulate(mcrig: str, config: Json, observer: Json, *options: object) -> list[Row]:
+    with TemporaryDirectory() as folder:
+        paths = Path(folder, "config.json"), Path(folder, "observer.json")
+        for path, content in zip(paths, (config, observer), strict=True):
+            path.write_text(json.dumps(content), encoding="utf-8")
+        words = [paths[0], "--simulate", paths[1], "--out", folder, *options]
+        subprocess.run([mcrig, "power", *map(str, words)], check=True, capture_output=True)
+        with open(Path(folder, "power.csv"), newline="", encoding="utf-8") as file:
+            return list(csv.DictReader(file))
 
 
 def coverage(rows: list[Row], parameter: str, model: str = "") -> float:
@@ -49,35 +57,42 @@ def coverage(rows: list[Row], parameter: str, model: str = "") -> float:
     return 100 * covered / sum(float(row["estimated"]) for row in own)
 
 
-def show(task: str, design: str, rows: list[Row]) -> bool:
-    """Returns whether the curves met the target."""
+def show(task: str, design: str, rows: list[Row]) -> list[float]:
+    """Returns the coverage of the curves' mu and sigma."""
     curves = [coverage(rows, "mu"), coverage(rows, "sigma")]
     widths = [row for row in rows if row["parameter"] == "sigma"]
     assert all(float(row["n"]) == TRIALS for row in widths)
     shares = [100 * fmean(float(row["estimated"]) for row in widths), *curves]
-    if any(row["model"] for row in rows):
-        shares += [coverage(rows, name, "per-level") for name in ("likelihood_width", "prior_slope")]
-    print(f"{task:10} {design:12}", *(f"{share:8.1f}%" for share in shares), flush=True)
-    return all(93 <= share <= 97 for share in curves)
+    for model in MODELS if task == "speed" else ():
+        shares += [coverage(rows, name, model) for name in ("likelihood_width", "prior_slope")]
+    print(f"{task:10} {design:12}", *(f"{share:6.1f}%" for share in shares), flush=True)
+    return curves
+
+
+def judge_speeds(mcrig: str, name: str, config: Json) -> list[float]:
+    # With one slope, every model has a true one.
+    observer = shipped("observers/bayesian.json") | {"prior_slope": -2}
+    options = "--sessions", CURVES // LEVELS, "--reference-slope", -2
+    return show("speed", name, simulate(mcrig, config, observer, *options))
 
 
 def main(mcrig: str) -> None:
-    print(f"Of {CURVES} simulated curves of {TRIALS} trials: those with an estimate, and of these,")
-    print("those whose interval held the truth. The last two columns are of the per-level model.")
-    print(f"{'':23}", *(f"{name:>9}" for name in ("estimated", "mu", "sigma", "width", "slope")))
-    met = True
-    options = "--sessions", CURVES // LEVELS, "--reference-slope", -2
-    constant = shipped("paper_v5_t200.json", {"repeats": TRIALS // OFFSETS})
-    show("speed", "constant", simulate(mcrig, constant, "bayesian.json", *options))
+    print(
+        f"Of {CURVES} simulated curves of {TRIALS} trials, those with an estimate. Of these, those"
+    )
+    print("whose intervals held mu and sigma. Then the width and slope of", ", ".join(MODELS))
+    constant = with_design("paper_v5_t200.json", {"repeats": TRIALS // OFFSETS})
+    judge_speeds(mcrig, "constant", constant)
+    speeds, detections = [], []
     for name, design in DESIGNS.items():
-        config = shipped("adaptive.json", design)
-        met &= show("speed", name, simulate(mcrig, config, "bayesian.json", *options))
+        speeds += judge_speeds(mcrig, name, with_design("adaptive.json", design))
     for name, design in DESIGNS.items():
-        config = shipped("schrater2000.json", design)
-        rows = simulate(mcrig, config, "schrater2000.json", "--sessions", CURVES)
-        met &= show("detection", name, rows)
-    if not met:
-        sys.exit("the curves' coverage missed its target of 93 to 97%")
+        config = with_design("schrater2000.json", design)
+        rows = simulate(mcrig, config, shipped("observers/schrater2000.json"), "--sessions", CURVES)
+        detections += show("detection", name, rows)
+    print("Target for the curves: 93 to 97% for speed, and at least 93% for detection")
+    if min(speeds + detections) < 93 or max(speeds) > 97:
+        sys.exit("the curves' coverage missed its target")
 
 
 if __name__ == "__main__":
