@@ -89,7 +89,7 @@ static bool widen_steps(mc_inspection *inspection, mc_followed movie, reader fra
     movie.context = &frames;
     movie.moments = mc_moments_create(&inspection->geometry, error);
     bool ok = movie.moments;
-    for (int i = 0; ok && i < WIDENINGS && stride > 1.25 * inspection->stride; i++) {
+    for (int i = 0; ok && i < WIDENINGS && stride > 1 && stride > 1.25 * inspection->stride; i++) {
         movie.stride = frames.stride = stride;
         movie.frames = (inspection->source.frames - 1) / stride + 1;
         mc_motion wide;

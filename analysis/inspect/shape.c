@@ -11,8 +11,9 @@ enum { MAX_STEPS = 60, MAX_HALVINGS = 30, REFITS = 3 };
 #define WIDEST_VARIANCE (100 * M_LN2 / 8)
 // A smaller share of noise in the variance does no harm.
 #define LEAST_NOISE 1e-3
-// How far the fitted spectrum must stand above the noise for a bin to count.
-#define NOISE_MARGIN 10
+// Of the mean noise in a bin; what the fitted spectrum must reach for the bin to count. A codec's
+// noise is weak where the picture is, so this is below 1.
+#define NOISE_FLOOR 0.3
 
 typedef struct {
     double features[FEATURES]; // less their measured means
@@ -169,7 +170,7 @@ static mc_shape shape_of(const problem *fit, trial *best) {
 // share of the movie's power that is in the bins that remain.
 static double drop_drowned_bins(problem *fit, const mc_moments *moments, const trial *best,
                                 double noise_share) {
-    double least = best->cost + log(NOISE_MARGIN * noise_share / (double)fit->count);
+    double least = best->cost + log(NOISE_FLOOR * noise_share / (double)fit->count);
     double power[2] = {0};
     for (size_t i = 0; i < fit->count; i++) {
         fit->bins[i].is_drowned = log_variance(&fit->bins[i], best->weights) < least;
