@@ -83,7 +83,7 @@ void mc_show_prior_methods(mc_page *page) {
             mc_prior_model(settings->model)->structure->variance.law
                 ? "one degree of freedom"
                 : "one degree of freedom fewer than there were levels",
-            endless ? "Where infinitely steep slopes fitted within that margin, only a least "
+            endless ? "Where infinitely steep slopes fitted within the limits, only a least "
                       "steepness is reported, and its sign rests on whether the widths fall or "
                       "grow with the level. "
                     : "");
