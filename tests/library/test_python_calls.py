@@ -109,6 +109,7 @@ def test_keywords_are_the_options(tmp_path, table_type):
     by_number = {"x": 1, "response": 2, "trials": np.int64(3), "bootstrap": 0, "seed": None}
     fit = mcrig.fit(matrix, falling=True, include_dropped=False, out=tmp_path / "o", **by_number)
     assert fit.curves["mu"][0] == pytest.approx(-MU) and list(fit.curves["warnings"]) == [""]
+    assert math.isnan(fit.curves["mu_low"][0])
     assert fit.summary.endswith(f"Report: {tmp_path}/o/report.html")
     assert_holds(fit.curves, harness.read_rows(tmp_path / "o/curves.csv"))
 
@@ -121,9 +122,9 @@ def test_keywords_are_the_options(tmp_path, table_type):
 
 def test_paths_come_in_any_collection(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    paths = [write_rows(Path(f"-{i}.csv"), trials(seed=i, observer=f"s{i}")) for i in (1, 2)]
+    paths = [write_rows(Path(f"-{i}.csv"), trials(seed=i, observer=i)) for i in (1, 2)]
     for given in paths, iter(paths), set(paths), pd.Series(paths), ".":
-        assert set(mcrig.fit(given, bootstrap=0).curves["observer"]) == {"s1", "s2"}
+        assert set(mcrig.fit(given, bootstrap=0).curves["observer"]) == {"1", "2"}
 
 
 @pytest.mark.parametrize(
