@@ -202,7 +202,7 @@ static void note_corners(parser *self, char *text) {
 }
 
 static bool read_message(parser *self, char *cursor, mc_error *error) {
-    mc_gaze_mark mark = {MC_MARK_MESSAGE};
+    mc_gaze_mark mark = {.kind = MC_MARK_MESSAGE};
     if (!scan_time(&cursor, &mark.time_ms)) {
         return skip_damaged(self);
     }
