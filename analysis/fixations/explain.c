@@ -169,9 +169,9 @@ static void tell_if_slow(const mc_point_set *set, const mc_point_model *model,
     bool repeats = model->bias || set->by_viewing || model->map == MC_POOLED_SLOPES ||
                    model->map == MC_MAP_CURVE;
     mc_cells fewer = mc_square_cells(set, ENOUGH_CELLS_ALONG);
-    size_t times = cells / (set->pattern_count * mc_cell_count(fewer));
+    double times = (double)cells / (double)(set->pattern_count * mc_cell_count(fewer));
     mc_notify(repeats && cells > SLOW_CELLS && times > 3 ? reporter : NULL,
-              "The maps have so many cells that this may take minutes; --cells %dx%d has %zu "
+              "The maps have so many cells that this may take minutes; --cells %dx%d has %.0f "
               "times fewer.",
               fewer.columns, fewer.rows, times);
 }

@@ -106,6 +106,7 @@ static bool check_order(const mc_point_set *set, mc_error *error) {
 }
 
 static void keep(mc_point_set *set, const mc_point *point, const mc_point *start) {
+    assert(set->points);
     const mc_point *last = set->point_count ? &set->points[set->point_count - 1] : NULL;
     bool new_image = !last || strcmp(last->image, point->image) != 0;
     if (new_image) {

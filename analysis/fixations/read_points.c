@@ -8,10 +8,13 @@
 const char *const mc_point_roles[] = {"x",     "y",     "image",    "subject",
                                       "order", "trial", "category", NULL};
 
-static const char *const other_names[MC_POINT_ROLES][3] = {
-    [MC_POINT_SUBJECT] = {"observer", "participant"},
-    [MC_POINT_ORDER] = {"index", "fixation"},
-};
+static const struct {
+    int role;
+    const char *name;
+} other_names[] = {{MC_POINT_SUBJECT, "observer"},
+                   {MC_POINT_SUBJECT, "participant"},
+                   {MC_POINT_ORDER, "index"},
+                   {MC_POINT_ORDER, "fixation"}};
 
 typedef struct {
     int column; // -1 if there is no filter
@@ -29,8 +32,8 @@ typedef struct {
 static bool find_role(reader *in, int role, bool needed, mc_error *error) {
     const char *given = in->reading->columns[role], *name = given ? given : mc_point_roles[role];
     int column = mc_table_find(in->table, name);
-    for (const char *const *other = other_names[role]; !given && column < 0 && *other; other++) {
-        column = mc_table_find(in->table, *other);
+    for (size_t i = 0; !given && column < 0 && i < MC_COUNT(other_names); i++) {
+        column = other_names[i].role == role ? mc_table_find(in->table, other_names[i].name) : -1;
     }
     in->columns[role] = column;
     if (column < 0) {

@@ -1,5 +1,6 @@
 #include "analysis/fixations/scores.h"
 
+#include <assert.h>
 #include <gsl/gsl_sort.h>
 #include <gsl/gsl_statistics.h>
 #include <math.h>
@@ -83,6 +84,7 @@ static int compare_rungs(const void *first, const void *second) {
 }
 
 static size_t make_rungs(turn *at) {
+    assert(at->rungs);
     for (size_t i = 0; i < at->count; i++) {
         at->rungs[i] = (rung){.value = at->scratch->eta[at->cells[i]], .points = 1};
     }
@@ -228,6 +230,7 @@ static double log_density(const mc_slope_spread *spread, double slope) {
 // The step is the least SD that the integrand can have, at which the trapezium rule is exact to
 // 1e-8. Each walk ends beyond the known slopes, once the integrand has fallen away.
 static double mixture_gain(const turn *at, mc_slope_spread spread, double points) {
+    assert(spread.slopes);
     double least = spread.slopes[0], most = spread.slopes[spread.count - 1];
     spread.bandwidth = fmax(spread.bandwidth, 1e-4 * (1 + most - least));
     double step = 1 / sqrt(pow(spread.bandwidth, -2) + points * at->map_span * at->map_span / 4);

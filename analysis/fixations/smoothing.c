@@ -51,7 +51,8 @@ static size_t gather(const mc_point_set *set, int by, member *members, unit *uni
     }
     qsort(members, count, sizeof *members, compare_members);
     for (size_t i = 0; i < count; i++) {
-        if (i == 0 || !members[i].label || strcmp(members[i].label, members[i - 1].label) != 0) {
+        if (i == 0 || !members[i].label || !members[i - 1].label ||
+            strcmp(members[i].label, members[i - 1].label) != 0) {
             units[unit_count++] = (unit){.first = i};
         }
         units[unit_count - 1].count++;
@@ -91,7 +92,8 @@ bool mc_point_split_make(mc_point_fitter *fitter, int count, uint32_t seed, mc_p
     member *members = calloc(set->point_count, sizeof *members);
     unit *units = calloc(set->point_count, sizeof *units);
     bool ok = (members && units && split->folds && split->chosen) || mc_fail_memory(error);
-    for (int by = set->of_frames ? BY_TRIAL : BY_IMAGE; ok && !split->unit; by++) {
+    for (int by = set->of_frames ? BY_TRIAL : BY_IMAGE; ok && !split->unit && by <= BY_FIXATION;
+         by++) {
         size_t found = by == BY_TRIAL && !set->of_frames ? 0 : gather(set, by, members, units);
         if (found >= (by == BY_IMAGE ? ENOUGH_IMAGES : 2) || by == BY_FIXATION) {
             split->unit = names[by];

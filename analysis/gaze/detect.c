@@ -1,5 +1,6 @@
 #include "analysis/gaze/detect.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -77,6 +78,7 @@ static double unit_scale(const track *self, int axis) {
 
 // Fills in an event's positions and peak speed from its samples.
 static void describe(const track *self, size_t first, size_t last, mc_gaze_event *event) {
+    assert(self->samples);
     stencil windows[2] = {0};
     double sum[2] = {0, 0}, seen = 0;
     for (size_t at = first; at <= last; at++) {

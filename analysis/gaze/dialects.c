@@ -1,9 +1,10 @@
 #include "analysis/gaze/dialects.h"
 
-#define BOTH(x, y, valid) [MC_ROLE_X] = x, [MC_ROLE_Y] = y, [MC_ROLE_VALID] = valid
-#define LEFT(x, y, valid) [MC_ROLE_LEFT_X] = x, [MC_ROLE_LEFT_Y] = y, [MC_ROLE_LEFT_VALID] = valid
+#define BOTH(x, y, valid) [MC_ROLE_X] = (x), [MC_ROLE_Y] = (y), [MC_ROLE_VALID] = (valid)
+#define LEFT(x, y, valid)                                                                          \
+    [MC_ROLE_LEFT_X] = (x), [MC_ROLE_LEFT_Y] = (y), [MC_ROLE_LEFT_VALID] = (valid)
 #define RIGHT(x, y, valid)                                                                         \
-    [MC_ROLE_RIGHT_X] = x, [MC_ROLE_RIGHT_Y] = y, [MC_ROLE_RIGHT_VALID] = valid
+    [MC_ROLE_RIGHT_X] = (x), [MC_ROLE_RIGHT_Y] = (y), [MC_ROLE_RIGHT_VALID] = (valid)
 
 // clang-format off
 const mc_dialect mc_dialects[] = {
