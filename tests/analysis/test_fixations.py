@@ -277,7 +277,7 @@ def test_maps_of_any_form_and_resolution(study):
     (study.maps_folder / "2.npy").unlink()
     Image.fromarray((128 * grids[2]).astype("u1")).save(study.maps_folder / "2.png")
     endings = ".jpg", ".0"
-    rows = [row | {"image": f"{row['image']}{endings[int(row['image']) % 2]}"} for row in study.rows]
+    rows = [r | {"image": f"{r['image']}{endings[int(r['image']) % 2]}"} for r in study.rows]
     ours = [row["estimate"] for row in study.fit(rows=rows).coefficients if row["term"] == "map"]
     assert np.array(ours, float) == approx(np.array(slopes, float), abs=1e-6)
 

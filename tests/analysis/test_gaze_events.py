@@ -169,7 +169,8 @@ def rows(header, cells, separator="\t"):
 
 PRO_LAB = (
     rows(
-        "Recording timestamp [μs]|Sensor|Event|Gaze point left X [DACS px]|Gaze point left Y [DACS px]|Validity left",
+        "Recording timestamp [μs]|Sensor|Event|Gaze point left X [DACS px]|"
+        "Gaze point left Y [DACS px]|Validity left",
         lambda t, px, _, lost: [
             int(t * 1000),
             "Eye Tracker",
@@ -202,7 +203,8 @@ TABLES = {
         ",",
     ),
     "Pupil Cloud surface": rows(
-        "timestamp [ns]|gaze position on surface x [normalized]|gaze position on surface y [normalized]",
+        "timestamp [ns]|gaze position on surface x [normalized]|"
+        "gaze position on surface y [normalized]",
         lambda t, _, at, lost: [17 * 10**17 + int(t) * 10**6, *(["", ""] if lost else at)],
         ",",
     ),

@@ -128,7 +128,7 @@ def test_following_is_net_of_drift_and_unknown_with_a_saccade(tmp_path, periodic
 
 
 def spoilt_eyes(log):
-    """Trial 2 looks away, 3 blinks, 4 is lost, 5 strays within the radius, 6 looks away too early."""
+    """Trial 2 looks away, 3 blinks, 4 is lost, 5 strays within the radius, 6 strays too early."""
     eyes = Eyes(log)
     onset = {(int(row["trial"]), slot): time for row, slot, time, *_ in intervals_of(log)}
     eyes.move(onset[2, 2] + np.array([0.1, 0.13, 0.25, 0.28]), [0, 3])
