@@ -31,7 +31,7 @@ DESTDIR=$root PREFIX=/usr LIBDIR=/$libraries PYTHONDIR=/usr/lib/python3/dist-pac
     cat >usr/share/doc/mcrig/copyright <<END
 mcrig's sources state no licence.
 
-The program and the library link FFTW (GPL 2 or later) and GSL (GPL 3 or later), so the
+The program links FFTW (GPL 2 or later), and it and the library GSL (GPL 3 or later), so the
 GNU General Public License, version 3, applies to these binaries. Its text is in
 /usr/share/common-licenses/GPL-3.
 END
