@@ -1,6 +1,7 @@
 #include "host/library/mcrig.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "experiments/config.h"
 #include "host/base/pool.h"
@@ -116,6 +117,20 @@ int mcrig_set_velocity(mcrig_stream *stream, double x_deg_s, double y_deg_s, mcr
     return ok ? MCRIG_OK : report(&cause, error);
 }
 
+// Other languages may hand over bytes at any address, on which the kernels' stores would fault.
+static bool next_by_copy(mc_synth *synth, void *bytes, size_t count, mc_error *error) {
+    float *pixels = malloc(count * sizeof *pixels);
+    if (!pixels) {
+        return mc_fail_memory(error);
+    }
+    bool ok = mc_synth_next(synth, pixels, error);
+    if (ok) {
+        memcpy(bytes, pixels, count * sizeof *pixels);
+    }
+    free(pixels);
+    return ok;
+}
+
 static bool next(mcrig_stream *stream, float *pixels, size_t count, mc_error *error) {
     size_t needed = (size_t)mcrig_width(stream) * mcrig_height(stream);
     if (!has_movie(stream, error)) {
@@ -127,7 +142,9 @@ static bool next(mcrig_stream *stream, float *pixels, size_t count, mc_error *er
     if (count < needed) {
         return mc_reject(error, "a frame has %zu values, but there is room for %zu", needed, count);
     }
-    return mc_synth_next(stream->synth, pixels, error);
+    return (uintptr_t)pixels % sizeof *pixels == 0
+               ? mc_synth_next(stream->synth, pixels, error)
+               : next_by_copy(stream->synth, pixels, needed, error);
 }
 
 int mcrig_next(mcrig_stream *stream, float *pixels, size_t count, mcrig_error *error) {

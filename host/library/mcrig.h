@@ -63,7 +63,8 @@ int mcrig_next(mcrig_stream *stream, float *pixels, size_t count, mcrig_error *e
  *
  * x_deg_s, y_deg_s: right and up. They stand in for "speed_deg_s" and "direction_deg" until the
  *                   next restart. Orientation stays, and the parts of a mixture keep their
- *                   velocities relative to each other.
+ *                   velocities relative to each other. A mixture that leaves "speed_deg_s" to
+ *                   its components counts as still, so this velocity is added to theirs.
  *
  * A failure changes nothing. mcrig_describe does not record these calls. */
 int mcrig_set_velocity(mcrig_stream *stream, double x_deg_s, double y_deg_s, mcrig_error *error);

@@ -33,6 +33,14 @@ def test_frames_are_those_of_the_program(tmp_path):
     assert harness.mcrig("--version").stdout.split()[1] == mcrig.version()
 
 
+@pytest.mark.parametrize("offset", [1, 2, 3, 4, 60])
+def test_the_library_fills_a_buffer_at_any_address(tmp_path, offset):
+    stream, expected = small_stream(tmp_path), next(small_stream(tmp_path)).tobytes()
+    buffer = np.zeros(len(expected) + 64, np.uint8)
+    stream._check("next", buffer.ctypes.data + offset, len(expected) // 4)
+    assert buffer.tobytes() == bytes(offset) + expected + bytes(64 - offset)
+
+
 def test_a_long_movie_reuses_memory_only_when_no_view_of_it_is_left(tmp_path):
     config = harness.write_config(tmp_path, {"width_px": 512, "height_px": 512})
     with mcrig.Stream(config, seed=1) as stream, mcrig.Stream(config, seed=1) as twin:
@@ -108,6 +116,22 @@ def test_a_constant_velocity_gives_the_frames_of_a_config_with_it(tmp_path):
     assert np.array_equal(stream.read(3), small_stream(tmp_path).read(3))
     with pytest.raises(ValueError, match="white_noise has no velocity"):
         small_stream(tmp_path, type="white_noise").set_velocity(1)
+
+
+@pytest.mark.parametrize(
+    ("own", "given", "speeds"), [({"speed_deg_s": 5}, 0, (0, -10)), ({}, 2, (7, -3))]
+)
+def test_components_gain_the_velocity_less_the_mixtures_own(own, given, speeds):
+    def mixture(first, second, **keys):
+        rig = {"width_px": 64, "height_px": 64, "pixels_per_degree": 20, "refresh_hz": 100}
+        keys |= {"sf_cpd": 1, "sf_sd_cpd": 1, "lifetime_s": 0.2, "rms_contrast": 0.2}
+        components = [{"speed_deg_s": first}, {"speed_deg_s": second}]
+        stimulus = {"type": "mixture", "components": components, **keys}
+        return mcrig.Stream({"rig": rig, "stimulus": stimulus}, seed=1)
+
+    stream = mixture(5, -5, **own)
+    stream.set_velocity(given)
+    assert abs(stream.read(10) - mixture(*speeds).read(10)).max() < 1e-5
 
 
 def test_a_restart_can_change_the_type(tmp_path):
