@@ -82,10 +82,22 @@ const char *mc_frame_path_renderer(const mc_frame_path *path) {
     return path->renderer ? mc_window_describe(path->window)->renderer : NULL;
 }
 
+static void count_clipped(const mc_frame_path *path, GLuint texture) {
+    const mc_scene scene = {.layers = {{&path->stimulus, texture}},
+                            .layer_count = 1,
+                            .frame_period_s = path->frame.frame_period_s};
+    mc_renderer_count_clipped(path->renderer, &scene, 0, path->query);
+}
+
 void mc_frame_path_start(mc_frame_path *path, const mc_stimulus *stimulus) {
     path->stimulus = *stimulus;
     path->fingerprint = (mc_fingerprint){0};
     mc_contrast_meter_start(path->meter, stimulus);
+    // Mesa's software renderer compiles a shader again, once, for a texture of a new shape.
+    if (path->renderer) {
+        count_clipped(path, path->textures[0]);
+        glFinish();
+    }
 }
 
 static double lap_s(double *began_s) {
@@ -117,10 +129,7 @@ bool mc_frame_path_time(mc_frame_path *path, mc_synth *synth, double stages_s[MC
     glTexSubImage2D(GL_TEXTURE_2D, 0, 0, 0, path->frame.width_px, path->frame.height_px, GL_RED,
                     GL_FLOAT, pixels);
     stages_s[MC_STAGE_UPLOAD] = lap_s(&began_s);
-    const mc_scene scene = {.layers = {{&path->stimulus, texture}},
-                            .layer_count = 1,
-                            .frame_period_s = path->frame.frame_period_s};
-    mc_renderer_count_clipped(path->renderer, &scene, 0, path->query);
+    count_clipped(path, texture);
     stages_s[MC_STAGE_CLIPPING] = lap_s(&began_s);
     // What is left is the graphics card's work.
     glFinish();
