@@ -4,6 +4,8 @@
 
 // Every so many lines give a good enough mean.
 enum { SAMPLED_LINES = 128 };
+// A seam has the codec's noise of both its sides, which is greatest at the edges.
+#define SEAM_NOISE 5
 
 static void add_differences(mc_roughness *sum, double weight, double a, double b, double c,
                             double d) {
@@ -42,9 +44,12 @@ bool mc_seams_wrap(const mc_seams *seams) {
     for (int axis = 0; axis < 2; axis++) {
         mc_roughness inside = seams->inside[axis];
         mc_roughness seam = seams->seam[axis];
+        // Along stripes, that step can be far larger than any inside.
+        double codec_step =
+            fmax(3 * inside.first, SEAM_NOISE * seams->codec_noise * seams->variance);
         // The first test sees the smallest step in a smooth picture; the second is for fine ones.
-        bool is_codecs = seams->is_lossy &&
-                         seam.first - inside.first <= fmin(3 * inside.first, seams->variance / 4);
+        bool is_codecs = seams->codec_noise > 0 &&
+                         seam.first - inside.first <= fmin(codec_step, seams->variance / 4);
         if ((seam.third > 2 * inside.third + rounding && !is_codecs) ||
             fabs(seam.first - inside.first) > fabs(unrelated - inside.first) / 4) {
             return false;

@@ -13,7 +13,8 @@ typedef struct {
 typedef struct {
     mc_roughness inside[2], seam[2];
     double variance;
-    bool is_lossy; // a codec leaves a small step at the seams of a movie that wraps
+    // As a share of the variance. A lossy codec leaves a step at the seams of a movie that wraps.
+    double codec_noise;
 } mc_seams;
 
 // The pixels must have a mean near 0.

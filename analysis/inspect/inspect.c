@@ -42,7 +42,7 @@ static bool examine_edges(const reader *movie, mc_edges edges, mc_error *error) 
         return mc_fail_memory(error);
     }
     mc_texture_map map = {lines, lines + source->width_px};
-    mc_seams seams = {.is_lossy = source->clip && source->clip->is_lossy};
+    mc_seams seams = {.codec_noise = mc_source_codec_noise(source)};
     for (int64_t frame = 0; frame < source->frames; frame += 1 + source->frames / SEAM_FRAMES) {
         mc_source_frame(source, (int)frame, movie->pixels);
         mc_seams_add(&seams, &inspection->geometry, movie->pixels);
@@ -141,6 +141,12 @@ static void note_clip(mc_inspection *inspection) {
     if (source->clip->is_lossy && source->frames > 1) {
         note(inspection, "Lossy compression drops fine detail and small changes, so the lifetime "
                          "may be longer than in what was filmed or rendered.");
+    }
+    if (source->noise_share > MC_MOVIE_NOISE) {
+        note(inspection,
+             "At so low a contrast, %s may be %.0f%% of the variance, which widens the "
+             "bandwidths and shortens the lifetime.",
+             source->clip->is_lossy ? "compression noise" : "rounding", 100 * source->noise_share);
     }
     if (source->repeated_frames > 0) {
         note(inspection,
@@ -269,6 +275,13 @@ void mc_inspection_note_framing(mc_inspection *inspection) {
              "%.1f%% of the pixels are black or white. If they are borders, crop them off, since "
              "they spoil every figure.",
              100 * inspection->source.clipped_share);
+    }
+    if (inspection->source.flicker_share > MC_MOVIE_FLICKER) {
+        note(inspection,
+             "Whole frames brighten and darken, which counts in rms_contrast. Within frames it is "
+             "%.3g.",
+             inspection->measured.rms_contrast *
+                 sqrt(fmax(1 - inspection->source.flicker_share, 0)));
     }
     if (cycles < 1) {
         note(inspection,

@@ -26,6 +26,10 @@ typedef struct {
 enum { MC_MAX_NOTES = 24, MC_NOTE_BYTES = 240 };
 // A larger share of black and white pixels is worth a word.
 #define MC_MOVIE_CLIPPING 0.01
+// A share of noise in the variance above which it can move a parameter by 10%.
+#define MC_MOVIE_NOISE 0.03
+// One of flicker that adds 5% to the contrast.
+#define MC_MOVIE_FLICKER 0.093
 
 typedef struct {
     mc_source source;

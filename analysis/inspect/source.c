@@ -168,6 +168,8 @@ static bool measure_levels(mc_source *source, double *least, const mc_reporter *
                            mc_error *error) {
     levels seen = {.least = INFINITY};
     levels total = {0};
+    double pixels = (double)source->width_px * source->height_px;
+    double mean_squares = 0;
     source->repeated_frames = 0;
     for (int frame = 0; frame < source->frames; frame++) {
         levels last = seen;
@@ -176,28 +178,37 @@ static bool measure_levels(mc_source *source, double *least, const mc_reporter *
         }
         total.sum += seen.sum;
         total.squares += seen.squares;
+        mean_squares += pow(seen.sum / pixels, 2) / source->frames;
         total.clipped += seen.clipped;
         source->repeated_frames += source->clip && frame > 0 && seen.squares == last.squares &&
                                    seen.by_place == last.by_place;
         mc_progress(reporter, "Reading frames", (size_t)frame + 1, (size_t)source->frames);
     }
-    double count = (double)source->frames * source->width_px * source->height_px;
+    double count = source->frames * pixels;
     double offset = total.sum / count;
     *least = seen.least;
     source->mean = seen.first + offset;
     source->sd = sqrt(fmax(0, total.squares / count - offset * offset));
+    source->flicker_share =
+        source->sd > 0 ? (mean_squares - offset * offset) / (source->sd * source->sd) : 0;
     source->clipped_share = source->clip ? (double)total.clipped / count : 0;
     return source->sd > 0 ||
            mc_reject(error, "every pixel is %g, so it has no contrast", seen.first);
 }
 
 static double noise_share(const mc_source *source) {
-    const double compression = 0.01;
-    if (!source->clip || source->clip->is_lossy) {
-        return source->clip ? compression : 0;
+    const double least_compression = 0.01, most = 0.5;
+    if (!source->clip) {
+        return 0;
     }
     double slope = source->gamma * pow(source->mean, 1 - 1 / source->gamma);
-    return pow(slope / (exp2(source->clip->bits) - 1) / source->sd, 2) / 12;
+    double level = pow(slope / (exp2(source->clip->bits) - 1) / source->sd, 2);
+    // However faint the picture, a codec errs by about one grey level.
+    return fmin(source->clip->is_lossy ? fmax(level, least_compression) : level / 12, most);
+}
+
+double mc_source_codec_noise(const mc_source *source) {
+    return source->clip && source->clip->is_lossy ? source->noise_share : 0;
 }
 
 bool mc_source_measure(mc_source *source, const mc_reporter *reporter, mc_error *error) {

@@ -30,6 +30,7 @@ typedef struct {
     double rms_contrast;
     int repeated_frames;  // that are the same as the one before; counted only in a clip
     double noise_share;   // of the variance, roughly, from a clip's rounding and compression
+    double flicker_share; // of the variance that is between the frames' means
     double clipped_share; // of a clip's pixels that are black or white
 } mc_source;
 
@@ -41,6 +42,8 @@ bool mc_source_open(mc_source *source, const char *path, const mc_source_options
                     const mc_reporter *reporter, mc_error *error);
 // Reads every frame once, for the mean and the contrast.
 bool mc_source_measure(mc_source *source, const mc_reporter *reporter, mc_error *error);
+// Its noise_share if it is a lossy clip, or else 0.
+double mc_source_codec_noise(const mc_source *source);
 void mc_source_close(mc_source *source);
 // A copy with only some frames, to be measured in its turn and never closed.
 mc_source mc_source_part(const mc_source *source, int first, int frames);

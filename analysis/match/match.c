@@ -17,6 +17,7 @@ enum { LEAST_FRAMES = 4, DIGITS = 4 };
 #define STILL_VARIANCE 0.1
 // Ratios beyond which there is one.
 #define CHANGED_CONTRAST 1.25
+#define WIDENED_BAND 1.1
 #define LEAST_LIFETIMES 2
 // With fewer, chance alone can move a parameter by 10%.
 #define LEAST_SAMPLES 500
@@ -190,6 +191,22 @@ static void warn_of_few_samples(mc_match *match, double drift) {
     }
 }
 
+// The variance of the taper's blur adds to that of each band.
+static void warn_of_blur(mc_match *match) {
+    const mc_inspection *fitted = &match->fitted;
+    const mc_properties *cloud = &match->properties;
+    double blur_cpd = fitted->geometry.pixels_per_degree /
+                      fmin(fitted->taper.x.span_px, fitted->taper.y.span_px) / sqrt(3);
+    double median_cpd = cloud->sf_cpd * exp(pow(cloud->sf_bandwidth_octaves, 2) * M_LN2 / 8);
+    double arc_cpd = median_cpd * cloud->orientation_sd_deg * M_PI / 180;
+    if (1 - pow(blur_cpd / fmin(cloud->sf_sd_cpd, arc_cpd), 2) < pow(WIDENED_BAND, -2)) {
+        WARN(match,
+             "The frame is small for so narrow a band, so fading its edges may have widened %s by "
+             "10%% or more. Use a wider view.",
+             arc_cpd < cloud->sf_sd_cpd ? "orientation_sd_deg" : "sf_sd_cpd");
+    }
+}
+
 static void warn_of_limits(mc_match *match) {
     const mc_inspection *fitted = &match->fitted;
     const mc_geometry *geometry = &fitted->geometry;
@@ -214,6 +231,19 @@ static void warn_of_limits(mc_match *match) {
         WARN(match,
              "%.1f%% of the movie's pixels are black or white, so it is clipped or has borders.",
              100 * fitted->source.clipped_share);
+    }
+    if (fitted->source.noise_share > MC_MOVIE_NOISE) {
+        WARN(match, "The movie spans few grey levels, so its noise may have moved the bandwidths "
+                    "and the lifetime by 10%% or more. Use a lossless copy with more bits.");
+    }
+    if (fitted->source.flicker_share > MC_MOVIE_FLICKER) {
+        WARN(match,
+             "Whole frames brighten and darken, which a cloud does not. That counts in its "
+             "rms_contrast; within frames the movie has %.3g.",
+             fitted->measured.rms_contrast * sqrt(fmax(1 - fitted->source.flicker_share, 0)));
+    }
+    if (!fitted->wraps) {
+        warn_of_blur(match);
     }
     if (match->still_share > STILL_VARIANCE) {
         WARN(match,

@@ -4,7 +4,7 @@
 #include "analysis/arena.h"
 #include "analysis/inspect/inspect.h"
 
-enum { MC_MATCH_MAX_WARNINGS = 12 };
+enum { MC_MATCH_MAX_WARNINGS = 16 };
 // Begins the description of a config that was written here.
 #define MC_MATCH_DESCRIPTION "A Motion Cloud matched to "
 

@@ -27,7 +27,7 @@ typedef struct {
 
 static bool find_wrap(const mc_measure_job *job, float *pixels) {
     mc_geometry geometry = {job->source.width_px, job->source.height_px, 1, 1};
-    mc_seams seams = {0};
+    mc_seams seams = {.codec_noise = mc_source_codec_noise(&job->source)};
     for (int i = 0; job->edges == MC_EDGES_AUTO && i < mc_job_samples(job); i++) {
         mc_source_frame(&job->source, mc_job_sample_frame(job, i), pixels);
         mc_seams_add(&seams, &geometry, pixels);
@@ -75,7 +75,7 @@ static bool make_maps(saliency *self, mc_error *error) {
     return mc_source_check(&source, error);
 }
 
-static void report_map(const saliency *self, int kind, mc_findings *findings) {
+static void report_map(const saliency *self, int kind, bool is_testable, mc_findings *findings) {
     const mc_saliency_grid *grid = &self->grid;
     const char *name = kind_names[kind];
     const float *map = self->means[kind];
@@ -88,7 +88,7 @@ static void report_map(const saliency *self, int kind, mc_findings *findings) {
     mc_finding(findings, name, "peak_y_px", floor(y_px_of(grid, peak)));
     mc_finding(findings, name, "correlation_with_v1",
                gsl_stats_float_correlation(map, 1, self->means[V1], 1, self->cells));
-    bool is_tested = kind != CENTRE && self->samples >= MC_USUAL_SAMPLE_FRAMES;
+    bool is_tested = kind != CENTRE && is_testable;
     mc_progress(self->job->reporter, "Tests for hot spots", kind, CENTRE);
     mc_finding(findings, name, "hot_spot_p",
                is_tested ? mc_hot_spot_p(self->maps[kind], self->samples, grid->columns, grid->rows,
@@ -120,18 +120,20 @@ static void report(const saliency *self, mc_findings *findings) {
     mc_finding(findings, NULL, "rows", self->grid.rows);
     mc_finding(findings, NULL, "wraps", self->grid.wraps);
     mc_finding(findings, NULL, "frames", self->samples);
+    bool are_few = self->samples < MC_USUAL_SAMPLE_FRAMES;
+    bool are_alike = !are_few && likeness(self) > ALIKE;
     for (int kind = 0; kind < KINDS; kind++) {
-        report_map(self, kind, findings);
+        report_map(self, kind, !are_few && !are_alike, findings);
     }
-    if (self->samples < MC_USUAL_SAMPLE_FRAMES) {
+    if (are_few) {
         mc_finding_note(
             findings, "Any one frame has peaks by chance. The test for hot spots needs %d or more.",
             MC_USUAL_SAMPLE_FRAMES);
-    } else if (likeness(self) > ALIKE) {
+    } else if (are_alike) {
         mc_finding_note(
             findings,
-            "The frames are alike (r = %.2f), so a chance peak lasts, and hot_spot_p is "
-            "too low. Give a longer movie, or a frame from each of several seeds.",
+            "The frames are alike (r = %.2f), so a chance peak would last, and there is no "
+            "test for hot spots. Give a longer movie, or a frame from each of more seeds.",
             likeness(self));
     }
 }

@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ElementTree
 import numpy as np
 import pytest
 from harness import ROOT, mcrig, public_data, write_config, write_json
-from videos import cloud_frames
+from videos import cloud_frames, measure, noted
 
 
 def match(folder, movie, *more, status=0):
@@ -72,6 +72,39 @@ def test_a_cloud_saved_as_mp4_comes_back_and_runs_in_a_session(tmp_path):
 def test_a_narrow_cloud_in_a_short_movie_is_called_rough(tmp_path):
     narrow = {"sf_cpd": 1, "sf_sd_cpd": 0.2, "orientation_sd_deg": 5}
     assert warned(match(tmp_path, cloud_frames(tmp_path, 40, (64, 64), **narrow)), "samples")
+
+
+def saved_as_mp4(folder, **stimulus):
+    rig = {"width_px": 128, "height_px": 96, "refresh_hz": 25, "pixels_per_degree": 16}
+    config = write_config(folder, rig, stimulus)
+    mcrig("render", config, "--frames=24", "--seed=1", "--gamma=2.2", "--out", folder / "a.mp4")
+    mcrig("render", config, "--frames=12", "--seed=1", "--out", folder / "a.npy")
+    return match(folder, folder / "a.mp4"), measure(folder / "a.npy")
+
+
+def test_a_codecs_seams_do_not_widen_a_narrow_cloud(tmp_path):
+    result, exact = saved_as_mp4(tmp_path, sf_cpd=0.7, sf_sd_cpd=0.17, orientation_sd_deg=8)
+    for key in "sf_sd_cpd", "orientation_sd_deg":
+        assert result["config"]["stimulus"][key] == pytest.approx(exact[key], rel=0.05)
+    assert not warned(result, "fading its edges") and not warned(result, "grey levels")
+    faded = match(tmp_path, tmp_path / "a.mp4", "--edges=open")
+    assert faded["config"]["stimulus"]["orientation_sd_deg"] > 1.1 * exact["orientation_sd_deg"]
+    assert warned(faded, "widened orientation_sd_deg")
+
+
+def test_a_faint_cloud_keeps_its_bandwidth_and_is_called_noisy(tmp_path):
+    result, exact = saved_as_mp4(tmp_path, sf_cpd=0.8, sf_sd_cpd=0.6, rms_contrast=0.03)
+    assert result["config"]["stimulus"]["sf_sd_cpd"] == pytest.approx(exact["sf_sd_cpd"], rel=0.1)
+    assert warned(result, "few grey levels") and noted(result["first_half"], "compression noise")
+
+
+def test_flicker_is_told_from_the_contrast_of_the_pattern(tmp_path):
+    steady = cloud_frames(tmp_path, 8, (48, 48))
+    assert not warned(match(tmp_path, steady), "brighten")
+    flickering = steady + 0.2 * np.cos(np.pi * np.arange(8))[:, None, None]
+    assert warned(match(tmp_path, flickering), f"the movie has {steady[:4].std():.3g}.")
+    whole = measure(tmp_path / "movie.npy", "--refresh-hz", 25)
+    assert noted(whole, f"Within frames it is {steady.std():.3g}.")
 
 
 def test_the_first_half_is_fitted_and_the_second_judges(tmp_path):

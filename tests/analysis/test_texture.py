@@ -96,6 +96,7 @@ def test_a_crossed_patch_is_a_hot_spot_for_v1_alone(tmp_path):
     assert result["wraps"] and not result["notes"]
     frozen = measure(tmp_path, [stripes(1)] * 8, "saliency", "--threads", 1)
     assert "frames are alike" in frozen["notes"][0]
+    assert frozen["v1"]["hot_spot_p"] is None and frozen["energy"]["hot_spot_p"] is None
     assert measure(tmp_path, [stripes(1)] * 8, "saliency", "--threads", 3) == frozen
 
 
