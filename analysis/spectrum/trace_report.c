@@ -1,6 +1,8 @@
 #include "analysis/spectrum/trace_report.h"
 
+#include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "host/base/file.h"
 
@@ -35,6 +37,27 @@ static void write_reconstruction_row(const mc_trace_spectrum *trace, size_t row,
             grid->values[row], grid->in_gap[row]);
 }
 
+// An earlier run's table would pass for this trace's. A file with another header is the user's.
+static bool remove_stale(const char *path, const char *header, const mc_reporter *reporter,
+                         mc_error *error) {
+    char line[64];
+    FILE *stream = mc_same_file(path, path) ? fopen(path, "re") : NULL;
+    if (!stream) {
+        return true;
+    }
+    bool is_ours = fgets(line, sizeof line, stream) && strncmp(line, header, strlen(header)) == 0 &&
+                   line[strlen(header)] == '\n';
+    fclose(stream);
+    if (!is_ours) {
+        return true;
+    }
+    if (remove(path) != 0) {
+        return mc_fail(error, "cannot remove %s, from an earlier run: %s", path, strerror(errno));
+    }
+    mc_notify(reporter, "Removed %s, which was from an earlier run.", path);
+    return true;
+}
+
 bool mc_trace_spectrum_save(const mc_trace_spectrum *trace, const char *folder, const char *input,
                             const mc_reporter *reporter, mc_error *error) {
     struct {
@@ -47,16 +70,25 @@ bool mc_trace_spectrum_save(const mc_trace_spectrum *trace, const char *folder, 
                    trace->ndft.sums ? 2 * (size_t)trace->ndft.harmonics + 1 : 0, write_ndft_row},
                   {"reconstruction.csv", "time_s,value,in_gap", trace->reconstruction.count,
                    write_reconstruction_row}};
+    mc_path paths[MC_COUNT(tables)];
     for (size_t i = 0; i < MC_COUNT(tables); i++) {
-        mc_path path;
-        mc_output output;
+        if (!mc_path_format(&paths[i], error, "%s/%s", folder, tables[i].name)) {
+            return false;
+        }
+        if (tables[i].rows && mc_same_file(paths[i].text, input)) {
+            return mc_reject(error, "%s is the input; give another --out", paths[i].text);
+        }
+    }
+    for (size_t i = 0; i < MC_COUNT(tables); i++) {
         if (!tables[i].rows) {
+            if (!mc_same_file(paths[i].text, input) &&
+                !remove_stale(paths[i].text, tables[i].header, reporter, error)) {
+                return false;
+            }
             continue;
         }
-        if (!mc_path_format(&path, error, "%s/%s", folder, tables[i].name) ||
-            (mc_same_file(path.text, input) &&
-             !mc_reject(error, "%s is the input; give another --out", path.text)) ||
-            !mc_output_open(&output, path.text, error)) {
+        mc_output output;
+        if (!mc_output_open(&output, paths[i].text, error)) {
             return false;
         }
         output.reproducible = true;

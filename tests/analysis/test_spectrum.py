@@ -1,5 +1,6 @@
 """`mcrig spectrum` on traces and logs, against least squares by NumPy and published values."""
 
+import gzip
 import json
 import shutil
 
@@ -52,6 +53,41 @@ def test_every_frequency_is_the_least_squares_fit(tmp_path):
     assert np.allclose(rows["power"], expected[:, 0], 1e-7, 1e-10)
     assert np.allclose(rows["amplitude"], expected[:, 1], 1e-7, 0)
     assert np.allclose(rows["window"], expected[:, 2], 1e-3, 0)
+
+
+def test_an_earlier_runs_tables_go_but_the_input_and_the_users_own_stay(tmp_path):
+    times, out = jittered(), tmp_path / "out"
+    run(tmp_path, times, two_tones(times), "--ndft", "--reconstruct")
+    again = "spectrum", out / "reconstruction.csv", "--time", 1, "--value", 2, "--out", out
+    before = (out / "spectrum.csv").read_text()
+    assert "is the input" in mcrig(*again, "--reconstruct", status=2).stderr
+    assert (out / "spectrum.csv").read_text() == before
+    assert "Removed" in mcrig(*again).stderr
+    assert not (out / "ndft.csv").exists() and (out / "reconstruction.csv").exists()
+    (out / "ndft.csv").write_text("my,own\n")
+    run(tmp_path, times, two_tones(times))
+    assert (out / "ndft.csv").exists() and not (out / "reconstruction.csv").exists()
+
+
+def test_a_gzipped_trace_is_read_whole_or_refused(tmp_path):
+    times = np.arange(1000) / 1000
+    plain = run(tmp_path, times, two_tones(times)).stdout
+    text, path = (tmp_path / "trace.csv").read_bytes(), tmp_path / "trace.csv.gz"
+    command = "spectrum", path, "--time", 1, "--value", 2, "--out", tmp_path / "out", "--json"
+    packed = gzip.compress(text)
+    for whole in packed, gzip.compress(text[:999]) + gzip.compress(text[999:]):
+        path.write_bytes(whole)
+        assert mcrig(*command).stdout == plain
+    for content, cause in (
+        (packed[:-20], "damaged gzip"),
+        (packed[:-8] + bytes(8), "damaged gzip"),
+        (gzip.compress(packed), "compressed twice"),
+        (gzip.compress(b"X\n\0\0\0\3"), "write.csv"),
+        (gzip.compress(b"RDX3\nX\n\0\0\0\3"), "write.csv"),
+        (gzip.compress(bytes(1 << 20)) * 257, "limit of 256 MiB"),
+    ):
+        path.write_bytes(content)
+        assert cause in mcrig(*command, status=2).stderr
 
 
 def test_a_spectrum_of_several_blocks_is_right_in_each(tmp_path):

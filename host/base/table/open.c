@@ -1,6 +1,8 @@
 // From a file to its table, whatever kind of file it is.
+#define ZLIB_CONST
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 #include "host/base/file.h"
 #include "host/base/table/internal.h"
@@ -56,17 +58,66 @@ static mc_table *from_matlab(const char *path, const mc_table_request *request, 
     return table;
 }
 
-static bool check_not_packed(const char *bytes, const char *path, mc_error *error) {
+// Returns zlib's last status, and stops once it is past the limit.
+static int inflate_all(z_stream *stream, size_t limit, char **bytes, size_t *size) {
+    int status = Z_OK;
+    for (size_t room = 0; status == Z_OK && *size <= limit;) {
+        if (*size == room) {
+            room = 2 * room + 4096 > limit ? limit + 1 : 2 * room + 4096;
+            char *grown = realloc(*bytes, room + 1);
+            if (!grown) {
+                return Z_MEM_ERROR;
+            }
+            *bytes = grown;
+        }
+        stream->next_out = (Bytef *)*bytes + *size;
+        stream->avail_out = (uInt)(room - *size);
+        status = inflate(stream, Z_NO_FLUSH);
+        *size = room - stream->avail_out;
+        (*bytes)[*size] = '\0';
+        // Gzip files that were joined are one file.
+        status = status == Z_STREAM_END && stream->avail_in ? inflateReset(stream) : status;
+    }
+    return status;
+}
+
+// Frees `packed`. The result has a NUL after its `size` bytes.
+static char *gunzip(char *packed, size_t *size, const char *path, size_t limit, mc_error *error) {
+    z_stream stream = {.next_in = (const Bytef *)packed, .avail_in = (uInt)*size};
+    char *bytes = NULL;
+    *size = 0;
+    int status = inflateInit2(&stream, 16 + MAX_WBITS);
+    status = status == Z_OK ? inflate_all(&stream, limit, &bytes, size) : status;
+    inflateEnd(&stream);
+    free(packed);
+    if (status == Z_MEM_ERROR) {
+        mc_fail_memory(error);
+    } else if (*size > limit) {
+        mc_reject(error, "%s unpacks to more than the limit of %zu MiB", path, limit >> 20);
+    } else if (status != Z_STREAM_END) {
+        mc_reject(error, "%s is a damaged gzip file; copy or compress it again", path);
+    } else {
+        return bytes;
+    }
+    free(bytes);
+    return NULL;
+}
+
+static bool check_not_packed(const char *bytes, size_t size, const char *path, mc_error *error) {
     static const struct {
         const char *start, *advice;
     } kinds[] = {
         {"PK\x03\x04", "a workbook or a zip archive; save the sheet as CSV, or unpack the archive"},
         {"\xD0\xCF\x11\xE0", "a workbook; save the sheet as CSV"},
-        {"\x1F\x8B",
-         "compressed; unpack it with gunzip or, if it is from R, save it with write.csv"},
+        {"\x1F\x8B", "compressed twice; unpack it with gunzip"},
+        {"RDX2\n", "from R; save it with write.csv"},
+        {"RDX3\n", "from R; save it with write.csv"},
         {"\x89HDF", "an HDF5 file; save it as CSV or, in Octave, with save -v7"},
         {"# Created by Octave", "in Octave's text format; save it with save -v7"},
     };
+    if (size > 4 && memcmp(bytes, "X\n\0\0", 4) == 0) {
+        return mc_reject(error, "%s is from R; save it with write.csv", path);
+    }
     for (size_t i = 0; i < MC_COUNT(kinds); i++) {
         if (strncmp(bytes, kinds[i].start, strlen(kinds[i].start)) == 0) {
             return mc_reject(error, "%s is %s", path, kinds[i].advice);
@@ -88,17 +139,25 @@ mc_table *mc_table_open(const char *path, const mc_table_request *request, mc_er
     mc_table_request whole = with_defaults(*request);
     size_t size = 0;
     char *bytes = mc_file_read(path, whole.limit, &size, error);
+    bool was_packed = bytes && strncmp(bytes, "\x1F\x8B", 2) == 0;
+    bytes = was_packed ? gunzip(bytes, &size, path, whole.limit, error) : bytes;
     if (!bytes) {
         return NULL;
     }
     if (mc_table_is_matlab(bytes, size)) {
+        if (was_packed) {
+            free(bytes);
+            mc_reject(error, "%s is a compressed MATLAB file; unpack it with gunzip", path);
+            return NULL;
+        }
         bool sound = mc_matlab_check(bytes, size, path, whole.limit, error);
         free(bytes);
         return sound ? from_matlab(path, &whole, error) : NULL;
     }
     size_t written = size_without_zeros(bytes, size);
-    char *text =
-        check_not_packed(bytes, path, error) ? mc_text_decode(bytes, written, path, error) : NULL;
+    char *text = check_not_packed(bytes, size, path, error)
+                     ? mc_text_decode(bytes, written, path, error)
+                     : NULL;
     free(bytes);
     if (!text && error->status == MC_BAD_INPUT &&
         strcasecmp(mc_path_extension(path), ".mat") == 0) {
