@@ -26,6 +26,11 @@ static bool check_complete(const mc_arguments *arguments, mc_error *error) {
         return mc_reject(error, "unexpected argument \"%s\"",
                          arguments->operands[command->max_operands]);
     }
+    // As from a script's unset variable. Files would go to the root of the file system.
+    const char *out = mc_argument(arguments, "out");
+    if (out && !*out) {
+        return mc_reject(error, "--out is empty; it must be a path");
+    }
     for (const mc_option *option = command->options; option->name; option++) {
         if (option->required && !mc_argument(arguments, option->name)) {
             return mc_reject(error, "--%s %s is needed: %s", option->name, option->value,

@@ -239,7 +239,7 @@ def test_bad_input_is_refused_and_writes_nothing(tmp_path, protocol, observer, o
 
 
 @pytest.mark.parametrize(
-    ("out", "cause"), [("", "name is empty"), ("c.json", "Not a dir"), ("c.json/a/b", "Not a dir")]
+    ("out", "cause"), [("", "is empty"), ("c.json", "Not a dir"), ("c.json/a/b", "Not a dir")]
 )
 def test_a_bad_folder_is_refused_before_the_simulation(tmp_path, out, cause):
     """The level would be refused in the first session."""

@@ -90,9 +90,9 @@ def main(mcrig: str) -> None:
         config = with_design("schrater2000.json", design)
         rows = simulate(mcrig, config, shipped("observers/schrater2000.json"), "--sessions", CURVES)
         detections += show("detection", name, rows)
-    print("Target for the curves: 93 to 97% for speed, and at least 93% for detection")
-    if min(speeds + detections) < 93 or max(speeds) > 97:
-        sys.exit("the curves' coverage missed its target")
+    missed = [f"{share:.1f}%" for share in speeds + detections if not 93 <= share <= 97]
+    if missed:
+        sys.exit(f"Outside the curves' target of 93 to 97%: {', '.join(missed)}")
 
 
 if __name__ == "__main__":

@@ -181,3 +181,8 @@ def test_bad_requests_are_refused_and_change_nothing(tmp_path, out, more, cause)
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
     assert cause in render(config, out, *more, frames=50000, status=2, cwd=tmp_path).stderr
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("command", ["fit", "run", "inspect", "spectrum", "render", "match"])
+def test_an_empty_out_is_refused_before_anything_is_read(command):
+    assert "--out is empty" in mcrig(command, "absent", "--out", "", status=2).stderr
