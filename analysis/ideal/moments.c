@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "host/stimulus/cpu/plans.h"
+#include "host/base/fftw_planner.h"
 
 typedef struct {
     mc_bin_sums sums; // without the end of the open run
@@ -32,8 +32,7 @@ mc_moments *mc_moments_create(const mc_geometry *geometry, mc_error *error) {
         moments->transform = fftwf_alloc_complex((size_t)moments->columns * height);
         moments->bins = calloc((size_t)moments->columns * height, sizeof *moments->bins);
     }
-    if (moments && moments->image && moments->transform && moments->bins && mc_has_room_to_plan()) {
-        fftwf_make_planner_thread_safe();
+    if (moments && moments->image && moments->transform && moments->bins && mc_ready_to_plan()) {
         moments->forward =
             fftwf_plan_dft_r2c_2d(height, width, moments->image, moments->transform, FFTW_ESTIMATE);
         moments->backward =

@@ -5,7 +5,7 @@
 
 #include "analysis/ideal/edges.h"
 #include "analysis/inspect/theory.h"
-#include "host/stimulus/cpu/plans.h"
+#include "host/base/fftw_planner.h"
 
 static size_t place(const mc_geometry *size, int kx, int ky) {
     return (size_t)((ky + 2 * size->height_px) % size->height_px) * size->width_px +
@@ -51,7 +51,7 @@ bool mc_movie_power(const mc_source *source, bool wraps, double *power, double *
     float *pixels = fftwf_alloc_real(count);
     fftwf_complex *bins = fftwf_alloc_complex((size_t)(size.width_px / 2 + 1) * size.height_px);
     fftwf_plan plan =
-        pixels && bins && mc_has_room_to_plan()
+        pixels && bins && mc_ready_to_plan()
             ? fftwf_plan_dft_r2c_2d(size.height_px, size.width_px, pixels, bins, FFTW_ESTIMATE)
             : NULL;
     mc_taper hann = {0};

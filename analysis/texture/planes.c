@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "host/stimulus/cpu/plans.h"
+#include "host/base/fftw_planner.h"
 
 // Every plane is then aligned as the first, for which the plans are made.
 static size_t padded(size_t count) {
@@ -19,7 +19,7 @@ bool mc_planes_init(mc_planes *planes, int width, int height, int count, mc_erro
                           padded(bins),
                           .values = fftwf_alloc_real(count * padded(cells)),
                           .spectra = fftwf_alloc_complex(count * padded(bins))};
-    if (!planes->values || !planes->spectra || !mc_has_room_to_plan()) {
+    if (!planes->values || !planes->spectra || !mc_ready_to_plan()) {
         return mc_fail_memory(error);
     }
     memset(planes->values, 0, count * planes->cell_stride * sizeof *planes->values);
@@ -32,8 +32,8 @@ bool mc_planes_init(mc_planes *planes, int width, int height, int count, mc_erro
 }
 
 void mc_planes_free(mc_planes *planes) {
-    mc_destroy_fft_plan(planes->forward);
-    mc_destroy_fft_plan(planes->backward);
+    fftwf_destroy_plan(planes->forward);
+    fftwf_destroy_plan(planes->backward);
     fftwf_free(planes->values);
     fftwf_free(planes->spectra);
     *planes = (mc_planes){0};

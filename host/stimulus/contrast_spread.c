@@ -10,10 +10,10 @@
 #include <gsl/gsl_cdf.h>
 #include <stdlib.h>
 
+#include "host/base/fftw_planner.h"
 #include "host/stimulus/aperture.h"
 #include "host/stimulus/cloud/build_spectrum.h"
 #include "host/stimulus/cloud/model.h"
-#include "host/stimulus/cpu/plans.h"
 #include "host/stimulus/family.h"
 #include "host/stimulus/noise/noise.h"
 
@@ -48,8 +48,7 @@ static bool open_transforms(predictor *self, mc_error *error) {
     self->overlap = fftwf_alloc_real(self->pixels);
     self->bins = fftwf_alloc_complex(self->columns * height);
     self->row_turns = fftwf_alloc_complex((size_t)height);
-    if (self->image && self->overlap && self->bins && self->row_turns && mc_has_room_to_plan()) {
-        fftwf_make_planner_thread_safe();
+    if (self->image && self->overlap && self->bins && self->row_turns && mc_ready_to_plan()) {
         self->forward =
             fftwf_plan_dft_r2c_2d(height, width, self->image, self->bins, FFTW_ESTIMATE);
         self->backward =
@@ -83,8 +82,8 @@ static void close_predictor(predictor *self) {
     for (int i = 0; i < self->cloud_count; i++) {
         mc_spectrum_destroy(self->clouds[i].spectrum);
     }
-    mc_destroy_fft_plan(self->forward);
-    mc_destroy_fft_plan(self->backward);
+    fftwf_destroy_plan(self->forward);
+    fftwf_destroy_plan(self->backward);
     fftwf_free(self->image);
     fftwf_free(self->overlap);
     fftwf_free(self->bins);
