@@ -60,6 +60,28 @@ static void show_finding(const view *self, const mc_difference *row) {
     show_flag(page, row->warnings);
 }
 
+// What is left out is seldom a fair sample, so a verdict must not be read without it.
+static void show_left_out(const view *self, mc_measure measure) {
+    double offered = 0, used = 0;
+    bool paired = true;
+    for (const mc_difference *row = self->rows; row < self->end; row++) {
+        if (row->measure != measure || !is_main(self, row) || mc_is_average(row)) {
+            continue;
+        }
+        paired &= row->design != MC_UNPAIRED;
+        offered += row->offered ? row->offered : 1;
+        used += !row->offered
+                    ? mc_is_usable(row->test.estimate, row->warnings)
+                    : row->observers[0] + (row->design == MC_UNPAIRED ? row->observers[1] : 0);
+    }
+    if (used < offered) {
+        mc_html(self->page, " <span class=\"flag\">Left out as not determined: $ of $$.</span>",
+                mc_say_exact(self->page, offered - used),
+                mc_say_count(self->page, offered, paired ? "pair" : "estimate"),
+                used > 0 && used < 0.9 * offered ? ", which may bias the result" : "");
+    }
+}
+
 // A lone test is quoted, and several are counted.
 static void show_verdict(const view *self, mc_measure measure) {
     mc_page *page = self->page;
@@ -88,7 +110,9 @@ static void show_verdict(const view *self, mc_measure measure) {
                     significant[average] == 1 ? "has" : "have");
         }
     }
-    mc_html(page, tested[0] + tested[1] ? "</div>" : " no difference could be tested.</div>");
+    mc_html(page, tested[0] + tested[1] ? "" : " no difference could be tested.");
+    show_left_out(self, measure);
+    mc_html(page, "</div>");
 }
 
 static bool add_stack(const view *self, const mc_difference *main, mc_stacks *plot) {

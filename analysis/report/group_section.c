@@ -15,15 +15,21 @@ static const char *say_family(mc_page *page, const mc_topic *topic, const mc_mea
 }
 
 static const char *say_note(mc_page *page, const mc_stacks *plot, double all, double shown,
-                            bool cut) {
+                            size_t doubtful, bool cut) {
     bool bias =
         plot->measure == MC_MEASURE_POSITION && plot->group->setup->question.kind == MC_ASKS_SPEED;
     const char *left_out =
         shown == all ? ""
                      : mc_say(page, "Left out as not determined: %.0f of %.0f%s. ", all - shown,
                               all, shown < 0.9 * all ? ", which may bias the means" : "");
-    return mc_say(page, "%s%s%s", bias ? "Above 0, the reference looks faster. " : "", left_out,
-                  cut ? "Only the first conditions are shown; group.csv has all. " : "");
+    const char *kept = !doubtful ? ""
+                                 : mc_say(page, "Kept, though %s: %zu. ",
+                                          mc_caveats(plot->measure, MC_EXTRAPOLATED)
+                                              ? "beyond the tested range"
+                                              : "their width rests on the prior",
+                                          doubtful);
+    return mc_say(page, "%s%s%s%s", bias ? "Above 0, the reference looks faster. " : "", left_out,
+                  kept, cut ? "Only the first conditions are shown; group.csv has all. " : "");
 }
 
 // A family that one key sets apart goes by its value.
@@ -48,7 +54,7 @@ static mc_stacks gather(mc_page *page, const mc_topic *topic, mc_measure measure
                                   !strncmp(mc_measure_column(topic->first, measure), "bias", 4),
                       .series = {.most = MC_MOST_SERIES},
                       .items = mc_arena_array(&page->arena, summary->mean_count, sizeof(mc_stack))};
-    size_t all = 0, shown = 0;
+    size_t all = 0, shown = 0, doubtful = 0;
     bool cut = false;
     for (size_t i = 0; plot.items && i < summary->mean_count; i++) {
         const mc_mean *mean = &summary->means[i];
@@ -67,12 +73,13 @@ static mc_stacks gather(mc_page *page, const mc_topic *topic, mc_measure measure
         for (const mc_point *point = mean->points; point < mean->points + mean->count; point++) {
             dots[stack->count] = (struct mc_dot){point->group, point->estimate.value};
             stack->count += point->counts;
+            doubtful += point->counts && mc_caveats(measure, point->warnings);
         }
         all += mean->count;
         shown += stack->count;
         mc_keep_stack(&plot);
     }
-    plot.note = say_note(page, &plot, all, shown, cut);
+    plot.note = say_note(page, &plot, all, shown, doubtful, cut);
     return plot;
 }
 

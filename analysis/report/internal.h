@@ -146,6 +146,7 @@ mc_parameters mc_distinct_keys(mc_page *page, const mc_group *group);
 const char *mc_say_distinct(mc_page *page, const mc_group *group, int which);
 // "x = ln(spatial frequency)"
 const char *mc_say_scale(mc_page *page, const mc_question *question);
+void mc_show_stimulus_methods(mc_page *page, const mc_group *group);
 void mc_show_trial_methods(mc_page *page, const mc_group *group);
 // False if all of a trial's stimuli share its level.
 bool mc_levels_have_roles(const mc_question *question);

@@ -6,56 +6,6 @@
 #include "analysis/report/summary.h"
 #include "host/calibration/files.h"
 
-static bool has_only_clouds(mc_page *page, const mc_group *group, const mc_parameters *keys) {
-    bool clouds = true;
-    for (const mc_parameter *item = keys->items; item < keys->items + keys->count; item++) {
-        clouds &= !mc_key_is_within(item->key, "components") ||
-                  !mc_has_ending(item->key, ".type") ||
-                  strcmp(mc_say_fact(page, group, item->key), "motion_cloud") == 0;
-    }
-    return clouds;
-}
-
-static const char *say_type(mc_page *page, const char *type, bool only_clouds) {
-    const char *const names[][2] = {
-        {"motion_cloud", "Motion Clouds"},
-        {"mixture", only_clouds ? "sums of Motion Clouds" : "sums of components"},
-        {"grating", "sinusoidal gratings"},
-        {"white_noise", "Gaussian white noise, fresh in each frame"},
-        {"shot_noise", "shot noise"},
-        {"dead_leaves", "dead leaves"}};
-    for (size_t i = 0; i < MC_COUNT(names); i++) {
-        if (strcmp(type, names[i][0]) == 0) {
-            return names[i][1];
-        }
-    }
-    return mc_say(page, "of the type %s", type);
-}
-
-static void show_stimulus(mc_page *page, const mc_group *group) {
-    const char *type = mc_say_fact(page, group, "type"), *separator = ", with ";
-    if (!*type) {
-        return;
-    }
-    mc_parameters keys = mc_distinct_keys(page, group);
-    mc_html(page, "The stimuli were $", say_type(page, type, has_only_clouds(page, group, &keys)));
-    for (const mc_parameter *item = keys.items; item < keys.items + keys.count; item++) {
-        if ((item->kind == MC_PARAMETER_STIMULUS || item->kind == MC_PARAMETER_CROSSED) &&
-            strcmp(item->key, "type") != 0 && strcmp(item->key, "normalise") != 0) {
-            mc_html(page, "$$", separator,
-                    mc_say_value(page, item->key, mc_say_fact(page, group, item->key)));
-            separator = ", ";
-        }
-    }
-    mc_html(page, ". ");
-    const char *normalise = mc_say_fact(page, group, "normalise");
-    if (strstr(normalise, "frame")) {
-        bool all = mc_extent_of(group, "normalise") == MC_IN_ALL && !strstr(normalise, "none");
-        mc_html(page, "$ frame was scaled to exactly its RMS contrast, before the aperture. ",
-                all ? "Every" : "In some runs, every");
-    }
-}
-
 static void show_rig(mc_page *page, const mc_group *group) {
     size_t logs = 0, shown = 0, calibrated = 0;
     const char *rates = "";
@@ -109,7 +59,7 @@ void mc_show_session_sentences(mc_page *page, const mc_group *group) {
             mc_show_fact(page, group, "simulated_observer", "Its parameters were <code>$</code>. ");
         }
     }
-    show_stimulus(page, group);
+    mc_show_stimulus_methods(page, group);
     show_rig(page, group);
     mc_show_trial_methods(page, group);
     if (!page->fit->study.reading.x_column) {

@@ -21,7 +21,7 @@ void mc_show_selection_methods(mc_page *page) {
         list = mc_say_also(page, list, " and ", reading->by.items[i]);
     }
     mc_html(page, *list ? "Each value of $ was fitted apart. " : "", list);
-    list = "";
+    list = study->pooled ? study->pooled : "";
     for (int i = 0; i < reading->pool.count; i++) {
         list = mc_say_also(page, list, " or ", mc_say_key(page, reading->pool.items[i]));
     }
@@ -132,11 +132,15 @@ void mc_show_summary_methods(mc_page *page) {
     if (*text) {
         mc_html(page,
                 "<p>$$$Estimates that the data did not determine were left out of these "
-                "results$.</p>\n",
+                "results$.$</p>\n",
                 text, *key ? "Tests are two-sided. " : "",
                 several ? "Holm's adjustment is over all tests of one parameter, for each observer "
                           "and for the group. "
                         : "",
-                has_widths(summary) ? ", except for likelihood widths that came out near 0" : "");
+                has_widths(summary) ? ", except for likelihood widths that came out near 0" : "",
+                page->fit->settings.form.thresholds.count
+                    ? " A threshold beyond the tested range was kept if its curve's midpoint lay "
+                      "within it."
+                    : "");
     }
 }

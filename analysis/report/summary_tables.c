@@ -80,7 +80,7 @@ static void write_difference(const mc_fit *fit, FILE *stream, const mc_differenc
     mc_cell_number(stream, row->test.freedom);
     mc_cell_number(stream, row->test.p);
     mc_cell_number(stream, row->p_holm);
-    if (row->design == MC_PAIRED || row->design == MC_UNPAIRED) {
+    if ((row->design == MC_PAIRED || row->design == MC_UNPAIRED) && !row->warnings) {
         fputs(",,", stream);
     } else {
         mc_cell_status(stream, row->warnings);

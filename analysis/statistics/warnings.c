@@ -58,6 +58,8 @@ static const struct {
     {"lapse_at_bound",
      "The free lapse rate ran to 0 or to its ceiling, which --lapse-max sets. At 0 the fit is "
      "that with no lapses; at the ceiling the other estimates are suspect."},
+    {"extrapolated",
+     "A threshold lies outside the tested range, so it rests on the curve's shape."},
 };
 
 const char *mc_warning_name(unsigned warnings) {

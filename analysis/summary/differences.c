@@ -14,7 +14,8 @@ typedef struct {
 // Over the observers so far.
 typedef struct {
     mc_running_mean conditions[2], changes;
-    size_t pairs; // usable or not
+    size_t pairs, singles; // usable or not
+    unsigned caveats;
 } sample;
 
 static side side_of(const mc_curve_set *set, int condition) {
@@ -55,6 +56,7 @@ static void add_pair(sample *all, const mc_difference *row) {
         mc_running_add(&all->conditions[0], row->values[0]);
         mc_running_add(&all->conditions[1], row->values[1]);
         mc_running_add(&all->changes, row->test.estimate.value);
+        all->caveats |= mc_caveats(row->measure, row->warnings);
     }
 }
 
@@ -63,6 +65,8 @@ static void add_group_row(mc_fit *fit, mc_difference row, const sample *all) {
         row.values[i] = mc_test_mean(&all->conditions[i]).estimate.value;
         row.observers[i] = all->conditions[i].count;
     }
+    row.offered = all->pairs + all->singles;
+    row.warnings = all->caveats;
     row.design = all->pairs ? MC_PAIRED : MC_UNPAIRED;
     row.test = all->pairs ? mc_test_mean(&all->changes)
                           : mc_test_welch(&all->conditions[0], &all->conditions[1]);
@@ -80,7 +84,9 @@ static void compare_unpaired(mc_fit *fit, mc_difference row, const side sides[2]
     for (int i = 0; i < 2; i++) {
         for (const mc_compared_curve *one = sides[i].next; one < sides[i].end; one++) {
             mc_reading own = read_curve(fit, one, row.measure);
+            all.singles++;
             if (mc_is_usable(own.estimate, own.warnings)) {
+                all.caveats |= mc_caveats(row.measure, own.warnings);
                 mc_running_add(&all.conditions[i], own.estimate.value);
             }
         }

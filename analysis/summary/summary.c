@@ -47,10 +47,20 @@ const char *mc_measure_column(const mc_group *group, mc_measure measure) {
                                                    : names[measure];
 }
 
+// A threshold beyond the range is as well known as the JND of its curve. To leave those out would
+// drop the shallow curves, and with them the very effect that is looked for.
+static mc_reading measure_threshold(const mc_group_fit *fit, size_t curve, int which) {
+    mc_reading own = mc_read_threshold(fit, curve, which);
+    if (own.warnings & ~fit->curves[curve].warnings & MC_OUTSIDE_RANGE) {
+        own.warnings = (own.warnings & ~MC_OUTSIDE_RANGE) | MC_EXTRAPOLATED;
+    }
+    return own;
+}
+
 mc_reading mc_measure_curve(const mc_group_fit *fit, size_t curve, mc_measure measure) {
     static const mc_curve_estimate sources[] = {MC_MU, MC_SIGMA, MC_MIDPOINT, MC_JND};
     if (is_threshold(measure)) {
-        return mc_read_threshold(fit, curve, (int)measure - MC_MEASURE_THRESHOLD);
+        return measure_threshold(fit, curve, (int)measure - MC_MEASURE_THRESHOLD);
     }
     assert(measure < MC_COUNT(sources));
     mc_estimate own = fit->curves[curve].estimates[sources[measure]];
@@ -62,6 +72,11 @@ mc_reading mc_measure_curve(const mc_group_fit *fit, size_t curve, mc_measure me
 
 bool mc_is_usable(mc_estimate estimate, unsigned warnings) {
     return isfinite(estimate.value) && mc_is_determined(warnings);
+}
+
+unsigned mc_caveats(mc_measure measure, unsigned warnings) {
+    bool is_width = measure == MC_MEASURE_SIGMA || measure == MC_MEASURE_SPREAD;
+    return warnings & (is_width ? MC_WIDTH_FROM_PRIOR : MC_EXTRAPOLATED);
 }
 
 // Groups are in order of observer.

@@ -47,6 +47,8 @@ typedef struct {
     size_t group; // the observer's in the first condition; for a test over several, the first's
     double values[2], observers[2];
     double curves; // that an observer's average is over; NAN for the group's
+    // A test over observers had this many pairs to use, or without pairs this many estimates.
+    double offered;
     mc_test test;
     // Over all of this measure's tests of that observer or of the group, with the averages apart.
     double p_holm;
@@ -83,6 +85,8 @@ const char *mc_measure_column(const mc_group *group, mc_measure measure);
 mc_reading mc_measure_curve(const mc_group_fit *fit, size_t curve, mc_measure measure);
 // Whether an estimate counts in a mean or a test over observers.
 bool mc_is_usable(mc_estimate estimate, unsigned warnings);
+// Those warnings of a usable estimate that concern its value, and so hold for a mean of it too.
+unsigned mc_caveats(mc_measure measure, unsigned warnings);
 
 // Sets `fit->summary`. It needs only the study, so a wrong --compare is refused before any fit.
 bool mc_plan_summary(mc_fit *fit, mc_error *error);

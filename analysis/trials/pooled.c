@@ -200,6 +200,11 @@ void mc_note_pooled_columns(const mc_watch *watch, mc_study *study) {
     int count = 0;
     for (int i = 0; i < watch->count; i++) {
         const watched *column = watch->columns[i];
+        if (column->pooled_in) {
+            study->pooled =
+                mc_arena_format(&study->arena, "%s%s“%s”", study->pooled ? study->pooled : "",
+                                study->pooled ? " or " : "", column->name);
+        }
         if (column->pooled_in && column->person) {
             mc_add_note(study,
                         "Rows that differ in \"%s\" are pooled, first in %s; --observer %s fits "

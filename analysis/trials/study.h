@@ -152,6 +152,7 @@ typedef struct {
     mc_cell at_zero;       // with log_x: the trials left out for a stimulus of 0
     double negative_level; // with log_x: the one below 0 that was left out, or 0
     mc_note *notes;        // what the reader of the results should know; also sent to the reporter
+    const char *pooled; // the columns that look like conditions, and that nobody set apart; or NULL
     const mc_reporter *reporter;
     struct mc_gaze_tables *gaze; // NULL without --gaze
     // What the stages met, for the messages at the end.

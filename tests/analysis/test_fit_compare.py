@@ -202,7 +202,7 @@ def test_a_config_key_is_compared_at_each_curve_and_on_average(tmp_path):
     assert {"group", "group-observer-sigma", "group-prior_slope", "s0-compared"} <= names
     methods = fit.page[fit.page.index("<h2>Methods of the experiment") :]
     assert "There were 3 observers, with 600 usable trials each" in methods
-    assert "lifetime 0.2 or 0.1 s" in methods or "lifetime 0.1 or 0.2 s" in methods
+    assert "lifetime of 0.2 or 0.1 s" in methods or "lifetime of 0.1 or 0.2 s" in methods
 
 
 def test_an_adaptor_is_compared_with_none(tmp_path):
@@ -289,6 +289,37 @@ def test_what_cannot_be_compared_is_refused(tmp_path, options, message):
     path = write_rows(tmp_path / "a.csv", rows)
     assert message in refusal(tmp_path, path, *COUNTS, "--compare", *options)
     assert not (tmp_path / "out").exists()
+
+
+def test_thresholds_beyond_the_range_stay_in_tests_and_means(tmp_path):
+    """The shallow curves reach 90% beyond the last stimulus, and they are the effect."""
+    random = np.random.default_rng(1)
+    sigmas = {"a": 1, "b": 3}
+    rows = [
+        row
+        for i in range(6)
+        for name, sigma in sigmas.items()
+        for row in curve(random, f"p{i}", name, sigma=sigma, n=400)
+    ]
+    fit, tests = compare(tmp_path, rows, "--threshold", 0.9, bootstrap=0)
+    (row,) = pick(tests, parameter="threshold", observer="")
+    assert float(row["difference"]) == approx(2 * special.ndtri(0.9), rel=0.1)
+    assert (row["df"], row["status"]) == ("5", "extrapolated")
+    (mean,) = pick(read_rows(fit.out / "group.csv"), parameter="threshold", observer="", cond="b")
+    assert float(mean["estimate"]) == approx(3 * special.ndtri(0.9), rel=0.1)
+    assert "Kept, though beyond the tested range: 6." in fit.page and "Left out as" not in fit.page
+
+
+@pytest.mark.parametrize(("second", "count"), [("p", "2 of 6 pairs"), ("q", "2 of 12 estimates")])
+def test_a_verdict_says_how_much_it_left_out(tmp_path, second, count):
+    random = np.random.default_rng(1)
+    rows = [row for i in range(6) for row in curve(random, f"p{i}", "a")]
+    for i, mu in enumerate((0.5, 1, 1.5, 2, 3.7, 3.7)):
+        rows += curve(random, f"{second}{i}", "b", mu, n=400)
+    verdict = (
+        compare(tmp_path, rows, bootstrap=0)[0].page.split("<b>Midpoint")[1].split("</div>")[0]
+    )
+    assert f"Left out as not determined: {count}, which may bias the result." in verdict
 
 
 def test_the_methods_say_what_was_done_and_no_more(tmp_path):

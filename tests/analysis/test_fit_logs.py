@@ -34,7 +34,7 @@ def test_four_conditions_as_four_logs_or_as_one(tmp_path):
     assert one.stdout.endswith(f"Report: {one.out}/report.html\n")
     pooled = Fit(tmp_path, tmp_path / "one", "--pool", "lifetime_s")
     assert groups(pooled) == {"": 6}
-    assert "lifetime 0.1 or 0.2 s" in pooled.page and "pooled, as asked" in pooled.page
+    assert "lifetime of 0.1 or 0.2 s" in pooled.page and "pooled, as asked" in pooled.page
     assert "lifetme" in refusal(tmp_path, tmp_path / "one", "--pool", "lifetme")
 
 
@@ -53,7 +53,7 @@ def test_what_is_pooled_and_what_is_not(tmp_path):
         ("0", "type=mixture", "50"),
         ("1", "type=motion_cloud; interval_s=0.25", "50"),
     }
-    assert "spatial frequency 3 c/° in components.2" in fit.page
+    assert "Component 2 was a Motion Cloud. Its spatial frequencies had a mode of 3 c/°" in fit.page
     assert "01 (simulated)" in fit.stdout and "simulated observer, not from a person" in fit.page
     plots = list((fit.out / "plots").glob("*simulated*"))
     assert plots and all("(simulated)" in path.read_text() for path in plots)

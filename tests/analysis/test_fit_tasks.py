@@ -79,7 +79,7 @@ def test_2afc_is_fitted_on_its_scale_for_each_level(tmp_path, scale, forward, ba
     assert not fit.models
     assert "Discrimination of spatial frequency (simulated)" in fit.page
     assert "chose the one with the higher spatial frequency" in fit.page
-    assert re.search("sinusoidal gratings, with [^<]*speed 2 °/s", fit.page)
+    assert re.search("sinusoidal gratings[^<]*a speed of 2 °/s", fit.page)
     assert not re.search("faster|moved at|[Cc]omparison speed|log speed|Bayesian", fit.page)
 
 
@@ -164,7 +164,7 @@ def test_random_keys_are_pooled_unless_asked_for(tmp_path):
     pooled = Fit(tmp_path, data)
     assert column(pooled.curves, "n") == [20]
     assert "direction was drawn at random" in pooled.page
-    assert "direction 0°" not in pooled.page
+    assert "a direction of" not in pooled.page
     apart = Fit(tmp_path, data, "--by", "direction_deg")
     assert column(apart.curves, "direction_deg") == [0, 180]
     by_speed = Fit(tmp_path, data, "--by", "speed_deg_s")
@@ -192,10 +192,9 @@ def test_each_crossed_combination_is_a_condition(tmp_path):
         for sf in "12"
     ]
     assert fit.page.count("<h3>Methods</h3>") == 2
-    assert "vertical position 1°, Michelson contrast 0.1 or 0.4, horizontal position -2 or 2°" in (
-        fit.page
-    )
-    assert "RMS contrast" not in fit.page
+    assert "lay -2 or 2° to the right of fixation and 1° above fixation" in fit.page
+    assert "contrast was 0.1 or 0.4 (Michelson)" in fit.page
+    assert "(RMS)" not in fit.page
     assert len(Fit(tmp_path, data, "--pool", "position_x_deg").curves) == 8
 
 
@@ -341,5 +340,5 @@ def test_the_methods_name_a_mixture_of_families_and_leave_out_what_was_judged(tm
     protocol = DETECTION | {"judge": "component1_rms_contrast", "repeats": 1}
     page = Fit(tmp_path, simulate(tmp_path, protocol, ROUGH, stimulus)).page
     assert "sums of components" in page
-    assert "RMS contrast 0.3 in components.2" in page
-    assert "RMS contrast 0 in" not in page
+    assert "fresh in each frame. Its contrast was 0.3 (RMS)." in page
+    assert "contrast was 0 " not in page

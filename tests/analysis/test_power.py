@@ -179,6 +179,13 @@ def test_a_ridge_shows_before_any_data(tmp_path):
     assert sound.of("prior_slope", "truth", "shared-prior") == -2
 
 
+def test_both_ends_of_an_endless_ridge_count_towards_coverage(tmp_path):
+    """With widths so alike, the best fit lies at the wrong end in nearly half of the sessions."""
+    alike = SLOW | {"sigma": [0.201, 0.2, 0.199], "prior_slope": -200}
+    found = power(tmp_path, SPEED | LEVELS | {"repeats": 60}, alike, sessions=40, bootstrap=1)
+    assert found.of("mean_slope", "coverage", "shared-prior") > 0.85
+
+
 def test_the_chance_of_stating_a_preference_is_given(tmp_path):
     def stated(slope):
         observer, protocol = SLOW | {"prior_slope": slope}, SPEED | LEVELS | {"repeats": 120}

@@ -45,6 +45,7 @@ static void begin(finder *self, const char *model, double trials, unsigned warni
         .key = {group->stimulus, group->level_name, model, "", NAN, NAN, NAN, NAN, NAN},
         .warnings = warnings,
         .trials = trials,
+        .opposite_limit = NAN,
         .bias_score = NAN,
         .detected = NAN};
 }
@@ -140,6 +141,7 @@ static void add_mean_slope(finder *self, const mc_model_fit *fit) {
     }
     int preference = mc_prior_preference(fit->slopes);
     begin(self, fit->model->name, self->fit->group->trials, fit->slopes->warnings);
+    self->next.opposite_limit = fit->slopes->opposite_limit;
     self->next.detected = preference != 0 && !(preference * side < 0);
     add(self, "mean_slope", shared_slope(self, fit->rows, fit->row_count), fit->slopes->mean);
 }

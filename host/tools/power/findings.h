@@ -12,6 +12,7 @@ typedef struct {
     mc_power_key key;
     double truth; // NAN if the observer has none
     mc_estimate estimate;
+    double opposite_limit; // the interval's second part, as in mc_slopes; NAN if it has none
     unsigned warnings;
     double trials;
     mc_information information; // zero if unknown

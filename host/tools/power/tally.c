@@ -96,7 +96,8 @@ static void add_finding(sums *sum, const mc_finding *finding) {
         sum->squares += miss * miss;
     }
     sum->intervals += !isnan(estimate.low) && !isnan(finding->truth);
-    sum->covered += estimate.low <= finding->truth && finding->truth <= estimate.high;
+    sum->covered += (estimate.low <= finding->truth && finding->truth <= estimate.high) ||
+                    finding->truth / finding->opposite_limit >= 1;
 }
 
 bool mc_power_tally_add(mc_power_tally *tally, const mc_findings *findings, mc_error *error) {
