@@ -75,7 +75,7 @@ static void show_left_out(const view *self, mc_measure measure) {
                     : row->observers[0] + (row->design == MC_UNPAIRED ? row->observers[1] : 0);
     }
     if (used < offered) {
-        mc_html(self->page, " <span class=\"flag\">Left out as not determined: $ of $$.</span>",
+        mc_html(self->page, " Left out as not determined: $ of $$.",
                 mc_say_exact(self->page, offered - used),
                 mc_say_count(self->page, offered, paired ? "pair" : "estimate"),
                 used > 0 && used < 0.9 * offered ? ", which may bias the result" : "");

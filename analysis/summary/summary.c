@@ -90,6 +90,31 @@ static size_t *number_people(mc_study *study) {
     return people;
 }
 
+// Where some observers have two conditions the tests are paired, and leave out those with one.
+static void note_unpaired(mc_study *study, const mc_summary *summary) {
+    const mc_conditions *conditions = &summary->conditions;
+    size_t *counts = mc_arena_array(&study->arena, study->group_count, sizeof *counts), all = 0;
+    for (size_t i = 0; counts && summary->people && i < conditions->set_count; i++) {
+        const mc_curve_set *set = &conditions->sets[i];
+        size_t alone = 0;
+        for (size_t j = 0; j < set->count; j++) {
+            counts[summary->people[set->curves[j].group]]++;
+        }
+        for (size_t j = 0; j < set->count; j++) {
+            size_t *own = &counts[summary->people[set->curves[j].group]];
+            alone += *own == 1;
+            *own = 0;
+        }
+        all += alone < set->count ? alone : 0;
+    }
+    if (all > 0) {
+        mc_add_note(study,
+                    "The paired tests leave out %zu of %zu curves, whose observer has no "
+                    "counterpart at another value of %s.",
+                    all, study->curve_count, conditions->column);
+    }
+}
+
 bool mc_plan_summary(mc_fit *fit, mc_error *error) {
     mc_study *study = &fit->study;
     mc_summary *summary = fit->summary = mc_arena_array(&study->arena, 1, sizeof *summary);
@@ -103,6 +128,7 @@ bool mc_plan_summary(mc_fit *fit, mc_error *error) {
         return false;
     }
     summary->people = number_people(study);
+    note_unpaired(study, summary);
     summary->topics = mc_number_alike(&summary->facets, MC_OF_QUESTION, &study->arena);
     summary->families = mc_number_alike(&summary->facets, MC_OF_CONDITION, &study->arena);
     return !study->arena.failed || mc_fail_memory(error);

@@ -322,6 +322,13 @@ def test_a_verdict_says_how_much_it_left_out(tmp_path, second, count):
     assert f"Left out as not determined: {count}, which may bias the result." in verdict
 
 
+def test_an_observer_with_one_condition_is_counted_in_a_notice(tmp_path):
+    rows = study({"a": 0, "b": 0.3})
+    assert "counterpart" not in compare(tmp_path, rows, bootstrap=0)[0].page
+    fit, _ = compare(tmp_path, rows[: -len(X)], bootstrap=0)
+    assert "The paired tests leave out 1 of 11 curves" in fit.page
+
+
 def test_the_methods_say_what_was_done_and_no_more(tmp_path):
     rows = trials(phase="test") + trials(seed=2, phase="pilot")
     path = write_rows(tmp_path / "a.csv", rows)

@@ -68,7 +68,8 @@ def write_log(folder, rows, run=1, conditions=None, protocol=None, rig=None, **s
     task = (protocol or {}).get("task", "speed")
     path = folder.joinpath(*parts, "beh", f"{'_'.join(parts)}_task-{task}_run-{run}_beh.tsv")
     write_rows(path, rows, "\t")
-    write_rows(path.with_name(path.name.replace("_beh", "_events")), [{"onset": 0}], "\t")
+    flip = {"onset": 0, "duration": 0.5, "trial": 1, "frame": 0, "phase": "fixation"}
+    write_rows(path.with_name(path.name.replace("_beh", "_events")), [flip], "\t")
     stimulus = {"type": "motion_cloud", "speed_deg_s": 5, "sf_cpd": 1.28, "lifetime_s": 0.2}
     config = {
         "rig": {"width_px": 800, "height_px": 600, "refresh_hz": 100, "pixels_per_degree": 26}
