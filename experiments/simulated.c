@@ -7,6 +7,9 @@
 
 static const char *const kinds[] = {"bayesian", "ideal", "psychometric", "scale", NULL};
 
+#define BY_LEVEL_ONLY                                                                              \
+    "A simulated observer differs between the protocol's \"levels\" of \"vary\", not between "     \
+    "conditions"
 #define OBSERVER(member, kind) MC_FIELD(mc_simulated_observer, member, MC_FIELD_##kind)
 #define NUMBERS(member) OBSERVER(member, LIST), .min = -1e12, .max = 1e12
 
@@ -104,11 +107,14 @@ static bool check_trial(void *context, const mc_choice *choice, const mc_trial *
                   mc_value_at_level(&observer->levels, second, level))) {
             return isnan(level)
                        ? mc_reject(error,
-                                   "the protocol has no levels, so give one sigma and one %s", key)
+                                   "the protocol has no levels, so give one sigma and one "
+                                   "%s. " BY_LEVEL_ONLY,
+                                   key)
                        : mc_reject(error,
                                    "the protocol uses level %g, which lies outside this observer's "
-                                   "levels",
-                                   level);
+                                   "levels. Make \"levels\" in this file span the protocol's, or "
+                                   "give one sigma and one %s for all",
+                                   level, key);
         }
         if (observer->type == MC_OBSERVER_SCALE &&
             isnan(mc_value_at_level(&observer->values, &observer->scale, seen.judged[i]))) {
@@ -137,11 +143,12 @@ static bool check_fit(const mc_simulated_observer *observer, const mc_protocol *
     int count = observer->levels.count;
     if ((observer->sigma.count != 1 && observer->sigma.count != count) ||
         (second->count != 1 && second->count != count)) {
-        return mc_reject(error,
-                         "there are %d levels, %d values of sigma and %d of %s; give one value for "
-                         "each level, or one for all",
-                         count, observer->sigma.count,
-                         observer->prior_slope.count + observer->mu.count, key);
+        return mc_reject(
+            error,
+            "this file has %d levels, %d values of sigma and %d of %s; give one value for "
+            "each level, or one for all%s",
+            count, observer->sigma.count, observer->prior_slope.count + observer->mu.count, key,
+            count ? "" : ". " BY_LEVEL_ONLY);
     }
     bool ok = observer->values.count == observer->scale.count ||
               mc_reject(error, "values and scale must be lists of one length");
@@ -193,14 +200,63 @@ static double bayesian_evidence(const mc_simulated_observer *observer, const mc_
     return protocol->type->decide(estimates, mc_scale_forward(scale, against));
 }
 
+// Where a trial lies on a psychometric observer's curve.
+static double curve_axis(const mc_protocol *protocol, mc_reading reading) {
+    bool relative = protocol->type->has_comparison && !protocol->is_detection;
+    return mc_scale_forward(protocol->scale, reading.tested) -
+           (relative ? mc_scale_forward(protocol->scale, reading.against) : 0);
+}
+
+typedef struct {
+    checker of;
+    double least, most;
+    bool reaches_down, reaches_up; // to within two sigma of mu
+} reach;
+
+static bool widen_reach(void *context, const mc_choice *choice, const mc_trial *trial,
+                        mc_error *error) {
+    (void)choice;
+    reach *self = context;
+    const mc_simulated_observer *observer = self->of.observer;
+    const mc_protocol *protocol = self->of.protocol;
+    sight seen;
+    if (!look(protocol, trial, &seen, error)) {
+        return false;
+    }
+    double level = seen.level[interval_with_level(protocol, trial)];
+    double x = curve_axis(protocol, protocol->type->reading(protocol, trial));
+    double z = (x - mc_value_at_level(&observer->levels, &observer->mu, level)) /
+               mc_value_at_level(&observer->levels, &observer->sigma, level);
+    self->least = fmin(self->least, x);
+    self->most = fmax(self->most, x);
+    self->reaches_down |= z < 2;
+    self->reaches_up |= z > -2;
+    return true;
+}
+
+void mc_simulated_advise(const mc_simulated_observer *observer, const mc_protocol *protocol,
+                         const mc_reporter *reporter) {
+    reach tested = {{observer, protocol}, INFINITY, -INFINITY, false, false};
+    mc_error ignored;
+    bool known = observer->type == MC_OBSERVER_PSYCHOMETRIC && protocol->type->reading;
+    for (int i = 0; known && i < protocol->condition_count; i++) {
+        known = mc_survey(protocol, i, MC_SURVEY_CORNERS, widen_reach, &tested, &ignored);
+    }
+    if (known && !(tested.reaches_down && tested.reaches_up)) {
+        mc_notify(
+            reporter,
+            "Warning: the simulated observer's mu lies far outside what is tested, so its curves "
+            "will be flat. "
+            "mu and sigma are on the protocol's %s scale, where the trials run from %.3g to %.3g.",
+            mc_scale_names[protocol->scale], tested.least, tested.most);
+    }
+}
+
 static double psychometric_evidence(const mc_simulated_observer *observer,
                                     const mc_protocol *protocol, mc_reading reading, double level,
                                     mc_random *random) {
-    bool relative = protocol->type->has_comparison && !protocol->is_detection;
-    double x = mc_scale_forward(protocol->scale, reading.tested) -
-               (relative ? mc_scale_forward(protocol->scale, reading.against) : 0);
     double beyond =
-        x - mc_value_at_level(&observer->levels, &observer->mu, level) +
+        curve_axis(protocol, reading) - mc_value_at_level(&observer->levels, &observer->mu, level) +
         mc_value_at_level(&observer->levels, &observer->sigma, level) * mc_random_normal(random);
     // A signal that is missed leaves a guess.
     beyond = protocol->is_detection ? fmax(beyond, 0) : beyond;

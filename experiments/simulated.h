@@ -2,6 +2,7 @@
 #pragma once
 
 #include "experiments/protocol/protocol.h"
+#include "host/base/reporter.h"
 
 typedef enum {
     MC_OBSERVER_BAYESIAN,
@@ -29,6 +30,9 @@ typedef struct {
 // Also checks that the observer can answer every trial of the protocol.
 bool mc_simulated_read(const char *path, const mc_protocol *protocol,
                        mc_simulated_observer *observer, mc_error *error);
+// Warns of a curve that no trial comes near, as when mu is given in the wrong units.
+void mc_simulated_advise(const mc_simulated_observer *observer, const mc_protocol *protocol,
+                         const mc_reporter *reporter);
 // Linear between the nearest listed levels; NAN outside them. One value holds at every level.
 double mc_value_at_level(const mc_number_list *levels, const mc_number_list *values, double level);
 // NULL if out of memory.

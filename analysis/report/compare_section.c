@@ -198,9 +198,8 @@ static void show_row(const view *self, const mc_difference *row) {
     of = *place ? mc_say_also(page, of, ", ", place) : of;
     mc_html(page, "<tr><td class=\"whole\">$</td><td>$</td><td>$</td>",
             mc_say_measure(page, self->topic->first, row->measure),
-            *of && self->summary->conditions.count == 2
-                ? of
-                : mc_say_also(page, of, ": ", say_pair(self, row)),
+            self->summary->conditions.count == 2 ? (*of ? of : "the curve")
+                                                 : mc_say_also(page, of, ": ", say_pair(self, row)),
             say_who(self, row));
     if (!mc_is_determined(row->warnings)) {
         mc_html(page, "<td colspan=\"4\"><span class=\"flag\">$</span></td></tr>\n",

@@ -31,7 +31,7 @@ static const char head[] =
     "th{border-bottom:1px solid #333;vertical-align:bottom}tr:nth-child(even){background:#f5f7f9}\n"
     ".text1 tr>:first-child,.text2 tr>:nth-child(-n+2){text-align:left;overflow-wrap:anywhere}\n"
     ".text2 tr>td:nth-child(-n+2){min-width:4.5em}\n"
-    ".text2 tr>th:nth-child(2){overflow-wrap:normal}\n"
+    ".text2 tr>th:nth-child(-n+2){overflow-wrap:normal}\n"
     ".flag,.ok{font:.78rem ui-monospace,monospace;padding:.05rem .35rem;border-radius:.25rem}\n"
     ".flag{background:#fde3cf;color:#7a3300}.ok{color:#00664a}\n"
     ".note{background:#eef6fb;border-left:4px solid #0072b2;padding:.5rem .8rem}\n"

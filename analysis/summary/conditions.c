@@ -250,6 +250,18 @@ static bool goes_with_condition(const plan *self, const mc_facet *facet, int pla
     return varies;
 }
 
+// In detection both stimuli have the level, so the comparison's is no second difference.
+static bool repeats_place(const plan *self, int place, int own) {
+    bool same = own >= 0;
+    for (const entry *one = self->entries; same && one < self->entries + self->count; one++) {
+        const mc_curve_data *curve =
+            &self->study->groups[one->curve.group].curves[one->curve.curve];
+        same = place == own || (place != MC_AT_REFERENCE && own != MC_AT_REFERENCE &&
+                                curve->reference_level == curve->comparison_level);
+    }
+    return same;
+}
+
 static void add_confound(plan *self, const char *name) {
     const char **list = &self->conditions->confounds;
     *list = mc_arena_format(&self->study->arena, "%s%s%s", *list, **list ? ", " : "", name);
@@ -275,7 +287,7 @@ static void set_aside_confounds(plan *self) {
     int own = place_named(&groups[self->entries->curve.group], self->conditions->column);
     for (int place = 0; place < MC_PLACES; place++) {
         bool aside = goes_with_condition(self, NULL, place);
-        if (aside && place != own) {
+        if (aside && !repeats_place(self, place, own)) {
             add_confound(self, names[place]);
         }
         for (entry *one = self->entries; one < self->entries + self->count; one++) {

@@ -66,6 +66,8 @@ static bool open_table(mc_trial_table *sheet, mc_error *error) {
         required, reading->variable,
         reading->x_column
             ? "Give each column by its name, or by its number from 1, as in --x 1 --response 2"
+        : sheet->source->session
+            ? "A log's columns keep these names"
             : "Give each column by its name or number, as in --column " MC_REFERENCE_SPEED
               "=standard; or fit any table with --x and --response",
         0};

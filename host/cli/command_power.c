@@ -20,6 +20,7 @@ static bool simulate(const mc_arguments *arguments, mc_power_settings settings, 
         !mc_power_check_folder(folder, error)) {
         return false;
     }
+    mc_simulated_advise(&observer, &settings.config->protocol, &mc_console);
     settings.observer = &observer;
     mc_power *power = mc_power_run(&settings, &mc_console, error);
     bool ok = power && mc_power_write(power, folder, error);

@@ -77,6 +77,9 @@ static bool run_session(const mc_arguments *arguments, mc_session_options option
     if (observer_path && !mc_simulated_read(observer_path, &config->protocol, &observer, error)) {
         return false;
     }
+    if (observer_path) {
+        mc_simulated_advise(&observer, &config->protocol, &mc_console);
+    }
     mc_geometry frame = mc_config_geometry(config);
     const char *caveat = mc_ideal_caveat(mc_ideal_model_of(&config->stimulus, &frame));
     if (observer_path && observer.type == MC_OBSERVER_IDEAL && caveat) {

@@ -114,9 +114,19 @@ bool mc_log_writer_keep(mc_log_writer *writer, const mc_log_layout *layout, cons
         lines += strspn(end, "\t ") < length;
         end += length + (end[length] == '\n');
     }
+    char *kept = strndup(text, (size_t)(end - text));
+    if (!kept) {
+        return mc_fail_memory(error);
+    }
+    // A spreadsheet's decimal commas would make the points of new rows ambiguous.
+    for (char *comma = strchr(kept, ','); comma; comma = strchr(comma, ',')) {
+        *comma = '.';
+    }
     // A last row that lacks only its line ending gets one.
-    return mc_journal_set(&writer->trials, NULL, text, (size_t)(end - text), error) &&
-           (end[-1] == '\n' || mc_journal_append(&writer->trials, "\n", error));
+    bool ok = mc_journal_set(&writer->trials, NULL, kept, (size_t)(end - text), error) &&
+              (end[-1] == '\n' || mc_journal_append(&writer->trials, "\n", error));
+    free(kept);
+    return ok;
 }
 
 static bool claim_run(mc_log_writer *writer, mc_error *error) {

@@ -342,3 +342,11 @@ def test_the_methods_name_a_mixture_of_families_and_leave_out_what_was_judged(tm
     assert "sums of components" in page
     assert "fresh in each frame. Its contrast was 0.3 (RMS)." in page
     assert "contrast was 0 " not in page
+
+
+def test_detection_at_two_levels_is_compared_with_no_confound(tmp_path):
+    protocol = DETECTION | {"vary": "sf_cpd", "levels": [1, 2], "repeats": 40}
+    data = simulate(tmp_path, protocol, psychometric(np.log(0.02), 0.8), {"rms_contrast": 0})
+    fit = Fit(tmp_path, data, "--compare", "sf_cpd")
+    assert "Compared 2 values of sf_cpd" in fit.stdout and "also differ" not in fit.stderr
+    assert "A log's columns keep these names" in refusal(tmp_path, data, "--compare", "level")

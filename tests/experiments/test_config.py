@@ -221,3 +221,10 @@ def test_bench_reports_ordered_times_for_each_back_end(tmp_path):
 def test_bench_copies_the_frames_where_there_is_no_opengl(tmp_path):
     report = mcrig("bench", write_config(tmp_path), "--frames", 3, env={"SDL_VIDEODRIVER": "dummy"})
     assert "for want of OpenGL" in report.stdout and "\non cpu " in report.stdout
+
+
+@pytest.mark.parametrize(("spread", "hertz"), [(15, 0), ("isotropic", 10)])
+def test_upward_motion_flickers_only_the_stripes_across_it(tmp_path, spread, hertz):
+    cloud = {"speed_deg_s": 5, "sf_cpd": 2, "direction_deg": 90, "orientation_sd_deg": spread}
+    report = mcrig("check", write_config(tmp_path, None, cloud)).stdout
+    assert re.search(rf"temporal frequency +{hertz} Hz", report)

@@ -11,7 +11,7 @@ import pytest
 from desktop import log_in, replayed, session_of
 from harness import MCRIG, ROOT, SANITIZED, environment, mcrig, read_rows, write_config, write_json
 from scipy.stats import norm
-from simulations import TINY, arguments, edit, keep_rows, plan_of, simulate
+from simulations import NO_SPEEDS, TINY, arguments, edit, keep_rows, plan_of, simulate
 
 
 def test_the_worked_example_comes_back_from_the_fit_with_its_sign(tmp_path):
@@ -306,3 +306,48 @@ def test_a_log_replays_after_a_trip_through_a_spreadsheet(tmp_path):
     assert "sidecar" in mcrig("replay", saved, "--verify", status=2).stderr
     shutil.copy(log.with_suffix(".json"), tmp_path / "saved.json")
     assert "8 of 8 intervals match" in mcrig("replay", saved, "--verify").stdout
+
+
+def test_a_log_saved_with_decimal_commas_resumes_with_points(tmp_path):
+    log = simulate(tmp_path, {"design": "staircase", "repeats": 5})
+    whole = plan_of(log)
+    keep_rows(log, 9)
+    log.write_bytes(log.read_bytes().replace(b".", b",").replace(b"\n", b"\r\n"))
+    mcrig(*arguments(tmp_path / "config.json", tmp_path / "data"), "--resume")
+    assert plan_of(log) == whole
+
+
+SINGLE = {"type": "single", "judge": "direction_deg", "values": [80, 100], "answers": ["a", "b"]}
+DETECTION = {"type": "2afc", "judge": "rms_contrast", "values": [0.01, 0.1]}
+
+
+@pytest.mark.parametrize(
+    ("protocol", "mu", "sigma", "tested"),
+    [
+        (SINGLE, 0, 4, "linear scale, where the trials run from 80 to 100."),
+        (SINGLE, 73, 4, None),
+        (DETECTION, 0.02, 0.5, "log scale, where the trials run from -4.61 to -2.3."),
+        (DETECTION, np.log(0.02), 0.01, None),
+    ],
+)
+def test_a_mu_that_no_trial_comes_near_is_pointed_out(tmp_path, protocol, mu, sigma, tested):
+    config = write_config(tmp_path, None, TINY | {"rms_contrast": 0}, NO_SPEEDS | protocol)
+    observer = write_json(tmp_path / "o.json", {"type": "psychometric", "mu": mu, "sigma": sigma})
+    power = "power", config, "--simulate", observer, "--sessions", 10, "--out", tmp_path / "power"
+    for command in arguments(config, tmp_path / "data", observer), power:
+        said = mcrig(*command).stderr
+        assert tested in said if tested else "far outside" not in said
+
+
+@pytest.mark.parametrize(
+    ("protocol", "levels", "cure"),
+    [
+        (NO_SPEEDS | SINGLE, {}, "not between conditions"),
+        (NO_SPEEDS | SINGLE, {"levels": [1, 2]}, "not between conditions"),
+        ({}, {"levels": [5, 6]}, "span the protocol's, or give one sigma and one mu"),
+    ],
+)
+def test_an_observer_with_other_levels_is_told_the_cure(tmp_path, protocol, levels, cure):
+    config = write_config(tmp_path, None, TINY, protocol)
+    observer = {"type": "psychometric", "mu": 0, "sigma": [1, 2]} | levels
+    assert cure in mcrig(*arguments(config, tmp_path / "data", observer), status=2).stderr

@@ -16,6 +16,10 @@ void mc_cloud_describe(const mc_stimulus *stimulus, const mc_pattern *pattern,
     double lifetime_s = mc_cloud_time_constant_s(&model, model.z0_cpd);
     double along = model.velocity_x_deg_s * cos(model.orientation_rad) +
                    model.velocity_y_deg_s * sin(model.orientation_rad);
+    // Motion along the stripes leaves only a rounding error.
+    along = fabs(along) < 1e-12 * fabs(pattern->speed_deg_s) ? 0 : along;
+    bool isotropic = isinf(model.sigma_theta_rad);
+    along = isotropic ? pattern->speed_deg_s : along;
     mc_notify(reporter, MC_FACT "%.4g c/deg = %.4g c/px, a period of %.4g px", "frequency (mode)",
               pattern->sf_cpd, pattern->sf_cpd / scale, scale / pattern->sf_cpd);
     mc_notify(reporter, MC_FACT "SD %.4g c/deg = %.4g c/px; %.4g octaves at half height",
@@ -23,14 +27,15 @@ void mc_cloud_describe(const mc_stimulus *stimulus, const mc_pattern *pattern,
               sqrt(8 * model.log_sf_variance / M_LN2));
     mc_notify(reporter, MC_FACT "%.6f, %.6f c/deg = %.4g c/px", "sigma_Z, z0", model.sigma_z,
               model.z0_cpd, model.z0_cpd / scale);
-    if (isinf(model.sigma_theta_rad)) {
+    if (isotropic) {
         mc_notify(reporter, MC_FACT "isotropic", "orientation");
     } else {
         mc_notify(reporter, MC_FACT "%g deg, SD %g deg", "orientation", pattern->orientation_deg,
                   pattern->orientation_sd_deg);
     }
-    mc_notify(reporter, MC_FACT "%.4g Hz = %.4g c/frame, at the mode", "temporal frequency",
-              fabs(along) * pattern->sf_cpd, fabs(along) * pattern->sf_cpd * period_s);
+    mc_notify(reporter, MC_FACT "%.4g Hz = %.4g c/frame, at the mode%s", "temporal frequency",
+              fabs(along) * pattern->sf_cpd, fabs(along) * pattern->sf_cpd * period_s,
+              isotropic ? ", for stripes across the motion" : "");
     if (isinf(lifetime_s)) {
         mc_notify(reporter, MC_FACT "infinite: rigid drift", "lifetime");
     } else {
