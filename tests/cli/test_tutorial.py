@@ -1,14 +1,18 @@
 """Follows docs/tutorial.md, block by block, and holds its quoted output to the program's."""
 
+import html
 import os
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
 from desktop import Window, wait_until, x_server
-from harness import ROOT, SANITIZED, mcrig, read_rows
+from harness import ROOT, SANITIZED, environment, mcrig, read_rows
 
 PAGE = (ROOT / "docs/tutorial.md").read_text()
+BLOCKS = re.findall(r"(?:Save it as `(\S+)`:\n\n)?^```(sh|text|json)\n(.*?)^```", PAGE, re.M | re.S)
 # What the reader is told to replace, by the text that takes its place.
 EDITS = {
     '"blocks": 6,': ("experiment.json", '"blocks": 2,'),
@@ -46,7 +50,10 @@ def follow(line, folder, display):
 def test_the_tutorial_does_what_it_says(tmp_path):
     folder, printed = tmp_path, ""
     with x_server(1920, 1080) as display:
-        for kind, block in re.findall(r"^```(sh|text|json)\n(.*?)^```", PAGE, re.M | re.S):
+        for name, kind, block in BLOCKS:
+            if name:
+                (folder / name).write_text(block)
+                continue
             for line in block.splitlines():
                 if kind == "text":
                     assert line in printed.splitlines()
@@ -66,3 +73,11 @@ def test_the_tutorial_does_what_it_says(tmp_path):
     for row in curves:
         pse, low, high = (f"{float(row['pse_deg_s' + end]):.2f}" for end in ("", "_low", "_high"))
         assert f"| {row['reference_level']} | {pse} | {low} to {high} |" in PAGE
+    verdict = re.search(r"^> \*\*(.*)\*\*(.*)", PAGE, re.M).expand(r"<b>\1</b>\2")
+    assert verdict in html.unescape((folder / "compared/report.html").read_text())
+    from_the_shell = read_rows(folder / "compared/compare.csv")
+    (folder / "compared/compare.csv").unlink()
+    script = re.search(r"^```python\n(.*?)^```", PAGE, re.M | re.S)[1]
+    module = environment(PYTHONPATH=str(ROOT / "host/python"))
+    subprocess.run([sys.executable, "-c", script], cwd=folder, env=module, check=True)
+    assert read_rows(folder / "compared/compare.csv") == from_the_shell
