@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "analysis/fixations/coarse.h"
 #include "host/base/text.h"
 
 enum { MOST_NAMED = 8, SLOW_CELLS = 1 << 22, ENOUGH_CELLS_ALONG = 100 };
@@ -74,10 +75,13 @@ static bool choose_penalty(mc_explanation *result, mc_penalty penalty, mc_error 
     case MC_SMOOTH_BY_REML:
         return mc_penalty_by_reml(result->fit, penalty, &unused, error);
     case MC_SMOOTH_BY_FOLDS:
-        return result->split.count
-                   ? mc_penalty_by_folds(result->fit, penalty, &result->split, error)
-                   : mc_reject(error, "there are no folds to choose the smoothness by; give "
-                                      "--smoothing a number, or reml");
+        if (!result->split.count) {
+            return mc_reject(error, "there are no folds to choose the smoothness by; give "
+                                    "--smoothing a number, or reml");
+        }
+        return (penalty == MC_BIAS_PENALTY &&
+                mc_bias_penalty_coarsely(result->fit, &result->split)) ||
+               mc_penalty_by_folds(result->fit, penalty, &result->split, error);
     default:
         result->fit->penalties[penalty] = result->settings.penalty;
         return true;

@@ -108,6 +108,16 @@ mc_point_fit *mc_point_fit_create(mc_point_fitter *fitter, const int *folds, int
     return mc_arena_copy(arena, &fit, 1, sizeof fit);
 }
 
+void mc_point_fit_start_at(mc_point_fit *fit, const mc_point_fit *other) {
+    const mc_point_design *design = design_of(fit);
+    assert(!fit->evaluated && design->shared == design_of(other)->shared);
+    memcpy(fit->parameters, other->parameters, design->shared * sizeof(double));
+    for (int i = 0; i < design->set->image_count; i++) {
+        int own = design->shared + i;
+        fit->parameters[own] = mc_has_own_slope(fit, i) ? other->parameters[own] : 0;
+    }
+}
+
 static double dot(const double *a, const double *b, int count) {
     double sum = 0;
     for (int i = 0; i < count; i++) {

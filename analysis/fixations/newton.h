@@ -47,6 +47,8 @@ typedef struct {
 // Uses the points that the user did not hold out and, if `folds` gives each point's, that are not
 // in `fold`. NULL if out of memory. The fitter's arena owns it.
 mc_point_fit *mc_point_fit_create(mc_point_fitter *fitter, const int *folds, int fold);
+// Before the first solve: takes the parameters of another fit of the same design as its start.
+void mc_point_fit_start_at(mc_point_fit *fit, const mc_point_fit *other);
 // Goes on from the parameters that it has. A rough fit is good for prediction only.
 bool mc_point_fit_solve(mc_point_fit *fit, bool rough, mc_error *error);
 

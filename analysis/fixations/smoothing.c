@@ -112,11 +112,12 @@ bool mc_cross_validate(const mc_point_fit *whole, mc_point_split *split, bool bi
     for (int fold = 0; fold < split->count; fold++) {
         if (!split->fits[fold]) {
             split->fits[fold] = mc_point_fit_create(fitter, split->folds, fold);
+            if (!split->fits[fold]) {
+                return mc_fail_memory(error);
+            }
+            mc_point_fit_start_at(split->fits[fold], whole);
         }
         mc_point_fit *fit = split->fits[fold];
-        if (!fit) {
-            return mc_fail_memory(error);
-        }
         memcpy(fit->penalties, whole->penalties, sizeof fit->penalties);
         for (size_t i = 0; i < fitter->design.set->point_count; i++) {
             split->chosen[i] = split->folds[i] == fold;

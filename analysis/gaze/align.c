@@ -16,6 +16,7 @@ typedef struct {
     enum { PORT, PORT_OVER_IDLE, NUMBERED, PHASES, TRIAL_NUMBERS } kind;
     const char *prefix; // of messages that end in a number
     size_t prefix_length;
+    bool from_zero; // of trial numbers
 } channel;
 
 // The length of the text before the whole number that ends it; -1 if there is none.
@@ -45,8 +46,26 @@ static int code_of(const channel *way, const mc_recording *recording, const mc_g
     }
     return before_number(mark->text) == (ptrdiff_t)way->prefix_length &&
                    strncmp(mark->text, way->prefix, way->prefix_length) == 0
-               ? (int)strtol(mark->text + way->prefix_length, NULL, 10)
+               ? (int)strtol(mark->text + way->prefix_length, NULL, 10) + way->from_zero
                : 0;
+}
+
+// Trials of one length would fit either way, a trial apart. A "TRIALID 0" before numbers that reach
+// the log's last is of no trial.
+static bool counts_from_zero(const mc_gaze_session *session, const mc_recording *recording,
+                             channel way) {
+    int last = 0;
+    for (size_t i = 0; i < session->marker_count; i++) {
+        last = session->markers[i].trial > last ? session->markers[i].trial : last;
+    }
+    bool has_zero = false, has_last = false;
+    way.from_zero = true;
+    for (size_t i = 0; i < recording->mark_count; i++) {
+        int code = code_of(&way, recording, &recording->marks[i]);
+        has_zero |= code == 1;
+        has_last |= code == last + 1;
+    }
+    return has_zero && !has_last;
 }
 
 // In the order in which they are trusted.
@@ -73,11 +92,13 @@ static size_t list_channels(const mc_gaze_session *session, const mc_recording *
                      !code_of(&ways[known], recording, &recording->marks[i]);
         }
         if (is_new) {
-            ways[count++] = (channel){NUMBERED, text, (size_t)length};
+            ways[count++] = (channel){NUMBERED, text, (size_t)length, false};
         }
     }
     ways[count++] = (channel){.kind = PHASES};
-    ways[count++] = (channel){TRIAL_NUMBERS, trial_id, strlen(trial_id)};
+    channel numbers = {TRIAL_NUMBERS, trial_id, strlen(trial_id), false};
+    numbers.from_zero = counts_from_zero(session, recording, numbers);
+    ways[count++] = numbers;
     return count;
 }
 
@@ -85,9 +106,10 @@ static const char *describe(const channel *way, mc_arena *arena) {
     return way->kind == PORT             ? "triggers"
            : way->kind == PORT_OVER_IDLE ? "triggers, less the port's idle bits"
            : way->kind == PHASES         ? "messages that name the phases"
-           : way->kind == TRIAL_NUMBERS  ? "TRIALID messages, taken for the start of fixation"
-                                         : mc_arena_format(arena, "messages \"%.*sCODE\"",
-                                                           (int)way->prefix_length, way->prefix);
+           : way->from_zero             ? "TRIALID messages from 0, taken for the start of fixation"
+           : way->kind == TRIAL_NUMBERS ? "TRIALID messages, taken for the start of fixation"
+                                        : mc_arena_format(arena, "messages \"%.*sCODE\"",
+                                                          (int)way->prefix_length, way->prefix);
 }
 
 static int by_time(const void *first, const void *second) {

@@ -5,6 +5,9 @@
     [MC_ROLE_LEFT_X] = (x), [MC_ROLE_LEFT_Y] = (y), [MC_ROLE_LEFT_VALID] = (valid)
 #define RIGHT(x, y, valid)                                                                         \
     [MC_ROLE_RIGHT_X] = (x), [MC_ROLE_RIGHT_Y] = (y), [MC_ROLE_RIGHT_VALID] = (valid)
+// Exports give each point in several units, of which the screen's pixels are wanted.
+#define TOBII(lab, studio)                                                                         \
+    "Gaze point " lab " [DACS px]|GazePoint" studio " (ADCSpx)|Gaze point " lab
 
 // clang-format off
 const mc_dialect mc_dialects[] = {
@@ -20,9 +23,10 @@ const mc_dialect mc_dialects[] = {
             "right_gaze_point_validity|right_gaze_point_valid")},
      .unit = MC_GAZE_SHARE},
     {"Tobii Pro Lab or Studio",
-     {"Recording timestamp", BOTH("Gaze point X", "Gaze point Y", NULL),
-      LEFT("Gaze point left X", "Gaze point left Y", "Validity left"),
-      RIGHT("Gaze point right X", "Gaze point right Y", "Validity right")},
+     {"Recording timestamp", BOTH(TOBII("X", "X"), TOBII("Y", "Y"), NULL),
+      LEFT(TOBII("left X", "LeftX"), TOBII("left Y", "LeftY"), "Validity left"),
+      RIGHT(TOBII("right X", "RightX"), TOBII("right Y", "RightY"), "Validity right"),
+      [MC_ROLE_MESSAGE] = "event|StudioEvent|message|msg"},
      MC_GAZE_PX, .validity = MC_VALID_GRADE, .event_name = "Eye movement type|GazeEventType"},
     {"Gazepoint",
      {"TIME", BOTH("BPOGX", "BPOGY", "BPOGV"), LEFT("LPOGX", "LPOGY", "LPOGV"),

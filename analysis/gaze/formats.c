@@ -91,11 +91,12 @@ double mc_ms_per_unit(const char *unit) {
 
 // Makes the block's times rise, up to where its clock starts again. Returns that many samples.
 static size_t settle_block(mc_recording *recording, const mc_gaze_block *block, size_t *held) {
+    enum { MOST_DISORDER_MS = 100 }; // a tracker with a camera for each eye mixes their samples
     mc_gaze_sample *samples = recording->samples + block->first;
     bool has_half_ms = fabs(block->period_ms - 0.5) < 0.01;
     for (size_t i = 1; i < block->count; i++) {
         double step_ms = samples[i].time_ms - samples[i - 1].time_ms;
-        if (mc_is_gap(-step_ms, block->period_ms)) {
+        if (mc_is_gap(-step_ms, block->period_ms) && -step_ms > MOST_DISORDER_MS) {
             return i;
         }
         if (step_ms == 0 && has_half_ms) {

@@ -139,6 +139,12 @@ static double smooth_axis(trace *self, int axis, gsl_movstat_workspace *workspac
     return fmax(THRESHOLD_SD * mc_gaze_spread(self->scratch, count), LEAST_THRESHOLD_DEG_S);
 }
 
+// A slow lid drags the gaze for longer than a blink's margin.
+static bool touches_eyelid(const trace *self, size_t first, size_t end) {
+    return (first > 0 && self->flags[first - 1] & EYELID) ||
+           (end < self->count && self->flags[end] & EYELID);
+}
+
 static bool find_saccades(trace *self, double fastest_deg_s, mc_gaze_measures *measures,
                           mc_error *error) {
     size_t reach = (size_t)fmax(round(SMOOTH_REACH_MS / self->period_ms), 4);
@@ -160,7 +166,9 @@ static bool find_saccades(trace *self, double fastest_deg_s, mc_gaze_measures *m
     measures->saccades = 0;
     for (size_t first = 0, end; first < self->count; first = end) {
         end = run_end(self, first, FAST);
-        if (self->flags[first] & FAST && run_ms(self, first, end) > SACCADE_MS - 0.1) {
+        if (self->flags[first] & FAST && touches_eyelid(self, first, end)) {
+            flag_around(self, first, end, 0, EYELID);
+        } else if (self->flags[first] & FAST && run_ms(self, first, end) > SACCADE_MS - 0.1) {
             // One that begins within the last one's margin is its wobble.
             measures->saccades += is_inside(self, first) && !(self->flags[first] & NEAR_SACCADE);
             flag_around(self, first, end, SACCADE_MARGIN_MS, NEAR_SACCADE);

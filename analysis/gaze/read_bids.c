@@ -270,20 +270,32 @@ static bool origin_is(const cJSON *screen, int index, const char *word) {
     return text && strcmp(text, word) == 0;
 }
 
+// The standard asks for metres, but published data sets have centimetres too. 0 if unknown.
+static double length_m(const parser *self, const cJSON *screen, const char *key, int index) {
+    enum { LONGEST_M = 10 };
+    double length = entry(screen, key, index);
+    mc_notify(length > LONGEST_M && index ? self->reporter : NULL,
+              "Warning: %s: %s has %g, which cannot be metres, and is not used. Correct the "
+              "_events.json, or give --rig.",
+              self->path.text, key, length);
+    return length > LONGEST_M ? 0 : length;
+}
+
 // Brings the positions to pixels from the top left, or to degrees with y up.
 static bool apply_screen(parser *self, const cJSON *screen, mc_error *error) {
     mc_recording *recording = self->recording;
     const char *unit = units_of(self->sidecar, "x_coordinate");
     double metres = strcmp(unit, "m") == 0 ? 1 : strcmp(unit, "cm") == 0 ? 0.01 : 0;
     metres = strcmp(unit, "mm") == 0 ? 0.001 : metres;
-    double distance = entry(screen, "ScreenDistance", 2), offset[2] = {0, 0}, scale[2] = {1, 1};
+    double distance = length_m(self, screen, "ScreenDistance", 2), offset[2] = {0, 0},
+           scale[2] = {1, 1};
     if (strncmp(unit, "deg", 3) == 0 || strcmp(unit, "°") == 0) {
         recording->unit = MC_GAZE_DEG;
         scale[1] = origin_is(screen, 0, "top") ? -1 : 1;
     }
     for (int axis = 0; axis < 2 && recording->unit == MC_GAZE_PX; axis++) {
         double side_px = entry(screen, "ScreenResolution", axis);
-        double side_m = entry(screen, "ScreenSize", axis),
+        double side_m = length_m(self, screen, "ScreenSize", axis),
                per_metre = side_m ? side_px / side_m : 0;
         bool centred = origin_is(screen, !axis, "center");
         bool reversed = origin_is(screen, !axis, axis ? "bottom" : "right");
@@ -296,7 +308,7 @@ static bool apply_screen(parser *self, const cJSON *screen, mc_error *error) {
         offset[axis] = centred ? (side_px - 1) / 2 : reversed ? side_px - 1 : 0;
         scale[axis] = (metres ? metres * per_metre : 1) * (reversed || (centred && axis) ? -1 : 1);
     }
-    if (!recording->screen.size_px[1] || !recording->screen.distance_px[1]) {
+    if (!recording->screen.distance_px[0] || !recording->screen.distance_px[1]) {
         recording->screen.distance_px[0] = recording->screen.distance_px[1] = 0;
     }
     recording->screen.source = "the data set's screen";

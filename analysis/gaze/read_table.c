@@ -11,6 +11,7 @@
 
 enum { PART_BYTES = 8 << 20, FIRST_LINES_BYTES = 1 << 16, NAME_MAX_BYTES = 96 };
 #define LEAST_CONFIDENCE 0.6
+#define LONGEST_PERIOD_MS 100
 
 typedef struct {
     mc_recording *recording;
@@ -141,7 +142,7 @@ static bool find_columns(parser *self, const mc_table *table, mc_error *error) {
             return mc_reject(error, "%s has no column \"%s\"", self->lines->path, given);
         }
     }
-    self->message_value = find(table, "event value");
+    self->message_value = find(table, "event value|StudioEventData");
     self->sensor = find(table, "sensor");
     self->event_name = find(table, dialect->event_name);
     self->fixation_number = find(table, dialect->fixation_number);
@@ -265,6 +266,7 @@ static bool read_row(parser *self, const mc_table *table, size_t row, mc_error *
     }
     // Pro Lab gives rows of their own to its events and its other sensors.
     const char *sensor = mc_table_text(table, row, self->sensor);
+    self->recording->off_screen |= sensor && strcasecmp(sensor, "gyroscope") == 0; // of glasses
     bool is_sample = !(sensor && self->dialect->event_name && !strcasestr(sensor, "eye")) &&
                      !(is_empty && self->dialect->event_name &&
                        mc_table_text(table, row, self->columns[MC_ROLE_MESSAGE]));
@@ -354,7 +356,7 @@ static bool find_time_unit(const parser *self, double *ms_per_unit, mc_error *er
     double step = mc_usual_step(self->recording, self->recording->blocks);
     for (size_t i = 0; !(*ms_per_unit > 0) && i < MC_COUNT(units); i++) {
         double period_ms = step * mc_ms_per_unit(units[i]);
-        if (period_ms > 0.1 && period_ms <= 100) {
+        if (period_ms > 0.1 && period_ms <= LONGEST_PERIOD_MS) {
             *ms_per_unit = mc_ms_per_unit(units[i]);
             mc_notify(self->dialect == mc_plain_dialect ? self->lines->reporter : NULL,
                       "%s: \"%s\" is taken to be in %s, which gives %.4g Hz.", self->lines->path,
@@ -379,6 +381,9 @@ static bool find_position_unit(const parser *self, mc_error *error) {
                 : strstr(unit, "norm")                               ? MC_GAZE_SHARE
                 : strstr(unit, "px") || strncmp(unit, "pix", 3) == 0 ? MC_GAZE_PX
                                                                      : self->dialect->unit;
+    mc_notify(strstr(self->x_name, "mcs") && !recording->off_screen ? self->lines->reporter : NULL,
+              "Warning: %s: \"%s\" is a place in the stimulus, which is taken to fill the screen.",
+              recording->path, self->x_name);
     size_t inside = 0, seen = 0;
     for (size_t i = 0; known < 0 && i < recording->sample_count; i++) {
         const double *at = recording->samples[i].at[recording->blocks->has_eye[0] ? 0 : 1];
@@ -394,6 +399,26 @@ static bool find_position_unit(const parser *self, mc_error *error) {
     return true;
 }
 
+// Many programs write these for a lost eye, and have no column that says so.
+static void lose_placeholders(const parser *self) {
+    mc_recording *recording = self->recording;
+    size_t count = 0;
+    for (int eye = 0; recording->unit != MC_GAZE_DEG && eye < MC_EYES; eye++) {
+        mc_gaze_role x = self->eye_roles[eye];
+        bool is_unmarked = x != MC_ROLE_TIME && self->columns[x + 2] < 0 && !self->dialect->y_up;
+        for (size_t i = 0; is_unmarked && i < recording->sample_count; i++) {
+            double *at = recording->samples[i].at[eye];
+            if (at[0] == at[1] && (at[0] == 0 || at[0] == -1)) {
+                at[0] = at[1] = NAN;
+                count++;
+            }
+        }
+    }
+    mc_notify(count ? self->lines->reporter : NULL,
+              "%s: %zu positions of exactly (0, 0) or (-1, -1) are taken to be lost.",
+              recording->path, count);
+}
+
 static bool finish(parser *self, mc_error *error) {
     mc_recording *recording = self->recording;
     const mc_reporter *reporter = self->lines->reporter;
@@ -406,6 +431,14 @@ static bool finish(parser *self, mc_error *error) {
         return false;
     }
     mc_scale_times(recording, ms_per_unit);
+    double period_ms = mc_usual_step(recording, recording->blocks);
+    if (period_ms > 1.05 * LONGEST_PERIOD_MS) {
+        return mc_reject(error,
+                         "%s has a row every %.0f ms, as a table of fixations does; give the "
+                         "export that has every sample",
+                         recording->path, period_ms);
+    }
+    lose_placeholders(self);
     if (self->lines->cut) {
         mc_notify(reporter, "Warning: %s is cut off; its whole lines are used.", recording->path);
     }

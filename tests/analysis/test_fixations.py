@@ -235,6 +235,16 @@ def test_one_image_is_split_by_subject_and_keeps_its_own_slope(study):
     assert folded == approx(np.mean(parts))
 
 
+def test_fine_cells_take_the_smoothness_of_coarse_ones_and_keep_their_own_estimates(study):
+    options = "--model shared-bias --intervals 4x3 --folds 2"
+    penalty = study.fit(f"{options} --cells 100x75").summary["bias_smoothing"]
+    fine = study.fit(f"{options} --cells 208x156")
+    assert fine.summary["bias_smoothing"] == penalty < 1e6
+    chosen = fine.column("coefficients", "estimate")
+    given = study.fit(f"{options} --cells 208x156 --smoothing {penalty}")
+    assert chosen == approx(given.column("coefficients", "estimate"), abs=1e-6)
+
+
 def test_simulated_points_follow_the_fit(study):
     fit = study.fit("--add centre --where image=1 --folds 0", study.rows * 40)
     x, y = fit.column("simulated", "x"), fit.column("simulated", "y")

@@ -220,6 +220,55 @@ def test_tables(tmp_path, maker):
     assert_scan_path(tmp_path, summary)
 
 
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Recording timestamp [ms]|Event|Event value|Gaze point X [MCS norm]|Gaze point Y [MCS norm]"
+        "|Gaze point X [DACS px]|Gaze point Y [DACS px]",
+        "RecordingTimestamp|StudioEvent|StudioEventData|GazePointLeftX (ADCSmm)|"
+        "GazePointLeftY (ADCSmm)|GazePointLeftX (ADCSpx)|GazePointLeftY (ADCSpx)",
+    ],
+)
+def test_of_tobiis_several_units_the_screens_pixels_are_read(tmp_path, header):
+    text = rows(header, lambda t, px, at, lost: [t, "", "", *([""] * 4 if lost else [*at, *px])])
+    text = text.replace("\n4.0\t", "\n3\tImageStart\ta.jpg\t\t\t\t\n4.0\t")
+    assert_scan_path(tmp_path, events(save(tmp_path / "s.tsv", text), *SCREEN))
+    assert [row["text"] for row in read_rows(tmp_path / "out/markers.csv")] == ["ImageStart a.jpg"]
+
+
+def test_tobiis_places_in_a_stimulus_or_in_the_camera_of_glasses_are_told_of(tmp_path):
+    text = PRO_LAB.replace("DACS", "MCS")
+    assert "place in the stimulus" in events(save(tmp_path / "s.tsv", text))["notices"]
+    assert not events(save(tmp_path / "s.tsv", text.replace("Mouse", "Gyroscope")))["on_screen"]
+
+
+@pytest.mark.parametrize("value", [0, -1])
+def test_placeholders_for_a_lost_eye_are_no_places(tmp_path, value):
+    text = rows("t|x|y", lambda t, px, _, lost: [t, *([value] * 2 if lost else px)])
+    summary = events(save(tmp_path / "s.tsv", text))
+    assert_scan_path(tmp_path, summary)
+    assert "50 positions" in summary["notices"]
+    assert events(tmp_path / "s.tsv", "--unit", "deg")["blinks"] == 0
+
+
+def test_a_sample_out_of_order_is_no_new_clock(tmp_path):
+    text = rows("t|x|y", lambda t, px, _, lost: [t - 20 * (t == 200), *([""] * 2 if lost else px)])
+    summary = events(save(tmp_path / "s.tsv", text))
+    assert (summary["blocks"], summary["fixations"]) == (1, 4)
+
+
+@pytest.mark.parametrize(("size", "distance"), [([0.5, 0.4], 60), ([50, 40], 0.6)])
+def test_bids_centimetres_are_not_taken_for_metres(tmp_path, size, distance):
+    screen = {"ScreenResolution": [1000, 800], "ScreenSize": size, "ScreenDistance": distance}
+    write_json(tmp_path / "events.json", {"StimulusPresentation": screen})
+    columns = ["x_coordinate", "y_coordinate"]
+    write_json(tmp_path / "physio.json", {"SamplingFrequency": 500, "Columns": columns})
+    text = rows("", lambda _, px, __, lost: ["n/a"] * 2 if lost else px)
+    summary = events(save(tmp_path / "sub-1_physio.tsv", text[1:]))
+    assert_scan_path(tmp_path, summary)
+    assert summary["degrees_from"] is None and "cannot be metres" in summary["notices"]
+
+
 def test_a_long_table_with_named_columns_is_read_in_parts(tmp_path):
     text = "A title\n" + rows(
         "clock|note|h|v|ok", lambda t, px, _, lost: [t, "n" * 9000, *px, not lost], ","
@@ -293,6 +342,7 @@ REFUSALS = {
     "is empty": ("", ()),
     "spread is 0": (rows("time_ms|x|y", lambda t, px, *_: [t, *px.round(-2)]), ()),
     "does not rise": (rows("time|x|y", lambda t, px, *_: [1, *px]), ()),
+    "table of fixations": (rows("TIME|BPOGX|BPOGY", lambda t, _, at, __: [t / 8, *at]), ()),
     "no right eye": (asc(), ("--eye", "right")),
     "no events of the tracker's": (asc(), ("--detector", "tracker")),
     "all of --size": (asc(), ("--distance-cm", 57)),

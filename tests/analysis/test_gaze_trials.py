@@ -155,6 +155,27 @@ def test_broken_fixation_blinks_and_losses_are_told_apart(tmp_path, pairs):
     assert summary["fixation_broken"] == 2
 
 
+def test_a_slow_eyelid_breaks_no_fixation_and_a_look_away_with_a_blink_does(tmp_path, periodic):
+    eyes = Eyes(periodic)
+    onsets = [onset for _, _, onset, _, _ in intervals_of(periodic)]
+    eyes.move(onsets[0] + np.array([0.03, 0.14, 0.24, 0.35]), [0, -10])
+    eyes.move(onsets[1] + np.array([0.03, 0.14, 0.45, 0.48]), [0, -10])
+    for onset in onsets[:2]:
+        eyes.lose(onset + 0.14, onset + 0.24)
+    _, rows = measure(periodic, eyes.save(tmp_path / "s.asc"))
+    found = [[row[key] for key in ("broken_fixation", "blinks", "saccades")] for row in rows[:2]]
+    assert found == [["0", "1", "0"], ["1", "1", "0"]]
+
+
+@pytest.mark.parametrize("numbers", [range(20), range(1, 21), range(21)])
+def test_trial_numbers_may_count_from_zero(tmp_path, periodic, numbers):
+    eyes = Eyes(periodic, rate_hz=250)
+    starts = [2.5] + [time for time, code in eyes.markers if code == 1]
+    eyes.markers = list(zip(starts[-len(numbers) :], numbers, strict=True))
+    recording = eyes.save(tmp_path / "s.asc", marker="MSG {0} TRIALID {1}")
+    assert_placed(measure(periodic, recording)[1], eyes)
+
+
 @pytest.mark.parametrize(
     ("style", "by"),
     [
