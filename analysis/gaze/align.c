@@ -14,9 +14,9 @@ enum { MOST_CHANNELS = 64, FIXATION_CODE = 1, FIRST_STIMULUS_CODE = 10 };
 // One way in which a recording may hold the session's codes.
 typedef struct {
     enum { PORT, PORT_OVER_IDLE, NUMBERED, PHASES, TRIAL_NUMBERS } kind;
+    bool from_zero;     // of trial numbers
     const char *prefix; // of messages that end in a number
     size_t prefix_length;
-    bool from_zero; // of trial numbers
 } channel;
 
 // The length of the text before the whole number that ends it; -1 if there is none.
@@ -92,11 +92,11 @@ static size_t list_channels(const mc_gaze_session *session, const mc_recording *
                      !code_of(&ways[known], recording, &recording->marks[i]);
         }
         if (is_new) {
-            ways[count++] = (channel){NUMBERED, text, (size_t)length, false};
+            ways[count++] = (channel){NUMBERED, false, text, (size_t)length};
         }
     }
     ways[count++] = (channel){.kind = PHASES};
-    channel numbers = {TRIAL_NUMBERS, trial_id, strlen(trial_id), false};
+    channel numbers = {TRIAL_NUMBERS, false, trial_id, strlen(trial_id)};
     numbers.from_zero = counts_from_zero(session, recording, numbers);
     ways[count++] = numbers;
     return count;
