@@ -123,7 +123,7 @@ INLINE void later_pass(const mc_fft_pass *given, complex_lanes *terms, int count
             UNROLL for (int k = 0; k < radix; k++) {
                 v[k] = block[place + k * span];
                 if (k * sizeof *fetch % CACHE_LINE_BYTES == 0) {
-                    __builtin_prefetch(fetch + k, 0, 2);
+                    __builtin_prefetch(fetch + k, 0, 3);
                 }
             }
             butterfly(v, a, b, pass.roots);

@@ -6,10 +6,10 @@
 
 #include "host/base/error.h"
 
-// Those of fft_lanes.h. Larger ones come first, so that a line soon falls into blocks that fit the
-// first-level cache. The largest of all leave no registers for twiddles, which only the last pass
-// does without.
-static const int radices[] = {12, 10, 9, 8, 7, 6, 5, 4, 3, 2};
+// Those of fft_lanes.h. Eight comes first, since its butterfly and twiddles best fit the registers;
+// then the larger ones, so that a line soon falls into blocks that fit the first-level cache. The
+// largest of all leave no registers for twiddles, which only the last pass does without.
+static const int radices[] = {8, 12, 10, 9, 7, 6, 5, 4, 3, 2};
 static const int last_radices[] = {16, 15, 12, 10, 9, 8, 7, 6, 5, 4, 3, 2};
 enum { IMPOSSIBLE = 99 };
 

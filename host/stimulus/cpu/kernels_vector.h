@@ -56,7 +56,7 @@ static void fill_bands(const mc_fft_plan *plan, const float *line, int kx, const
 
 enum {
     CACHE_LINE_PX = CACHE_LINE_BYTES / sizeof(float),
-    STAGE_PX = 256,
+    STAGE_PX = 128,
     STAGE_STRIDE = CACHE_LINE_PX + STAGE_PX
 };
 
