@@ -8,6 +8,9 @@
 // Exports give each point in several units, of which the screen's pixels are wanted.
 #define TOBII(lab, studio)                                                                         \
     "Gaze point " lab " [DACS px]|GazePoint" studio " (ADCSpx)|Gaze point " lab
+// The Pro SDK gives each point as a pair, which scripts may or may not split.
+#define ON_DISPLAY(eye, axis)                                                                      \
+    eye "_gaze_point_on_display_area_" axis "|" eye "_gaze_point_on_display_area"
 
 // clang-format off
 const mc_dialect mc_dialects[] = {
@@ -17,9 +20,9 @@ const mc_dialect mc_dialects[] = {
      MC_GAZE_SHARE, .validity = MC_VALID_GRADE},
     {"Tobii Pro SDK",
      {"system_time_stamp|device_time_stamp",
-      LEFT("left_gaze_point_on_display_area_x", "left_gaze_point_on_display_area_y",
+      LEFT(ON_DISPLAY("left", "x"), ON_DISPLAY("left", "y"),
            "left_gaze_point_validity|left_gaze_point_valid"),
-      RIGHT("right_gaze_point_on_display_area_x", "right_gaze_point_on_display_area_y",
+      RIGHT(ON_DISPLAY("right", "x"), ON_DISPLAY("right", "y"),
             "right_gaze_point_validity|right_gaze_point_valid")},
      .unit = MC_GAZE_SHARE},
     {"Tobii Pro Lab or Studio",

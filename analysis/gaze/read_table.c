@@ -238,6 +238,25 @@ static bool read_event(parser *self, const mc_table *table, size_t row, double t
     return mc_recording_add_event(recording, event, error);
 }
 
+// A column that is both x and y holds "(x, y)", as Python prints a point.
+static bool read_place(const parser *self, const mc_table *table, size_t row, const int *columns,
+                       double *x, double *y, mc_error *error) {
+    if (columns[0] != columns[1]) {
+        return mc_table_number(table, row, columns[0], x, error) &&
+               mc_table_number(table, row, columns[1], y, error);
+    }
+    const char *text = mc_table_text(table, row, columns[0]);
+    char first[NAME_MAX_BYTES], second[NAME_MAX_BYTES];
+    int end = 0;
+    *x = *y = NAN;
+    return !text ||
+           (sscanf(text, "%*1[([] %95[^, ] , %95[^]) ] %*1[])]%n", first, second, &end) == 2 &&
+            end && !text[end] && (mc_table_is_missing(first) || mc_number_parse(first, x)) &&
+            (mc_table_is_missing(second) || mc_number_parse(second, y))) ||
+           mc_reject(error, "%s: \"%s\" has \"%.60s\", which is no pair such as (0.5, 0.25)",
+                     self->lines->path, mc_table_column_name(table, columns[0]), text);
+}
+
 static bool read_row(parser *self, const mc_table *table, size_t row, mc_error *error) {
     mc_gaze_sample sample = {.at = {{NAN, NAN}, {NAN, NAN}}};
     if (!mc_table_number(table, row, self->columns[MC_ROLE_TIME], &sample.time_ms, error)) {
@@ -255,8 +274,7 @@ static bool read_row(parser *self, const mc_table *table, size_t row, mc_error *
         if (self->eye_roles[eye] == MC_ROLE_TIME) {
             continue;
         }
-        if (!mc_table_number(table, row, columns[0], &x, error) ||
-            !mc_table_number(table, row, columns[1], &y, error) ||
+        if (!read_place(self, table, row, columns, &x, &y, error) ||
             !read_validity(self, table, row, columns[2], &valid, error)) {
             return false;
         }

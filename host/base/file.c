@@ -29,7 +29,12 @@ const char *mc_path_name(const char *path) {
 
 const char *mc_path_extension(const char *path) {
     const char *name = mc_path_name(path);
+    static const char *const packed_tables[] = {".csv.gz", ".tsv.gz", ".txt.gz", ".dat.gz"};
     const char *dot = strrchr(name, '.');
+    for (size_t i = 0; i < MC_COUNT(packed_tables); i++) {
+        const char *ending = strcasestr(name, packed_tables[i]);
+        dot = ending && !ending[strlen(packed_tables[i])] ? ending : dot;
+    }
     return dot && dot != name ? dot : name + strlen(name);
 }
 

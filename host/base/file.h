@@ -17,7 +17,7 @@ bool mc_path_beside(mc_path *path, const char *file, const char *name, mc_error 
 // `file` with its extension, if any, replaced by `ending` (".json", "_plot.svg").
 bool mc_path_with_ending(mc_path *path, const char *file, const char *ending, mc_error *error);
 const char *mc_path_name(const char *path);
-// From the last dot of the name on, or "".
+// From the last dot of the name on, or "". That of a gzipped table has both parts: ".tsv.gz".
 const char *mc_path_extension(const char *path);
 bool mc_path_exists(const char *path);
 // Whether both lead to one regular file, by whatever links.

@@ -1,5 +1,6 @@
 """Whose trials `mcrig fit` takes them for, which it pools, and what it takes for no trial."""
 
+import gzip
 import re
 import shutil
 
@@ -189,6 +190,12 @@ def test_copies_count_once_and_other_files_are_named(tmp_path):
     fit = Fit(tmp_path, tmp_path / "study", *TRIALS)
     assert curves(fit) == {"anna": ONE} and "280 rows: copy" in fit.stdout
     assert all(name in fit.stderr for name in ("anna - Copy.csv", "anna.txt", "anna.psydat"))
+
+
+def test_a_gzipped_table_is_named_without_both_endings(tmp_path):
+    path = tmp_path / "anna.csv.gz"
+    path.write_bytes(gzip.compress(("x,resp\n" + lines("{x},{r}")).encode()))
+    assert curves(Fit(tmp_path, path, *TRIALS)) == {"anna": ONE}
 
 
 def test_another_programs_files_beside_logs_are_named(tmp_path):

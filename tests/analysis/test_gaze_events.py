@@ -220,6 +220,18 @@ def test_tables(tmp_path, maker):
     assert_scan_path(tmp_path, summary)
 
 
+@pytest.mark.parametrize(("form", "separator"), [('"({}, {})"', ","), ("[{},{}]", "\t")])
+def test_tobiis_points_as_python_prints_them(tmp_path, form, separator):
+    text = rows(
+        "system_time_stamp|left_gaze_point_on_display_area",
+        lambda t, _, at, lost: [int(t * 1000), form.format(*(["nan"] * 2 if lost else at))],
+        separator,
+    )
+    assert_scan_path(tmp_path, events(save(tmp_path / "s.txt", text), *SCREEN))
+    path = save(tmp_path / "s.txt", text.replace("nan", "0.5,1", 1))
+    assert "no pair" in mcrig("gaze", "events", path, "--out", tmp_path, status=2).stderr
+
+
 @pytest.mark.parametrize(
     "header",
     [
