@@ -42,7 +42,8 @@ static bool read_next(mc_video *video, mc_picture *picture, mc_error *error) {
     size_t bytes = 2 * (size_t)width * height * channels;
     if (width != picture->width_px || height != picture->height_px) {
         free(picture->samples);
-        *picture = (mc_picture){(int)width, (int)height, channels, 16, false, malloc(bytes)};
+        *picture = (mc_picture){(int)width, (int)height, channels, 16, false, NULL};
+        picture->samples = malloc(bytes);
     }
     if (!picture->samples) {
         return mc_fail_memory(error);

@@ -52,7 +52,7 @@ static void add_rows(const plotter *self, mc_panel *panel, const mc_power_key *f
         if (!mc_in_family(key, family)) {
             continue;
         }
-        double values[MC_POWER_LENGTHS];
+        double values[MC_POWER_LENGTHS] = {0};
         for (int j = 0; j < power->length_count; j++) {
             const mc_power_length *length = &power->lengths[j];
             size_t place = mc_power_find(length, key, i);
@@ -80,7 +80,7 @@ static bool find_medians(const plotter *self, const mc_power_key *family, size_t
 
 static void show_errors(const plotter *self, const mc_power_key *const *families, int count) {
     const size_t error = offsetof(mc_power_row, error_68);
-    double values[MC_POWER_LENGTHS];
+    double values[MC_POWER_LENGTHS] = {0};
     size_t panels = 0;
     for (int i = 0; i < count; i++) {
         panels += find_medians(self, families[i], error, values);
@@ -114,7 +114,7 @@ static void show_detection(const plotter *self, const mc_power_key *mu) {
     const mc_power *power = self->power;
     mc_figure *figure = mc_report_figure(NULL, 1);
     mc_panel *panel = add_panel(self, figure, NULL, mc_share_axis("Share that showed a bias"));
-    double values[MC_POWER_LENGTHS];
+    double values[MC_POWER_LENGTHS] = {0};
     for (int i = 0; i < power->length_count; i++) {
         values[i] = power->lengths[i].detected;
     }
@@ -132,7 +132,7 @@ static void show_flags(const plotter *self, const mc_power_key *const *families,
     const char *plain = self->power->kind == MC_ASKS_TRIAD ? "scales" : "curves";
     size_t style = 0;
     for (int i = 0; i < count; i++) {
-        double values[MC_POWER_LENGTHS];
+        double values[MC_POWER_LENGTHS] = {0};
         if ((i == 0 || strcmp(families[i]->parameter, "prior_slope") == 0) &&
             find_medians(self, families[i], offsetof(mc_power_row, flagged), values)) {
             add_marked_line(self, panel, style++,
