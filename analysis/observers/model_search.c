@@ -89,8 +89,9 @@ void mc_model_refit(const mc_model *model, const mc_cell *cells, double *paramet
     mc_maximise(&likelihood, parameters, MC_QUICK);
 }
 
-// Adaptive trials are not redrawn. A sample has instead the expected answers of one draw from each
-// curve's posterior, so that the refit carries those posteriors over to the model.
+// Adaptive trials that are redrawn at the stimuli shown make widths too small on a few short
+// tracks. The answers expected under a draw from each curve's posterior mend that, but make them
+// too large where a model pools many curves. So the samples take turns.
 typedef struct {
     const mc_model *model;
     size_t samples;
@@ -105,6 +106,9 @@ static bool has_posterior(const mc_curve_data *data) {
 static void expect_answers(const void *context, int sample, mc_cell *cells) {
     const posteriors *self = context;
     const mc_model *model = self->model;
+    if (sample % 2) {
+        return;
+    }
     for (size_t i = 0; i < model->curve_count; cells += model->curves[i++].cell_count) {
         const mc_curve *draw = &self->draws[i * self->samples + sample];
         size_t count = has_posterior(&model->curves[i]) ? model->curves[i].cell_count : 0;

@@ -183,9 +183,9 @@ static void show_adaptive_method(mc_page *page, bool of_curves) {
             mc_curve_parameters(&settings->form) > 2 ? ", and in each free rate" : "");
     if (has_observers(page->fit, true)) {
         mc_html(page,
-                "Their observer models have 95% percentile intervals from refits to the answers "
-                "expected under each draw; a curve with under $ trials or one stimulus was "
-                "resampled from the model instead. ",
+                "Their observer models have 95% percentile intervals from refits, in turn to the "
+                "answers expected under a draw and to answers resampled from the model; a curve "
+                "with under $ trials or one stimulus was always resampled. ",
                 mc_say_exact(page, MC_ENOUGH_TRIALS));
     }
 }

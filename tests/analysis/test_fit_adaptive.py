@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 from fit_inputs import Fit, column
-from harness import mcrig, read_rows, write_json
-from scipy.special import ndtr
+from harness import ROOT, SANITIZED, mcrig, read_rows, write_json
+from scipy.special import log_ndtr, ndtr
 from task_sessions import BRIEF, GRATING, RIG, psychometric, simulate
 
 SINGLE = {"type": "single", "judge": "speed_deg_s", "values": [-3, 3], "answers": ["no", "yes"]}
@@ -14,7 +14,7 @@ DETECTION = {"type": "2afc", "judge": "rms_contrast", "values": [0.004, 0.1]}
 POSTERIOR = "Curves of adaptively placed trials have central 95% intervals"
 
 
-def limits_on_a_grid(x, yes, floor, lapses):
+def posterior_on_a_grid(x, yes, floor, lapses):
     """Of mu and sigma, under the prior that the manual gives."""
     span = np.ptp(x)
     mus = np.linspace(x.min() - span, x.max() + span, 400)
@@ -24,6 +24,11 @@ def limits_on_a_grid(x, yes, floor, lapses):
     for lapse in lapses:
         p = floor + (1 - floor) * rise if floor else lapse / 2 + (1 - lapse) * rise
         mass = mass + np.where(yes, p, 1 - p).prod(axis=2)
+    return mus, sigmas, mass
+
+
+def limits_on_a_grid(*arguments):
+    mus, sigmas, mass = posterior_on_a_grid(*arguments)
     margins = mass.sum(axis=1), mass.sum(axis=0)
     return [
         np.interp([0.025, 0.975], (np.cumsum(margin) - margin / 2) / margin.sum(), values)
@@ -56,15 +61,25 @@ def test_limits_are_those_of_the_posterior(tmp_path, case):
     assert "bias-corrected" not in fit.page
 
 
-def test_an_observers_width_has_the_limits_of_its_curves_posterior(tmp_path):
-    """With one level, the curve's sigma is that of two equal likelihoods."""
+def test_an_observers_width_has_the_limits_of_both_kinds_of_refit(tmp_path):
+    """With one level, the model's curve has no bias and the sigma of two equal likelihoods."""
     protocol = {"type": "speed_2afc", "speed_ratios": [0.4, 2.5], "design": "quest", "repeats": 100}
     data = simulate(tmp_path, protocol, {"type": "bayesian", "sigma": 0.2, "prior_slope": 0})
-    fit = Fit(tmp_path, data, bootstrap=2000)
-    (curve,), (row,) = fit.curves, read_rows(fit.out / "observer.csv")
-    for end in ("sigma_low", "sigma_high"):
-        assert np.sqrt(2) * float(row[end]) == pytest.approx(float(curve[end]), rel=0.05)
-    assert "refits to the answers expected under each draw" in fit.page
+    fit = Fit(tmp_path, data, bootstrap=10000)
+    (row,), trials = read_rows(fit.out / "observer.csv"), read_rows(next(data.rglob("*_beh.tsv")))
+    speeds = [np.array(column(trials, f"{role}_speed")) for role in ("comparison", "reference")]
+    x, yes = np.log((speeds[0] + 0.3) / (speeds[1] + 0.3)), column(trials, "comparison_faster")
+    mus, sigmas, mass = posterior_on_a_grid(x, yes, 0, [0])
+    random = np.random.default_rng(1)
+    i, j = np.unravel_index(random.choice(mass.size, 9000, p=mass.ravel() / mass.sum()), mass.shape)
+    expected = ndtr((x - mus[i, None]) / sigmas[j, None])
+    redrawn = random.random(expected.shape) < ndtr(x / (np.sqrt(2) * float(row["sigma"])))
+    answers, widths = np.vstack([expected, redrawn]), np.geomspace(0.03, 3, 1000)
+    z = x[:, None] / (np.sqrt(2) * widths)
+    refits = widths[(answers @ log_ndtr(z) + (1 - answers) @ log_ndtr(-z)).argmax(axis=1)]
+    limits = [float(row["sigma_low"]), float(row["sigma_high"])]
+    assert limits == pytest.approx([*np.quantile(refits, [0.025, 0.975])], rel=0.05)
+    assert "in turn to the answers expected under a draw" in fit.page
     assert "Other intervals" not in fit.page
 
 
@@ -98,3 +113,15 @@ def test_intervals_hold_after_fifty_trials(tmp_path):
     observer = write_json(tmp_path / "o.json", psychometric(0.2, 1.1))
     mcrig("power", config, "--simulate", observer, "--sessions", 300, "--out", tmp_path)
     assert 0.925 < np.mean(column(read_rows(tmp_path / "power.csv"), "coverage")) < 0.975
+
+
+@pytest.mark.skipif(SANITIZED, reason="slow when sanitized, and other tests run the same commands")
+def test_intervals_hold_where_a_model_pools_many_staircases(tmp_path):
+    """Refits to the curves' posteriors alone hold these widths about 80% of the time."""
+    config, observer = (ROOT / f"configs/{inner}stocker2006.json" for inner in ("", "observers/"))
+    options = "--sessions", 8, "--bootstrap", 40, "--out", tmp_path
+    mcrig("power", config, "--simulate", observer, *options)
+    rows = read_rows(tmp_path / "power.csv")
+    widths = [row for row in rows if row["parameter"] == "likelihood_width"]
+    for model in "shared-prior", "power-width":
+        assert np.mean(column([row for row in widths if row["model"] == model], "coverage")) > 0.9
