@@ -1,12 +1,11 @@
 #include "analysis/fixations/results.h"
 
-#include <errno.h>
-#include <locale.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "analysis/fixations/page.h"
+#include "analysis/report/folder.h"
 #include "host/base/file.h"
 #include "host/base/json.h"
 #include "host/base/table.h"
@@ -268,7 +267,7 @@ static const struct {
              {"fit.json", NULL},
              {"report.html", NULL}};
 
-static bool write_file(const mc_explanation *result, size_t index, const char *folder, FILE *stream,
+static bool write_file(const void *result, size_t index, const char *folder, FILE *stream,
                        mc_error *error) {
     if (files[index].write) {
         files[index].write(result, stream);
@@ -283,45 +282,17 @@ static bool write_file(const mc_explanation *result, size_t index, const char *f
         cJSON_Delete(json);
         return ok;
     }
-    mc_path plots;
-    return mc_path_format(&plots, error, "%s/plots", folder) && mc_make_folder(plots.text, error) &&
-           mc_write_fixation_page(result, folder, stream, error);
-}
-
-// The files take their names last, so a failure leaves those of the last fit.
-static bool write_files(const mc_explanation *result, const char *folder, const char *const *inputs,
-                        mc_error *error) {
-    mc_output outputs[MC_COUNT(files)] = {0};
-    bool ok = mc_make_folder(folder, error);
-    for (size_t i = 0; ok && i < MC_COUNT(files); i++) {
-        mc_path path;
-        ok = mc_path_format(&path, error, "%s/%s", folder, files[i].name);
-        for (const char *const *input = inputs; ok && *input; input++) {
-            ok = !mc_same_file(*input, path.text) ||
-                 mc_reject(error, "the results would replace the input %s; choose another --out",
-                           path.text);
-        }
-        ok = ok && mc_output_open(&outputs[i], path.text, error) &&
-             write_file(result, i, folder, outputs[i].stream, error) &&
-             ((fflush(outputs[i].stream) == 0 && !ferror(outputs[i].stream)) ||
-              mc_fail(error, "cannot write %s: %s", path.text, strerror(errno)));
-    }
-    for (size_t i = 0; i < MC_COUNT(files); i++) {
-        outputs[i].reproducible = true;
-        ok = ok && mc_output_commit(&outputs[i], error);
-        mc_output_discard(&outputs[i]);
-    }
-    return ok;
+    return mc_write_fixation_page(result, folder, stream, error);
 }
 
 bool mc_explanation_write(const mc_explanation *result, const char *folder,
                           const char *const *inputs, mc_error *error) {
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    locale_t previous = uselocale(plain);
-    bool ok = write_files(result, folder, inputs, error);
-    uselocale(previous);
-    freelocale(plain);
-    return ok;
+    mc_result_folder results = {folder, .inputs = inputs, .write = write_file, .result = result};
+    _Static_assert(MC_COUNT(files) < MC_MOST_RESULT_FILES, "the names end with NULL");
+    for (size_t i = 0; i < MC_COUNT(files); i++) {
+        results.names[i] = files[i].name;
+    }
+    return mc_result_folder_write(&results, error);
 }
 
 void mc_explanation_summary(const mc_explanation *result, FILE *stream) {

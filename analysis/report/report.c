@@ -1,10 +1,10 @@
 #include "analysis/report/report.h"
 
-#include <errno.h>
-#include <locale.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "analysis/report/curve_extras.h"
+#include "analysis/report/folder.h"
 #include "analysis/report/prior.h"
 #include "analysis/report/summary.h"
 
@@ -19,49 +19,30 @@ static const struct {
              {"thresholds.csv", mc_write_thresholds_csv}, {"group.csv", mc_write_group_csv},
              {"compare.csv", mc_write_compare_csv},       {"report.html", NULL}};
 
-static bool check_not_input(const mc_study *study, const char *path, mc_error *error) {
-    for (size_t i = 0; i < study->source_count; i++) {
-        if (mc_same_file(study->sources[i].path, path)) {
-            return mc_reject(error, "the results would replace the input %s; choose another --out",
-                             path);
-        }
+static bool write_file(const void *fit, size_t index, const char *folder, FILE *stream,
+                       mc_error *error) {
+    if (!files[index].write) {
+        return mc_write_page(fit, folder, stream, error);
     }
+    files[index].write(fit, stream);
     return true;
 }
 
-// The tables and the page take their names last, so a failure leaves those of the last fit.
-static bool write_files(const mc_fit *fit, const char *folder, mc_error *error) {
-    mc_output outputs[MC_COUNT(files)] = {0};
-    mc_path path;
-    bool ok = mc_make_folder(folder, error);
-    for (size_t i = 0; ok && i < MC_COUNT(files); i++) {
-        ok = mc_path_format(&path, error, "%s/%s", folder, files[i].name) &&
-             check_not_input(&fit->study, path.text, error) &&
-             mc_output_open(&outputs[i], path.text, error);
-        if (ok && files[i].write) {
-            files[i].write(fit, outputs[i].stream);
-        } else if (ok) {
-            ok = mc_path_format(&path, error, "%s/plots", folder) &&
-                 mc_make_folder(path.text, error) &&
-                 mc_write_page(fit, folder, outputs[i].stream, error);
-        }
-        ok = ok && ((fflush(outputs[i].stream) == 0 && !ferror(outputs[i].stream)) ||
-                    mc_fail(error, "cannot write %s: %s", outputs[i].path.text, strerror(errno)));
-    }
-    for (size_t i = 0; i < MC_COUNT(files); i++) {
-        outputs[i].reproducible = true;
-        ok = ok && mc_output_commit(&outputs[i], error);
-        mc_output_discard(&outputs[i]);
-    }
-    return ok;
-}
-
 bool mc_report_write(const mc_fit *fit, const char *folder, mc_error *error) {
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    locale_t previous = uselocale(plain);
-    bool ok = write_files(fit, folder, error);
-    uselocale(previous);
-    freelocale(plain);
+    const char **inputs = calloc(fit->study.source_count + 1, sizeof *inputs);
+    if (!inputs) {
+        return mc_fail_memory(error);
+    }
+    for (size_t i = 0; i < fit->study.source_count; i++) {
+        inputs[i] = fit->study.sources[i].path;
+    }
+    mc_result_folder results = {folder, .inputs = inputs, .write = write_file, .result = fit};
+    _Static_assert(MC_COUNT(files) < MC_MOST_RESULT_FILES, "the names end with NULL");
+    for (size_t i = 0; i < MC_COUNT(files); i++) {
+        results.names[i] = files[i].name;
+    }
+    bool ok = mc_result_folder_write(&results, error);
+    free(inputs);
     return ok;
 }
 

@@ -1,11 +1,11 @@
 #include "host/tools/power/output.h"
 
 #include <errno.h>
-#include <locale.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "analysis/report/cells.h"
+#include "analysis/report/folder.h"
 #include "host/tools/power/page.h"
 
 static void write_row(const mc_power *power, const mc_power_row *row, FILE *stream) {
@@ -73,43 +73,19 @@ bool mc_power_check_folder(const char *folder, mc_error *error) {
            mc_reject(error, "%s holds another command's report; choose another --out", folder);
 }
 
-static bool open_output(mc_output *output, const char *folder, const char *name, mc_error *error) {
-    mc_path path;
-    bool ok = mc_path_format(&path, error, "%s/%s", folder, name) &&
-              mc_output_open(output, path.text, error);
-    output->reproducible = true;
-    return ok;
-}
-
-static bool flush(const mc_output *output, mc_error *error) {
-    return (fflush(output->stream) == 0 && !ferror(output->stream)) ||
-           mc_fail(error, "cannot write %s: %s", output->path.text, strerror(errno));
-}
-
-static bool write_files(const mc_power *power, const char *folder, mc_error *error) {
-    mc_output table = {0}, page = {0};
-    mc_path plots;
-    bool ok =
-        mc_power_check_folder(folder, error) && mc_path_format(&plots, error, "%s/plots", folder) &&
-        mc_make_folder(plots.text, error) && open_output(&table, folder, "power.csv", error) &&
-        open_output(&page, folder, "report.html", error);
-    if (ok) {
-        write_table(power, table.stream);
+static bool write_file(const void *power, size_t index, const char *folder, FILE *stream,
+                       mc_error *error) {
+    if (index > 0) {
+        return mc_power_write_page(power, folder, stream, error);
     }
-    ok = ok && mc_power_write_page(power, folder, page.stream, error) && flush(&page, error) &&
-         mc_output_commit(&table, error) && mc_output_commit(&page, error);
-    mc_output_discard(&table);
-    mc_output_discard(&page);
-    return ok;
+    write_table(power, stream);
+    return true;
 }
 
 bool mc_power_write(const mc_power *power, const char *folder, mc_error *error) {
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    locale_t previous = uselocale(plain);
-    bool ok = write_files(power, folder, error);
-    uselocale(previous);
-    freelocale(plain);
-    return ok;
+    const mc_result_folder results = {
+        folder, {"power.csv", "report.html"}, .write = write_file, .result = power};
+    return mc_power_check_folder(folder, error) && mc_result_folder_write(&results, error);
 }
 
 void mc_power_summary(const mc_power *power, const mc_reporter *reporter) {
