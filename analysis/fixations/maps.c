@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "host/base/file.h"
 #include "host/base/movie/npy.h"
@@ -202,11 +201,6 @@ static bool read_raster(const char *path, const float *grey_curve, mc_raster *ra
     }
     free(picture.samples);
     return ok;
-}
-
-bool mc_is_folder(const char *path) {
-    struct stat info;
-    return stat(path, &info) == 0 && S_ISDIR(info.st_mode);
 }
 
 // "cat" and "cat.jpg" both lead to cat.npy or, failing that, cat.png. So does "7.0", as a

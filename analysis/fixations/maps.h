@@ -25,4 +25,3 @@ bool mc_layers_read(mc_point_set *set, const char *const *paths, const mc_map_op
 bool mc_raster_average(mc_raster from, mc_raster to);
 // By a Gaussian. False if out of memory.
 bool mc_raster_blur(const mc_point_set *set, mc_raster raster, double sd_px);
-bool mc_is_folder(const char *path);

@@ -2,7 +2,6 @@
 #include <glob.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "analysis/gaze/bids_sidecar.h"
 #include "analysis/gaze/formats.h"
@@ -22,13 +21,8 @@ typedef struct {
     mc_port port;
 } parser;
 
-static bool is_folder(const char *path) {
-    struct stat info;
-    return stat(path, &info) == 0 && S_ISDIR(info.st_mode);
-}
-
 bool mc_looks_like_bids(const char *path) {
-    return is_folder(path) || mc_text_ends_with(path, "_physio.tsv.gz") ||
+    return mc_is_folder(path) || mc_text_ends_with(path, "_physio.tsv.gz") ||
            mc_text_ends_with(path, "_physio.tsv") || mc_text_ends_with(path, "_physio.json");
 }
 
@@ -386,7 +380,7 @@ static bool read_all(parser *self, mc_error *error) {
 bool mc_read_bids(mc_recording *recording, const mc_reporter *reporter, mc_error *error) {
     parser self = {recording, reporter, .is_first = true};
     const char *path = recording->path;
-    bool ok = is_folder(path) ? search_folder(path, &self.path, error)
+    bool ok = mc_is_folder(path) ? search_folder(path, &self.path, error)
               : mc_text_ends_with(path, ".json")
                   ? mc_path_with_ending(&self.path, path, ".tsv.gz", error)
                   : mc_path_format(&self.path, error, "%s", path);

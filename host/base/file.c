@@ -52,6 +52,11 @@ bool mc_path_exists(const char *path) {
     return access(path, F_OK) == 0;
 }
 
+bool mc_is_folder(const char *path) {
+    struct stat info;
+    return stat(path, &info) == 0 && S_ISDIR(info.st_mode);
+}
+
 bool mc_same_file(const char *first, const char *second) {
     struct stat a;
     struct stat b;

@@ -20,6 +20,7 @@ const char *mc_path_name(const char *path);
 // From the last dot of the name on, or "". That of a gzipped table has both parts: ".tsv.gz".
 const char *mc_path_extension(const char *path);
 bool mc_path_exists(const char *path);
+bool mc_is_folder(const char *path);
 // Whether both lead to one regular file, by whatever links.
 bool mc_same_file(const char *first, const char *second);
 // Makes the missing parents too.

@@ -55,7 +55,7 @@ static bool run(const mc_arguments *arguments, mc_error *error) {
     bool ok = fit && mc_report_write(fit, folder, error);
     if (ok) {
         mc_report_summary(fit, stdout);
-        printf("Report: %s%sreport.html\n", folder, mc_has_ending(folder, "/") ? "" : "/");
+        mc_print_report_path(folder);
     }
     mc_fit_destroy(fit);
     mc_arena_free(&arena);

@@ -26,7 +26,7 @@ static bool simulate(const mc_arguments *arguments, mc_power_settings settings, 
     bool ok = power && mc_power_write(power, folder, error);
     if (ok) {
         mc_power_summary(power, &mc_results);
-        printf("Report: %s%sreport.html\n", folder, mc_has_ending(folder, "/") ? "" : "/");
+        mc_print_report_path(folder);
     }
     mc_power_destroy(power);
     return ok;

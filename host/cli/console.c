@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "host/base/clock.h"
+#include "host/base/text.h"
 
 // The thread that watches a session's files has notices too.
 static _Atomic bool progress_line_open;
@@ -51,6 +52,10 @@ const volatile sig_atomic_t *mc_console_catch_stop(void) {
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGHUP, &action, NULL);
     return &stop_requested;
+}
+
+void mc_print_report_path(const char *folder) {
+    printf("Report: %s%sreport.html\n", folder, mc_text_ends_with(folder, "/") ? "" : "/");
 }
 
 bool mc_print_json(cJSON *json, mc_error *error) {

@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "analysis/fixations/results.h"
-#include "host/base/text.h"
 #include "host/cli/console.h"
 #include "host/cli/gaze.h"
 #include "host/cli/gaze_input.h"
@@ -308,7 +307,7 @@ static bool write_results(request *in, const mc_explanation *result, mc_error *e
         return mc_print_gaze_json(mc_explanation_json(result), error);
     }
     mc_explanation_summary(result, stdout);
-    printf("Report: %s%sreport.html\n", folder, mc_text_ends_with(folder, "/") ? "" : "/");
+    mc_print_report_path(folder);
     return true;
 }
 

@@ -27,13 +27,12 @@ bool mc_refuse_options(const mc_arguments *arguments, const char *const *names, 
 
 // Cameras and photo libraries leave JSON files of their own under the same name.
 static bool find_saved(const char *movie_path, saved_movie *saved, mc_error *error) {
-    struct stat info;
-    bool is_folder = stat(movie_path, &info) == 0 && S_ISDIR(info.st_mode);
     if (!mc_path_format(&saved->path, error, "%s%s.json", movie_path,
-                        is_folder ? "/parameters" : "")) {
+                        mc_is_folder(movie_path) ? "/parameters" : "")) {
         return false;
     }
     mc_error ignored;
+    struct stat info;
     cJSON *json = stat(saved->path.text, &info) == 0 && S_ISREG(info.st_mode)
                       ? mc_json_read(saved->path.text, &ignored)
                       : NULL;
